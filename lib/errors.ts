@@ -1,0 +1,82 @@
+const FAILURE_STATUSES = {
+  access_denied: 401,
+  session_lost: 401,
+  state_mismatch: 401,
+  issuer_mismatch: 401,
+  code_rejected: 401,
+  token_invalid: 401,
+  not_allowed: 403,
+  missing_credentials: 400,
+  bad_credentials: 401,
+  throttled: 429,
+  busy: 503,
+  not_signed_in: 401,
+  reauthentication_required: 401,
+} as const;
+
+const ERROR_STATUSES = {
+  provider_unavailable: 502,
+  provider_error: 502,
+  misconfigured: 500,
+} as const;
+
+const STATUSES = { ...FAILURE_STATUSES, ...ERROR_STATUSES };
+
+/** What a visitor can cause. Strategies report these through Passport's `fail`. */
+export type FailureCode = keyof typeof FAILURE_STATUSES;
+
+/** What the operator must fix or wait out. Strategies report these through Passport's `error`. */
+export type ErrorCode = keyof typeof ERROR_STATUSES;
+
+/** What a refused sign-in gives to `fail`, and so to a custom callback as `info`. */
+export interface Failure {
+  code: FailureCode;
+  /** Safe to show to the visitor. */
+  message: string;
+  /** With `throttled`: the seconds until another attempt is allowed. */
+  retryAfter?: number;
+}
+
+/** Anything that stops a sign-in. It never holds a secret, code, token or password. */
+export class SignInError extends Error {
+  override readonly name = 'SignInError';
+  /** Stable: switch on this, not on the message. */
+  readonly code: FailureCode | ErrorCode;
+  /** The HTTP status that suits it. */
+  readonly status: number;
+  /** The name of the strategy or client that it came from, if any. */
+  provider: string | undefined;
+
+  constructor(
+    code: FailureCode | ErrorCode,
+    message: string,
+    details: { status?: number; provider?: string; cause?: unknown } = {},
+  ) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.code = code;
+    this.status = details.status ?? STATUSES[code];
+    this.provider = details.provider;
+  }
+}
+
+/** The one place that decides which errors are refusals, whose message a visitor may see. */
+export function isFailure(error: unknown): error is SignInError & { code: FailureCode } {
+  return error instanceof SignInError && Object.hasOwn(FAILURE_STATUSES, error.code);
+}
+
+export function misconfigured(message: string): SignInError {
+  return new SignInError('misconfigured', message);
+}
+
+/** Hosts run the protected handler on `error(undefined)`, and Express obeys `error('route')`. */
+export function toError(thrown: unknown): Error {
+  if (thrown instanceof Error) return thrown;
+  const message = 'A callback failed with something that is not an Error: see `cause`.';
+  return new SignInError('misconfigured', message, { cause: thrown });
+}
+
+/** Names the strategy or client in one of our errors. */
+export function attributed<Thrown>(thrown: Thrown, provider: string): Thrown {
+  if (thrown instanceof SignInError) thrown.provider ??= provider;
+  return thrown;
+}

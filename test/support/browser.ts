@@ -1,0 +1,15 @@
+import { chromium } from 'playwright-core';
+import { needProgram } from './programs.js';
+
+/** Starts the system's Chromium. Call it from a `before` hook with the hook's `this`. */
+export function launchBrowser(hook) {
+  hook.timeout(60_000);
+  return chromium.launch({
+    executablePath: needProgram(hook, 'chromium', 'chromium-browser', 'google-chrome'),
+    args: [
+      '--disable-quic',
+      // No name resolves but loopback's, so no page or background task can leave this machine.
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1',
+    ],
+  });
+}
