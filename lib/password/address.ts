@@ -1,0 +1,26 @@
+import { isIPv6 } from 'node:net';
+
+/** What counts as one client: an IPv4 address or an IPv6 /64. Other text stands for itself. */
+export function networkOf(address: string): string {
+  // Some proxies add the client's port, which changes with every connection.
+  const [, inBrackets, beforePort] = /^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/.exec(address) ?? [];
+  const host = inBrackets ?? beforePort ?? address;
+  if (!isIPv6(host)) return host;
+  const groups = groupsOf(host);
+  // A dual-stack server sees all of IPv4 inside one /64.
+  if (groups.slice(0, 6).join(':') === '0:0:0:0:0:ffff') {
+    const hex = groups.slice(6).map((group) => group.padStart(4, '0'));
+    return Buffer.from(hex.join(''), 'hex').join('.');
+  }
+  return `${groups.slice(0, 4).join(':')}::/64`;
+}
+
+/** The eight groups, as the URL parser writes them: hexadecimal, lower case, no leading zeros. */
+function groupsOf(address: string): string[] {
+  const { hostname } = new URL(`http://[${address.replace(/%.*/, '')}]`);
+  const [head = [], tail = []] = hostname
+    .slice(1, -1)
+    .split('::')
+    .map((half) => half.split(':').filter(Boolean));
+  return [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
+}

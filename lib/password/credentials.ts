@@ -1,0 +1,41 @@
+import { Strategy as PassportLocal } from 'passport-local';
+import { SignInError } from '../errors.js';
+import { fieldsOf, textOf } from '../values.js';
+import { isCredential } from './hash.js';
+
+/** Where the credentials are in a body. */
+export interface CredentialFields {
+  /** The body field, or a path such as `user[email]`. Default: `username`. */
+  usernameField?: string | undefined;
+  /** The body field, or a path such as `user[password]`. Default: `password`. */
+  passwordField?: string | undefined;
+}
+
+export interface Credentials {
+  username: string;
+  password: string;
+}
+
+/** Has passport-local read the body. Throws `missing_credentials` unless both are fit to use. */
+export function credentialsIn(
+  body: unknown,
+  { usernameField, passwordField }: CredentialFields,
+  badRequestMessage: string | undefined,
+): Credentials {
+  let found: unknown[] = [];
+  let complaint = textOf(badRequestMessage);
+  const reader = new PassportLocal({ usernameField, passwordField }, (...given) => (found = given));
+  reader.fail = (challenge: unknown) => (complaint = textOf(fieldsOf(challenge).message));
+  try {
+    // Shown the whole request, it would also take a password from the query.
+    reader.authenticate({ body: fieldsOf(body) } as never, { badRequestMessage: complaint });
+  } catch {
+    // It throws when a path leads through null, which is one more way to leave a field out.
+  }
+  const [username, password] = found;
+  if (isCredential(username) && isCredential(password)) return { username, password };
+  throw new SignInError(
+    'missing_credentials',
+    complaint ?? 'The username and password must be text of 1 to 1,024 bytes.',
+  );
+}

@@ -1,0 +1,110 @@
+import bcrypt from 'bcrypt';
+import { sha256 } from '../crypto.js';
+import { SignInError } from '../errors.js';
+import { checkOptions, integer, optional } from '../options.js';
+import {
+  formsOf,
+  headerOf,
+  inputFor,
+  inputToReplace,
+  keyFor,
+  MAX_COST,
+  MIN_COST,
+  parseHash,
+  type HashInput,
+  type StoredHash,
+} from './format.js';
+import { inHashingSlot } from './slots.js';
+
+export const DEFAULT_COST = 12;
+export const costOption = optional(integer(MIN_COST, MAX_COST));
+
+const MAX_BYTES = 1024;
+
+/** The options of `hashPassword`. */
+export interface HashOptions {
+  /** bcrypt's cost, from 4 to 18. Each step doubles the work. Default: 12. */
+  cost?: number | undefined;
+}
+
+/** A password that was found right. */
+export interface Match {
+  /** The stored hash, and its cost. */
+  hash: string;
+  cost: number;
+  /** Makes the hash that is to replace it. */
+  rehash(cost: number): Promise<string>;
+}
+
+/** Whether the value can be a username or a password. */
+export function isCredential(value: unknown): value is string {
+  return typeof value === 'string' && value !== '' && Buffer.byteLength(value) <= MAX_BYTES;
+}
+
+/**
+ * The hash to store for a password, of up to 74 characters. Rejects with `missing_credentials` for
+ * empty text or more than 1,024 bytes, and with `busy` when too many hashes are waiting.
+ */
+export async function hashPassword(password: string, options: HashOptions = {}): Promise<string> {
+  const { cost } = checkOptions<HashOptions>('hashPassword', options, { cost: costOption });
+  if (!isCredential(password)) {
+    throw new SignInError('missing_credentials', 'A password must be text of 1 to 1,024 bytes.');
+  }
+  return makeHash(inputFor(password), cost ?? DEFAULT_COST);
+}
+
+/**
+ * Whether the password is the hash's. A missing or malformed hash gives false, at once: only
+ * `LocalStrategy` evens out the time. Rejects with `busy` when too many hashes are waiting.
+ */
+export async function verifyPassword(
+  password: string,
+  hash: string | null | undefined,
+): Promise<boolean> {
+  const stored = parseHash(hash);
+  if (!stored || !isCredential(password)) return false;
+  return (await matchPassword(password, hash, stored.cost)) !== undefined;
+}
+
+/**
+ * Compares a password with whatever an account holds. A failure takes the work of one comparison
+ * at `cost` for each form of the password, all in one slot, so its time tells nothing of the account.
+ */
+export function matchPassword(
+  password: string,
+  hash: unknown,
+  cost: number,
+): Promise<Match | undefined> {
+  const stored = parseHash(hash);
+  return inHashingSlot(async () => {
+    const padding: number[] = [];
+    for (const form of formsOf(password)) {
+      const key = stored && keyFor(form, stored);
+      if (key && (await bcrypt.compare(key, stored.bcrypt))) {
+        const rehash = (higher: number): Promise<string> =>
+          makeHash(inputToReplace(password, key), headerOf(higher) + saltAfter(stored));
+        return { hash: hash as string, cost: stored.cost, rehash };
+      }
+      padding.push(...(key ? costsBetween(stored.cost, cost) : [cost]));
+    }
+    for (const step of padding) await bcrypt.compare('padding', headerOf(step) + '.'.repeat(53));
+    return undefined;
+  });
+}
+
+/** Work doubles with each step, so `low` once more and each step below `high` add up to `high`. */
+function costsBetween(low: number, high: number): number[] {
+  return Array.from({ length: Math.max(0, high - low) }, (_, step) => low + step);
+}
+
+/**
+ * A salt that follows from the old hash, and so from its random salt. Two logins at once (a double
+ * click) then make the same new hash, and neither ends the other's session by changing the stamp.
+ */
+function saltAfter(stored: StoredHash): string {
+  return sha256(stored.bcrypt).slice(0, 22).replaceAll('-', '.').replaceAll('_', '/');
+}
+
+async function makeHash({ prefix, key }: HashInput, costOrSalt: number | string): Promise<string> {
+  return prefix + (await inHashingSlot(() => bcrypt.hash(key, costOrSalt)));
+}

@@ -1,0 +1,132 @@
+import { randomInt } from 'node:crypto';
+import { digestOf } from '../crypto.js';
+import type { Failure } from '../errors.js';
+import { callable, checkOptions, must, optional } from '../options.js';
+import type { SignInRequest } from '../passport/request.js';
+import { fieldsOf, isFields, textOf, type Awaitable } from '../values.js';
+import { networkOf } from './address.js';
+import { BoundedLimiter } from './bounded-limiter.js';
+import { answerOf, Charge, limiterOption, type Count, type Limiter } from './limiter.js';
+
+const MINUTE = 60;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+
+/** The `throttle` option of `LocalStrategy`. */
+export interface ThrottleOptions {
+  /** A rate-limiter-flexible limiter, in place of 10 failures in 15 minutes in this process. */
+  perNameAndAddress?: Limiter | undefined;
+  /** A rate-limiter-flexible limiter, in place of 100 failures an hour in this process. */
+  perName?: Limiter | undefined;
+  /** The client's address. Default: `req.ip`, which follows the host's trust in proxies. */
+  addressOf?(
+    this: void,
+    req: SignInRequest & { ip?: string | undefined },
+  ): Awaitable<string | null | undefined>;
+}
+
+/** An attempt that has been counted as a failure, until one of these says otherwise. */
+export interface Attempt {
+  /** The password was right. */
+  forgive(): Promise<void>;
+  /** The password was never tried. Never rejects. */
+  refund(): Promise<void>;
+}
+
+export function throttleOption(value: unknown): ThrottleOptions | false {
+  if (value === false) return false;
+  must(isFields(value), 'must be false or an object');
+  return checkOptions<ThrottleOptions>('LocalStrategy, in "throttle"', value, {
+    perNameAndAddress: optional(limiterOption),
+    perName: optional(limiterOption),
+    addressOf: optional(callable<ThrottleOptions['addressOf']>),
+  });
+}
+
+/** Limits the guesses at each name. Every key is a digest, so a store learns no name or address. */
+export class Throttle {
+  private readonly perNameAndAddress: Limiter;
+  private readonly perName: Limiter;
+  /**
+   * Limiters cannot list a name's keys. So all of them include the name's "era", a number kept
+   * where every process sees it, and a reset starts a new one.
+   */
+  private readonly eras: Limiter;
+  private readonly addressOf: NonNullable<ThrottleOptions['addressOf']>;
+
+  constructor({ perNameAndAddress, perName, addressOf }: ThrottleOptions = {}) {
+    this.perNameAndAddress = perNameAndAddress ?? new BoundedLimiter(10, 15 * MINUTE);
+    this.perName = perName ?? new BoundedLimiter(100, HOUR);
+    this.eras = perNameAndAddress ?? perName ?? new BoundedLimiter(Infinity, DAY);
+    this.addressOf = addressOf ?? hostAddressOf;
+  }
+
+  /** Counts an attempt before it is tried, so that parallel guesses cannot pass the limit. */
+  async admit(username: string, req: SignInRequest): Promise<Attempt | Failure> {
+    const name = fold(username);
+    const network = networkOf(textOf(await this.addressOf(req))?.trim() ?? '');
+    const era = (await answerOf(() => this.eras.get(eraKeyOf(name))))?.consumedPoints ?? 0;
+    const charge = (limiter: Limiter, ...parts: string[]): Charge =>
+      new Charge(limiter, digestOf([era, ...parts]));
+
+    const here = charge(this.perNameAndAddress, 'address', name, network);
+    const anywhere = charge(this.perName, 'name', name);
+    // The share of `anywhere` that a success here forgives. Not another address's guesses, nor those
+    // at another spelling: where `Ada` and `ada` are two accounts, one could guess at the other for ever.
+    const own = charge(this.perNameAndAddress, 'spelling', username, network);
+
+    const refund = async (): Promise<void> => {
+      await Promise.allSettled([here, anywhere, own].map((it) => answerOf(() => it.refund())));
+    };
+    const forgive = async (): Promise<void> => {
+      const [, points] = await answerOf(() =>
+        Promise.all([here.takeBack(here.count), own.takeBack(own.count)]),
+      );
+      await answerOf(() => anywhere.takeBack(points));
+    };
+
+    try {
+      const refusal =
+        (await here.make('consume')) ??
+        (await anywhere.make('consume')) ??
+        (await own.make('penalty'));
+      if (!refusal) return { forgive, refund };
+      await refund();
+      return throttled(refusal);
+    } catch (error) {
+      void refund(); // The limiter is down: waiting for it again would only delay the error.
+      throw error;
+    }
+  }
+
+  /** Clears both of a name's counts, at every address. */
+  async reset(username: string): Promise<void> {
+    const limiters = [this.perNameAndAddress, this.perName];
+    // The era must outlast the counts that it hides. To a limiter, 0 seconds means for ever.
+    const spans = limiters.flatMap((it) => [it.duration ?? 0, it.blockDuration ?? 0]);
+    const seconds = limiters.some((it) => it.duration === 0) ? 0 : Math.max(DAY, ...spans);
+    await answerOf(() => this.eras.set(eraKeyOf(fold(username)), randomInt(1, 2 ** 31), seconds));
+  }
+}
+
+function fold(username: string): string {
+  return username.normalize('NFKC').trim().toLowerCase();
+}
+
+function eraKeyOf(name: string): string {
+  return digestOf(['era', name]);
+}
+
+function hostAddressOf(req: SignInRequest): string | undefined {
+  const { ip, socket } = fieldsOf(req);
+  return textOf(ip) ?? textOf(fieldsOf(socket).remoteAddress);
+}
+
+function throttled({ msBeforeNext }: Count): Failure {
+  return {
+    code: 'throttled',
+    message: 'Too many attempts. Try again later.',
+    // A count that never ends has a negative time.
+    ...(msBeforeNext >= 0 && { retryAfter: Math.max(1, Math.ceil(msBeforeNext / 1000)) }),
+  };
+}
