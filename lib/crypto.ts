@@ -1,8 +1,8 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 
-/** 192 random bits in letters and digits only, which every provider accepts. */
+/** 256 random bits in letters and digits only, which every provider accepts. */
 export function randomToken(): string {
-  return randomBytes(24).toString('hex');
+  return randomBytes(32).toString('hex');
 }
 
 export function sha256(text: string): string {

@@ -1,0 +1,276 @@
+// What OAuth 2 and OAuth 1.0a share: options, attempts, and the way from tokens to an identity.
+import { KeyObject } from 'node:crypto';
+import { digestOf, sameSecret } from '../crypto.js';
+import { attributed, misconfigured, SignInError } from '../errors.js';
+import { checkOptions, optional, type OptionChecks } from '../options.js';
+import { compact, fieldsOf, isFields, textOf, type Awaitable, type Fields } from '../values.js';
+import type { Attempt, CallbackParams, Client, SignOutURLOptions, StartOptions } from './api.js';
+import { discover, endpointsFor, type Server } from './endpoints.js';
+import { httpFor, withQuery, type Http, type ProviderRequest } from './http.js';
+import { keyPrefixFor } from './identity-key.js';
+import { identityOf, idIn, profileOf } from './identity.js';
+import type { ClientIdentity, Profile, Tokens } from './identity.js';
+import type { Derived, Endpoints, ProviderBasics, ProviderContext } from './provider.js';
+import { apiBodyOf } from './refusals.js';
+import { extraParams, providerChecks, scopeList, type Settings } from './settings.js';
+
+export const ATTEMPT_LIFETIME_MS = 15 * 60 * 1000;
+
+/** What a finished exchange gives. */
+export type Grant = Pick<ProviderContext, 'tokens' | 'claims' | 'tokenReply'>;
+
+/** What a protocol adds to the authorization request, and must remember until the callback. */
+export interface Opening {
+  params: Record<string, string | undefined>;
+  secrets: Pick<Attempt, 'state' | 'verifier' | 'nonce' | 'tokenSecret'>;
+}
+
+export abstract class BaseClient<Own = object> implements Client {
+  readonly name: string;
+  /** Tells this server and client from every other, whatever their names. */
+  readonly fingerprint: string;
+  protected readonly http: Http;
+  readonly #provider: ProviderBasics<Own>;
+  readonly #options: Settings<Own>; // Private, so that logging a strategy shows no secret.
+  readonly #endpoints: Endpoints;
+  readonly #keyPrefix: string;
+  #server: Promise<Server> | undefined;
+
+  constructor(
+    provider: ProviderBasics<Own>,
+    options: unknown,
+    protocolChecks: object,
+    neededEndpoints: string[],
+  ) {
+    const owner = provider.name;
+    const checks = { ...providerChecks, ...protocolChecks, ...provider.options };
+    this.#options = checkOptions(owner, options, checks as OptionChecks<Settings<Own>>);
+    this.#provider = provider;
+    this.#endpoints = endpointsFor(owner, this.#derive(provider.endpoints), this.#options);
+    const missing = neededEndpoints.find((name) => !this.#endpoints[name]);
+    if (missing && !this.#endpoints.discovery) {
+      throw misconfigured(`${owner}: the description has no "${missing}" endpoint.`);
+    }
+
+    const { name = owner, keyPrefix, clientID, callbackURL } = this.#options;
+    const selfHosted = provider.selfHosted?.(this.#options);
+    const { authorization, token, discovery } = this.#endpoints;
+    this.name = name;
+    this.http = httpFor(this.#options);
+    this.#keyPrefix = keyPrefix ?? keyPrefixFor(provider.keyPrefix ?? owner, selfHosted);
+    const server = [authorization, token, discovery, this.#keyPrefix];
+    this.fingerprint = digestOf([name, server, clientID, callbackURL]).slice(0, 22);
+  }
+
+  get options(): Settings<Own> {
+    return this.#options;
+  }
+
+  /** A secret that all of the app's servers share. A public client has none, but has PKCE. */
+  get sharedSecret(): string | Buffer {
+    const { clientSecret, privateKey } = fieldsOf(this.#options);
+    if (privateKey instanceof KeyObject) return privateKey.export({ type: 'pkcs8', format: 'der' });
+    return textOf(clientSecret) ?? this.fingerprint;
+  }
+
+  /** The value by which a callback names its attempt. */
+  abstract stateIn(callback: Fields): unknown;
+
+  /** Whether the parameters are a provider's answer, good or bad. */
+  abstract isAnswer(params: Fields): boolean;
+
+  protected abstract open(scopes: string[], callbackURL: string): Promise<Opening>;
+
+  protected abstract exchange(attempt: Attempt, callback: Fields): Promise<Grant>;
+
+  /** Makes an API call the user's. */
+  protected abstract authorize(request: ProviderRequest, tokens: Tokens): void;
+
+  restartsOn(callback: Fields): boolean {
+    return this.stateIn(callback) === undefined && !!this.#provider.restartsOn?.(callback);
+  }
+
+  /** `callbackURL` is for adapters that learn it only from the request. */
+  start(
+    start: StartOptions = {},
+    callbackURL?: string,
+  ): Promise<{ url: string; attempt: Attempt }> {
+    return this.named(async () => {
+      const { scope, params, prompt, loginHint } = checkOptions(this.name, start, {
+        scope: optional(scopeList),
+        params: optional(extraParams),
+        // Apps take these two from the query, so a visitor's junk is dropped.
+        prompt: textOf,
+        loginHint: textOf,
+      });
+      const provider = this.#provider;
+      const least = this.#derive(provider.scopes ?? []);
+      const scopes = [
+        ...new Set([...least, ...scopeList(this.#options.scope ?? []), ...(scope ?? [])]),
+      ];
+      const { endpoints } = await this.server();
+      const opening = await this.open(scopes, callbackURL ?? this.#options.callbackURL);
+      const query = {
+        ...extraParams(this.#options.params ?? {}),
+        ...params,
+        ...compact({ prompt, login_hint: loginHint }),
+        scope: textOf(scopes.join(provider.scopeSeparator ?? ' ')),
+        ...opening.params,
+      };
+      return {
+        url: withQuery(
+          this.needed(endpoints.authorization, 'sign-in'),
+          provider.authorizationParams?.(query, this.#options) ?? query,
+        ),
+        attempt: compact({
+          ...opening.secrets,
+          client: this.fingerprint,
+          expires: Date.now() + ATTEMPT_LIFETIME_MS,
+          callbackURL,
+        }),
+      };
+    });
+  }
+
+  finish(attempt: Attempt, params: CallbackParams): Promise<ClientIdentity> {
+    return this.named(async () => {
+      const callback = callbackFrom(params);
+      if (!this.answers(attempt, callback)) throw stateMismatch();
+      return this.identify(await this.exchange(attempt, callback), callback);
+    });
+  }
+
+  /** Whether this client started the attempt, it is still live, and the callback names it. */
+  answers(attempt: Attempt, callback: Fields): boolean {
+    const { client, expires, state } = fieldsOf(attempt);
+    const given = textOf(this.stateIn(callback));
+    const isLive = typeof expires === 'number' && Date.now() < expires;
+    const isNamed = given !== undefined && typeof state === 'string' && sameSecret(given, state);
+    return client === this.fingerprint && isLive && isNamed;
+  }
+
+  fetchProfile(tokens: Tokens): Promise<Profile> {
+    return this.named(async () => {
+      if (!textOf(fieldsOf(tokens).accessToken)) {
+        throw misconfigured('fetchProfile needs `identity.tokens`, which `tokens: true` fills.');
+      }
+      const grant = { tokens, claims: undefined, tokenReply: {} };
+      const context = await this.#contextFor(grant, {}, true);
+      const account = await reading(() => this.#provider.identify(context));
+      idIn(account);
+      return profileOf(account);
+    });
+  }
+
+  refresh(_refreshToken: string): Promise<Tokens> {
+    return Promise.reject(this.lacks('refresh tokens'));
+  }
+
+  revoke(_token: string): Promise<void> {
+    return Promise.reject(this.lacks('revocation'));
+  }
+
+  signOutURL(_options?: SignOutURLOptions): Promise<string> {
+    return Promise.reject(this.lacks('a sign-out URL'));
+  }
+
+  protected async identify(grant: Grant, callback: Fields): Promise<ClientIdentity> {
+    const provider = this.#provider;
+    const context = await this.#contextFor(grant, callback, !!this.#options.profile);
+    const [account, admitted] = await Promise.allSettled([
+      reading(() => provider.identify(context)),
+      reading(() => (provider.admits ? provider.admits(context) : true)),
+    ]);
+    if (account.status === 'rejected') throw account.reason;
+    const names = { name: this.name, keyPrefix: this.#keyPrefix };
+    const identity = identityOf(account.value, names, this.#options);
+    if (admitted.status === 'rejected') throw admitted.reason;
+    if (admitted.value !== true) throw notAllowed();
+    return this.#options.tokens ? { ...identity, tokens: grant.tokens } : identity;
+  }
+
+  /** Discovered at first use. A failure is forgotten, so that the next sign-in tries again. */
+  protected server(): Promise<Server> {
+    return (this.#server ??= discover(this.http, this.#endpoints, this.#options).catch((error) => {
+      this.#server = undefined;
+      throw error;
+    }));
+  }
+
+  protected async named<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (thrown) {
+      throw attributed(thrown, this.name);
+    }
+  }
+
+  protected needed(url: string | undefined, feature: string): string {
+    if (url === undefined) throw this.lacks(feature);
+    return url;
+  }
+
+  protected lacks(feature: string): SignInError {
+    return attributed(misconfigured(`${this.name} does not support ${feature}.`), this.name);
+  }
+
+  #derive<Value extends object>(value: Derived<Value, Own>): Value {
+    return typeof value === 'function' ? value(this.#options) : value;
+  }
+
+  async #contextFor(
+    grant: Grant,
+    callback: Fields,
+    wantsProfile: boolean,
+  ): Promise<ProviderContext<Own>> {
+    const { endpoints } = await this.server();
+    const replies = new Map<string, ReturnType<Http>>();
+    const request = async (url?: string, query?: Record<string, string>): ReturnType<Http> => {
+      const call = { url: withQuery(this.needed(url, 'reading a profile'), query) };
+      const { url: key } = call;
+      if (!replies.has(key)) {
+        this.authorize(call, grant.tokens);
+        replies.set(key, this.http('user', call));
+      }
+      return replies.get(key)!;
+    };
+    return {
+      ...grant,
+      options: this.#options,
+      endpoints,
+      callback,
+      wantsProfile,
+      request,
+      get: async (url, query) => apiBodyOf(await request(url, query), this.#provider) as never,
+    };
+  }
+}
+
+export function stateMismatch(): SignInError {
+  return new SignInError(
+    'state_mismatch',
+    'This sign-in has expired, was used already, or was not started here. Please start again.',
+  );
+}
+
+export function notAllowed(): SignInError {
+  return new SignInError('not_allowed', 'This account is not among those that may sign in here.');
+}
+
+/** A description may trust a reply's shape: if it stumbles, the reply is at fault. */
+async function reading<T>(hook: () => Awaitable<T>): Promise<T> {
+  try {
+    return await hook();
+  } catch (cause) {
+    if (cause instanceof SignInError) throw cause;
+    throw new SignInError('provider_error', "The provider's reply could not be read.", { cause });
+  }
+}
+
+/** A repeated parameter becomes a list, so that no check takes it for a string. */
+function callbackFrom(params: CallbackParams): Fields {
+  if (!(params instanceof URLSearchParams)) return isFields(params) ? params : {};
+  const valueOf = (name: string): unknown =>
+    params.getAll(name).length > 1 ? params.getAll(name) : params.get(name);
+  return Object.fromEntries([...new Set(params.keys())].map((name) => [name, valueOf(name)]));
+}

@@ -1,0 +1,37 @@
+import { misconfigured } from '../errors.js';
+import { fieldsOf, textOf } from '../values.js';
+import type { Client, OAuth1Client as PublicOAuth1Client } from './api.js';
+import type { BaseClient } from './client.js';
+import { OAuth1Client } from './oauth1-client.js';
+import { OAuth2Client } from './oauth2-client.js';
+import type { OAuth1Provider, OAuth2Provider } from './provider.js';
+import type { OAuth1Options, OAuth2Options } from './settings.js';
+
+/** A client for a provider's description, for use without Passport. */
+export function createClient<Own = object>(
+  provider: OAuth1Provider<Own>,
+  options: OAuth1Options & NoInfer<Own>,
+): PublicOAuth1Client;
+/** A client for a provider's description, for use without Passport. */
+export function createClient<Own = object>(
+  provider: OAuth2Provider<Own>,
+  options: OAuth2Options & NoInfer<Own>,
+): Client;
+export function createClient(provider: OAuth1Provider | OAuth2Provider, options: unknown): Client {
+  return clientFor(provider, options);
+}
+
+export function clientFor<Own>(
+  provider: OAuth1Provider<Own> | OAuth2Provider<Own>,
+  options: unknown,
+): BaseClient<Own> {
+  const { name, endpoints, identify } = fieldsOf(provider);
+  if (!textOf(name) || !endpoints || typeof identify !== 'function') {
+    throw misconfigured(
+      'The provider must be a description, with at least "name", "endpoints" and "identify".',
+    );
+  }
+  return provider.protocol === 'oauth1'
+    ? new OAuth1Client(provider, options)
+    : new OAuth2Client(provider, options);
+}

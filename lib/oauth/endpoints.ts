@@ -1,0 +1,94 @@
+import { misconfigured, SignInError } from '../errors.js';
+import { compact, fieldsOf, textOf, type Fields } from '../values.js';
+import type { Http } from './http.js';
+import type { Endpoints } from './provider.js';
+import type { IdentityOptions } from './settings.js';
+
+const METADATA_NAMES = {
+  authorization: 'authorization_endpoint',
+  token: 'token_endpoint',
+  userinfo: 'userinfo_endpoint',
+  jwks: 'jwks_uri',
+  revocation: 'revocation_endpoint',
+  endSession: 'end_session_endpoint',
+};
+
+/** A provider's URLs, and its OpenID configuration if that was read. */
+export interface Server {
+  endpoints: Endpoints;
+  metadata: Fields;
+}
+
+/** HTTPS, or plain HTTP that stays on this machine. */
+export function isSafeURL(url: string, { allowInsecureHTTP }: IdentityOptions): boolean {
+  if (!URL.canParse(url)) return false;
+  const { protocol, hostname } = new URL(url);
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  return protocol === 'https:' || (protocol === 'http:' && (isLoopback || !!allowInsecureHTTP));
+}
+
+/** The description's URLs with the app's overrides, checked. */
+export function endpointsFor(
+  owner: string,
+  described: Endpoints,
+  options: IdentityOptions,
+): Endpoints {
+  const discoverable = described.discovery ? Object.keys(METADATA_NAMES) : [];
+  const known = new Set([...Object.keys(described), ...discoverable, 'issuer']);
+  const unknown = Object.keys(options.endpoints ?? {}).find((name) => !known.has(name));
+  if (unknown !== undefined) {
+    throw misconfigured(
+      `${owner}: option "endpoints" has no "${unknown}". The names are: ${[...known].join(', ')}.`,
+    );
+  }
+  const endpoints = compact({ ...described, ...options.endpoints });
+  for (const [name, url] of Object.entries(endpoints)) {
+    if (isSafeURL(String(url), options)) continue;
+    throw misconfigured(
+      `${owner}: the "${name}" URL (from baseURL, issuer or endpoints) must be HTTPS. Plain HTTP ` +
+        'is accepted for loopback hosts only, unless allowInsecureHTTP is set.',
+    );
+  }
+  return Object.freeze(endpoints);
+}
+
+/** Fills in the URLs that are not given from the provider's OpenID configuration. */
+export async function discover(
+  http: Http,
+  given: Endpoints,
+  options: IdentityOptions,
+): Promise<Server> {
+  if (!given.discovery) return { endpoints: given, metadata: {} };
+  const reply = await http('discovery', { url: given.discovery });
+  if (reply.status === 404) {
+    throw misconfigured('The provider has no OpenID configuration there (404). Check the issuer.');
+  }
+  const metadata = fieldsOf(reply.ok && reply.body);
+  const issuer = textOf(metadata.issuer);
+  if (!issuer) throw nonsense(`is missing or has no issuer (status ${reply.status})`);
+  // People write an issuer with or without its last slash. Tokens must have the provider's form.
+  if (given.issuer && withoutSlash(given.issuer) !== withoutSlash(issuer)) {
+    const named = JSON.stringify(issuer.slice(0, 200));
+    throw misconfigured(`The provider calls itself ${named}, but the issuer is "${given.issuer}".`);
+  }
+
+  const endpoints: Endpoints = { ...given, issuer };
+  for (const [name, field] of Object.entries(METADATA_NAMES)) {
+    const url = textOf(metadata[field]);
+    if (given[name] || !url) continue;
+    if (!isSafeURL(url, options)) throw nonsense(`has a ${field} that is not HTTPS`);
+    endpoints[name] = url;
+  }
+  for (const name of ['authorization', 'token', 'jwks'] as const) {
+    if (!endpoints[name]) throw nonsense(`has no ${METADATA_NAMES[name]}`);
+  }
+  return { endpoints, metadata };
+}
+
+function withoutSlash(url: string): string {
+  return (URL.canParse(url) ? new URL(url).href : url).replace(/\/$/, '');
+}
+
+function nonsense(fault: string): SignInError {
+  return new SignInError('provider_error', `The provider's OpenID configuration ${fault}.`);
+}

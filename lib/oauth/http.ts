@@ -1,0 +1,146 @@
+// Every call to a provider goes through here: one deadline, one size cap, no redirect, no retry.
+import { withDeadline } from '../deadline.js';
+import { misconfigured, SignInError } from '../errors.js';
+import { fieldsOf, textOf } from '../values.js';
+import { isSafeURL } from './endpoints.js';
+import { redactorFor, type Redactor } from './redact.js';
+import type { IdentityOptions } from './settings.js';
+
+export const DEFAULT_TIMEOUT_MS = 10_000;
+const MAX_REPLY_BYTES = 1024 * 1024;
+
+/** GitHub, Tumblr and Discord refuse calls without one. */
+export const USER_AGENT = 'passport-signin';
+
+/** A call to a provider, as a description's hooks may change it. */
+export interface ProviderRequest {
+  url: string;
+  /** Default: POST with a `form` or `json`, else GET. */
+  method?: string | undefined;
+  query?: Record<string, string> | undefined;
+  /** Names in lower case. */
+  headers?: Record<string, string> | undefined;
+  form?: Record<string, string> | undefined;
+  json?: Record<string, unknown> | undefined;
+}
+
+/** A provider's answer, other than an outage, a rate limit or a redirect. */
+export interface Reply {
+  status: number;
+  /** Whether the status is 2xx. */
+  ok: boolean;
+  headers: Headers;
+  /** Parsed as JSON or as a form, whatever the Content-Type says; undefined if it is neither. */
+  body: unknown;
+}
+
+/** `step` names the call in errors, which never quote its URL or body. */
+export type Http = (step: string, request: ProviderRequest) => Promise<Reply & Redactor>;
+
+export function httpFor(options: IdentityOptions & { clientSecret?: string | undefined }): Http {
+  const { timeout = DEFAULT_TIMEOUT_MS } = options;
+
+  return async (step, request) => {
+    if (!isSafeURL(request.url, options)) throw misconfigured(`The ${step} URL must be HTTPS.`);
+    const redactor = redactorFor(request, options.clientSecret);
+    const abort = new AbortController();
+    const late = (): SignInError =>
+      new SignInError('provider_unavailable', `The ${step} request took over ${timeout} ms.`, {
+        status: 504,
+      });
+    try {
+      // Raced as well as aborted, since the app's own fetch may ignore the signal.
+      const exchange = send(step, request, options, abort.signal);
+      return { ...(await withDeadline(exchange, timeout, late)), ...redactor };
+    } catch (thrown) {
+      abort.abort();
+      if (thrown instanceof SignInError) throw thrown;
+      throw new SignInError('provider_unavailable', `The ${step} request failed: see \`cause\`.`, {
+        cause: redactor.redactError(thrown),
+      });
+    }
+  };
+}
+
+async function send(
+  step: string,
+  { url, method, query, headers, form, json }: ProviderRequest,
+  { fetch = globalThis.fetch }: IdentityOptions,
+  signal: AbortSignal,
+): Promise<Reply> {
+  const body = json ? JSON.stringify(json) : form && new URLSearchParams(form).toString();
+  const type = json ? 'application/json' : 'application/x-www-form-urlencoded';
+  const response = (await fetch(withQuery(url, query), {
+    method: method ?? (body === undefined ? 'GET' : 'POST'),
+    headers: {
+      accept: 'application/json',
+      'user-agent': USER_AGENT,
+      ...(body !== undefined && { 'content-type': type }),
+      ...headers,
+    },
+    body,
+    redirect: 'manual',
+    signal,
+  })) as Response;
+
+  const { status } = response;
+  if (response.redirected || (status >= 300 && status < 400)) {
+    throw new SignInError('provider_error', `The ${step} request was redirected. Check the URL.`);
+  }
+  if (status >= 500) {
+    throw new SignInError('provider_unavailable', `The ${step} request got status ${status}.`);
+  }
+  const reply = {
+    status,
+    ok: status >= 200 && status < 300,
+    headers: response.headers,
+    body: parse(await read(step, response, signal)),
+  };
+  if (isRateLimit(reply)) {
+    throw new SignInError('provider_unavailable', `The ${step} request met a rate limit.`);
+  }
+  return reply;
+}
+
+async function read(step: string, response: Response, signal: AbortSignal): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
+    signal.throwIfAborted();
+    size += chunk.length;
+    if (size > MAX_REPLY_BYTES) {
+      throw new SignInError('provider_error', `The reply to the ${step} request is over 1 MiB.`);
+    }
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks).toString().trim();
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return /^[\w.%-]+=/.test(text) ? Object.fromEntries(new URLSearchParams(text)) : undefined;
+  }
+}
+
+/** Some APIs answer 403 both to refuse and to slow a client down. */
+function isRateLimit({ status, headers, body }: Reply): boolean {
+  if (status !== 403) return status === 429;
+  const { message, error } = fieldsOf(body);
+  return (
+    headers.get('x-ratelimit-remaining') === '0' ||
+    headers.has('retry-after') ||
+    /rate limit|quota/i.test(textOf(message ?? fieldsOf(error).message) ?? '')
+  );
+}
+
+/** Appends parameters, with spaces as `%20`: not every provider reads `+` as one. */
+export function withQuery(url: string, query: Record<string, string | undefined> = {}): string {
+  const target = new URL(url);
+  for (const [name, value] of Object.entries(query)) {
+    if (value !== undefined) target.searchParams.set(name, value);
+  }
+  target.search = target.searchParams.toString().replaceAll('+', '%20');
+  return target.href;
+}

@@ -1,0 +1,35 @@
+// Apps store keys for good: nothing here may change what it gives.
+import { createHmac } from 'node:crypto';
+import { misconfigured } from '../errors.js';
+import { checkOptions, secretKey } from '../options.js';
+
+/** `gitlab`, or `gitlab@git.example.com:8443/tools` for a server of one's own. */
+export function keyPrefixFor(provider: string, selfHosted: string | undefined): string {
+  if (selfHosted === undefined) return provider;
+  const { host, pathname } = new URL(selfHosted);
+  return `${provider}@${host}${pathname.replace(/\/+$/, '')}`;
+}
+
+export function pseudonymousId(plainKey: string, secret: string | Uint8Array): string {
+  return createHmac('sha256', secret).update(plainKey).digest('hex');
+}
+
+/** The provider, then perhaps a host, a port and a path, up to the colon before the ID. */
+const PREFIX = /^[^:@]+(@(\[[^\]]+\]|[^:/]+)(:\d+(?=[:/]))?(\/[^:]*)?)?(?=:.)/;
+
+/**
+ * The key that `pseudonymSecret` gives for a stored plain key. Give `prefix` where the key alone
+ * does not show its end: a `keyPrefix` or path with a colon, or an ID like `123:abc`.
+ */
+export function pseudonymOf(
+  plainKey: string,
+  secret: string | Uint8Array,
+  prefix?: string,
+): string {
+  const checked = checkOptions('pseudonymOf', { secret }, { secret: secretKey });
+  const start = prefix ?? PREFIX.exec(plainKey)?.[0];
+  if (typeof plainKey !== 'string' || start === undefined || !plainKey.startsWith(`${start}:`)) {
+    throw misconfigured("pseudonymOf: the key must have the form '<prefix>:<id>'.");
+  }
+  return `${start}:${pseudonymousId(plainKey, checked.secret)}`;
+}

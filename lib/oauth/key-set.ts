@@ -1,0 +1,63 @@
+import { createLocalJWKSet, type JSONWebKeySet, type JWK, type JWTVerifyGetKey } from 'jose';
+import { SignInError } from '../errors.js';
+import { fieldsOf, isFields } from '../values.js';
+import type { Http } from './http.js';
+
+const DEFAULT_LIFETIME_S = 10 * 60;
+const MAX_LIFETIME_S = 24 * 60 * 60;
+const COOL_DOWN_MS = 30_000;
+
+export interface Keys {
+  list: JWK[];
+  find: JWTVerifyGetKey;
+  expires: number;
+}
+
+/** A provider's signing keys: cached as it says, fetched once for all who wait, and rotated. */
+export class KeySet {
+  #cached: Keys | undefined;
+  #fetching: Promise<Keys> | undefined;
+  #quietUntil = 0;
+
+  constructor(
+    private readonly http: Http,
+    private readonly url: string,
+  ) {}
+
+  /** What `verify` makes of the keys. If it gives undefined, newer keys get one more try. */
+  async use<T>(verify: (keys: Keys) => Promise<T | undefined>): Promise<T | undefined> {
+    const cached = this.#cached;
+    if (!cached || Date.now() >= cached.expires) return verify(await this.#fetch());
+
+    const result = await verify(cached);
+    if (result !== undefined) return result;
+    if (this.#cached && this.#cached !== cached) return verify(this.#cached);
+    if (!this.#fetching && Date.now() < this.#quietUntil) return undefined;
+
+    // Forged tokens must not become a flood of fetches, but a real rotation costs no waiting.
+    this.#quietUntil = Date.now() + COOL_DOWN_MS;
+    const second = await verify(await this.#fetch());
+    if (second !== undefined) this.#quietUntil = 0;
+    return second;
+  }
+
+  #fetch(): Promise<Keys> {
+    return (this.#fetching ??= this.#load().finally(() => (this.#fetching = undefined)));
+  }
+
+  async #load(): Promise<Keys> {
+    const { ok, status, headers, body } = await this.http('signing key', { url: this.url });
+    const { keys } = fieldsOf(body);
+    if (!ok || !Array.isArray(keys) || !keys.every(isFields)) {
+      throw new SignInError(
+        'provider_error',
+        `The provider's signing keys are not a key set (status ${status}).`,
+      );
+    }
+    const maxAge = /\bmax-age=(\d+)/i.exec(headers.get('cache-control') ?? '')?.[1];
+    const lifetime = Math.min(Number(maxAge ?? DEFAULT_LIFETIME_S), MAX_LIFETIME_S);
+    const set: JSONWebKeySet = { keys };
+    const find = createLocalJWKSet(set);
+    return (this.#cached = { list: set.keys, find, expires: Date.now() + lifetime * 1000 });
+  }
+}

@@ -1,0 +1,47 @@
+// Providers and HTTP clients quote what they were sent. None of that may reach our errors.
+import { fieldsOf } from '../values.js';
+import type { ProviderRequest } from './http.js';
+
+export interface Redactor {
+  /** A provider's error code for a message, as ` (code)`, or '' if it might be something else. */
+  quote: (code: unknown) => string;
+  /** A copy of an error and its causes, with only their names, codes and cleaned messages. */
+  redactError: (error: unknown) => Error;
+}
+
+export function redactorFor(request: ProviderRequest, clientSecret: string | undefined): Redactor {
+  // Worked out only when something has failed.
+  const sent = (): string[] => {
+    const { query, form, json, headers = {} } = request;
+    const values = Object.values({ ...query, ...form, ...json, clientSecret });
+    const headerParts = Object.values(headers).flatMap((header) => header.split(/[\s"]+/));
+    return [...values, ...headerParts]
+      .filter((value): value is string => typeof value === 'string' && value.length > 3)
+      .flatMap((value) => [value, formEncode(value), formEncode(value).replaceAll('+', '%20')])
+      .sort((one, other) => other.length - one.length);
+  };
+
+  function redactError(error: unknown, depth = 0): Error {
+    const { name, message = error, code, cause } = fieldsOf(error);
+    const text = typeof message === 'string' ? message : 'Unknown error';
+    const copy = new Error(
+      sent().reduce((rest, value) => rest.replaceAll(value, '[redacted]'), text),
+      cause !== undefined && depth < 4 ? { cause: redactError(cause, depth + 1) } : undefined,
+    );
+    if (typeof name === 'string') Object.defineProperty(copy, 'name', { value: name });
+    return typeof code === 'string' ? Object.assign(copy, { code }) : copy;
+  }
+
+  return { quote: (code) => quoteCode(code, sent()), redactError };
+}
+
+/** Real codes are words or short numbers. Anything else may be a token, or markup. */
+export function quoteCode(code: unknown, secrets: string[] = []): string {
+  const text = typeof code === 'string' || typeof code === 'number' ? String(code) : '';
+  const isCode = /^([a-z_]{1,48}|-?\d{1,8})$/i.test(text);
+  return isCode && !secrets.some((secret) => text.includes(secret)) ? ` (${text})` : '';
+}
+
+function formEncode(value: string): string {
+  return new URLSearchParams({ '': value }).toString().slice(1);
+}

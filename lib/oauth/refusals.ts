@@ -1,0 +1,103 @@
+// Turns a provider's "no" into one of our codes.
+import { misconfigured, SignInError } from '../errors.js';
+import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
+import type { Reply } from './http.js';
+import type { ProviderBasics } from './provider.js';
+import { quoteCode, type Redactor } from './redact.js';
+
+type Dialect = Pick<ProviderBasics, 'errorOf'>;
+
+const OUTAGE = /^(server_error|temporarily_unavailable|slow_down)$/i;
+const BAD_CLIENT =
+  /^(invalid_client|unauthorized_client|unsupported_grant_type|invalid_scope|redirect_uri_mismatch)$/;
+
+/** The error that a reply names, whatever its status. `error` may be a word, object or number. */
+function ownErrorOf({ body }: Reply): string | undefined {
+  const { error } = fieldsOf(body);
+  if (!error) return undefined;
+  const code = isFields(error) ? (error.code ?? error.type) : error;
+  return typeof code === 'string' || typeof code === 'number' ? String(code) : 'unknown';
+}
+
+/** Undefined for a good reply; else its OAuth error code ('' for none) and words for a message. */
+function faultIn(
+  reply: Reply & Redactor,
+  dialect: Dialect,
+): { code: string; detail: string } | undefined {
+  const own = ownErrorOf(reply);
+  const code = dialect.errorOf?.(reply) ?? own;
+  if (reply.ok && code === undefined) return undefined;
+  const detail = reply.quote(own ?? code) || ` (status ${reply.status})`;
+  if (OUTAGE.test(code ?? '')) {
+    throw new SignInError('provider_unavailable', `The provider is unavailable${detail}.`);
+  }
+  return { code: code ?? '', detail };
+}
+
+/** The body of a token endpoint's reply. `grant` names what was handed in. */
+export function tokenBodyOf(reply: Reply & Redactor, dialect: Dialect, grant: string): Fields {
+  const fault = faultIn(reply, dialect);
+  if (!fault) return objectIn(reply, 'token');
+  const { code, detail } = fault;
+  if (BAD_CLIENT.test(code) || (reply.status === 401 && code !== 'invalid_grant')) {
+    throw badClient(detail);
+  }
+  if (!code) throw new SignInError('provider_error', `The token request failed${detail}.`);
+  throw new SignInError(
+    'code_rejected',
+    `The provider refused the ${grant}${detail}. Please sign in again.`,
+  );
+}
+
+/** The body of a reply to a call made as the user. */
+export function apiBodyOf(reply: Reply & Redactor, dialect: Dialect): Fields {
+  const fault = faultIn(reply, dialect);
+  if (!fault) return objectIn(reply, 'user');
+  if (reply.status === 401 || fault.code === 'invalid_token') {
+    throw new SignInError('token_invalid', `The provider refused the access token${fault.detail}.`);
+  }
+  throw new SignInError('provider_error', `The user request failed${fault.detail}.`);
+}
+
+export function checkRevoked(reply: Reply & Redactor, dialect: Dialect): void {
+  const fault = faultIn(reply, dialect);
+  // A token that is dead already is what the caller wanted.
+  if (!fault || fault.code === 'invalid_token') return;
+  if (BAD_CLIENT.test(fault.code) || reply.status === 401) throw badClient(fault.detail);
+  throw new SignInError('provider_error', `The revocation request failed${fault.detail}.`);
+}
+
+/** Throws if a callback reports a refusal. Its text is quoted only from a `trusted` callback. */
+export function checkNotRefused(callback: Fields, { trusted }: { trusted: boolean }): void {
+  const { error, error_code, error_message, denied } = callback;
+  if ([error, error_code, error_message, denied].every((value) => value === undefined)) return;
+  const reason = trusted ? reasonIn(callback) : '';
+  if (trusted && OUTAGE.test(textOf(error) ?? '')) {
+    throw new SignInError('provider_unavailable', `The provider is unavailable${reason}.`);
+  }
+  throw new SignInError(
+    'access_denied',
+    `The sign-in was cancelled or refused at the provider${reason}.`,
+  );
+}
+
+function reasonIn({ error, error_code, error_message, code }: Fields): string {
+  const secrets = textOf(code) ? [code as string] : [];
+  if (error !== undefined) return quoteCode(error, secrets);
+  // A vendor's number says nothing without its words.
+  const words = textOf(error_message)?.replace(/\.$/, '') ?? '';
+  const isPlain = /^[\p{L}\p{N} ,.:'_-]{1,200}$/u.test(words) && secrets.length === 0;
+  return (isPlain ? `: ${words}` : '') + quoteCode(error_code, secrets);
+}
+
+function objectIn({ body }: Reply, step: string): Fields {
+  if (isFields(body)) return body;
+  throw new SignInError('provider_error', `The reply to the ${step} request makes no sense.`);
+}
+
+function badClient(detail: string): SignInError {
+  return misconfigured(
+    `The provider refused this app${detail}. Check clientID, clientSecret, clientAuth and that ` +
+      'callbackURL is registered exactly as given.',
+  );
+}

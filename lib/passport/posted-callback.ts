@@ -1,0 +1,50 @@
+// A provider's cross-site POST comes without a SameSite=Lax session cookie, but a GET after it
+// has the cookie. So the POST is redirected to a GET, sealed to keep code and name out of the URL.
+import { hkdfSync } from 'node:crypto';
+import { EncryptJWT, jwtDecrypt } from 'jose';
+import { stateMismatch, type BaseClient } from '../oauth/client.js';
+import { withQuery } from '../oauth/http.js';
+import { fieldsOf, type Fields } from '../values.js';
+import type { SignInRequest } from './request.js';
+import type { Outcome } from './strategy.js';
+
+export const RELAY_PARAM = 'signin_relay';
+const MAX_BYTES = 5000;
+
+type Sealer = Pick<BaseClient, 'sharedSecret' | 'fingerprint'>;
+
+export async function relay(
+  req: SignInRequest,
+  form: Fields,
+  client: Sealer,
+  callbackURL: string,
+): Promise<Outcome> {
+  // Under `saveUninitialized` this request's empty session would replace the visitor's cookie.
+  // Koa and cookie-session set no cookie for an empty session, and would take null for a logout.
+  if ('sessionStore' in req) req.session = null;
+
+  const { id_token, ...params } = form; // The one from the token endpoint is used instead.
+  if (Buffer.byteLength(JSON.stringify(params)) > MAX_BYTES) throw stateMismatch();
+  const sealed = await new EncryptJWT({ params })
+    .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
+    .setExpirationTime('2 minutes')
+    .encrypt(keyOf(client));
+  return (host) => host.redirect(withQuery(callbackURL, { [RELAY_PARAM]: sealed }), 303);
+}
+
+/** The form that `relay` sealed. */
+export async function relayed(sealed: unknown, client: Sealer): Promise<Fields> {
+  try {
+    const { payload } = await jwtDecrypt(sealed as string, keyOf(client), {
+      keyManagementAlgorithms: ['dir'],
+      contentEncryptionAlgorithms: ['A256GCM'],
+    });
+    return fieldsOf(payload.params);
+  } catch {
+    throw stateMismatch();
+  }
+}
+
+function keyOf({ sharedSecret, fingerprint }: Sealer): Uint8Array {
+  return new Uint8Array(hkdfSync('sha256', sharedSecret, fingerprint, RELAY_PARAM, 32));
+}

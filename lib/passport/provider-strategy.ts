@@ -1,0 +1,184 @@
+import { digestOf } from '../crypto.js';
+import { misconfigured, SignInError } from '../errors.js';
+import type { Client } from '../oauth/api.js';
+import { stateMismatch, type BaseClient } from '../oauth/client.js';
+import { clientFor } from '../oauth/create-client.js';
+import type { OAuth1Provider, OAuth2Provider } from '../oauth/provider.js';
+import { checkNotRefused } from '../oauth/refusals.js';
+import {
+  appStateFrom,
+  attemptsOf,
+  ClaimedAttempts,
+  dropAttempt,
+  keepAttempt,
+  type PendingAttempt,
+} from '../session/attempts.js';
+import { storedLoginOf } from '../session/login-record.js';
+import { returnPathOf } from '../session/return-path.js';
+import { checkCookieCanBeSet, isNewSession, requireSession } from '../session/session.js';
+import { compact, fieldsOf, type Fields } from '../values.js';
+import { withRequest, type Identity } from './identity.js';
+import { relay, relayed, RELAY_PARAM } from './posted-callback.js';
+import { addressOf, currentUser, queryOf, type SignInRequest } from './request.js';
+import type { RouteOptions } from './route-options.js';
+import { SignInStrategy, type Outcome } from './strategy.js';
+import { success } from './success.js';
+import { checkVerify, runVerify, type Verify } from './verify.js';
+
+/** Sends the visitor to a provider, and finishes the sign-in when they come back. */
+export abstract class ProviderStrategy<Public extends Client = Client> extends SignInStrategy {
+  private readonly engine: BaseClient;
+  private readonly verify: Verify<Identity>;
+  private readonly claimed = new ClaimedAttempts();
+
+  constructor(
+    // eslint-disable-next-line @typescript-eslint/no-explicit-any -- any options of its own
+    provider: OAuth1Provider<any> | OAuth2Provider<any>,
+    options: unknown,
+    verify: Verify<Identity>,
+  ) {
+    const engine = clientFor<object>(provider, options);
+    super(engine.name);
+    this.engine = engine;
+    this.verify = checkVerify(engine.name, verify);
+  }
+
+  /** The same provider without Passport: for `refresh`, `revoke` and the like. */
+  get client(): Public {
+    return this.engine as Client as Public;
+  }
+
+  protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    requireSession(req);
+    const { engine } = this;
+    const form = fieldsOf(req.method === 'POST' && req.body);
+    if (engine.isAnswer(form) && engine.stateIn(form) !== undefined) {
+      if (!isNewSession(req)) return this.finish(req, options, form);
+      return relay(
+        req,
+        form,
+        engine,
+        this.callbackURLFor(req, options) ?? engine.options.callbackURL,
+      );
+    }
+
+    const query = queryOf(req);
+    if (RELAY_PARAM in query) {
+      return this.finish(req, options, await relayed(query[RELAY_PARAM], engine));
+    }
+    // A start route may have a `state` of the app's in its query, but the callback route does not.
+    const isAtCallback = this.isAtCallback(req, options);
+    const isCallback =
+      engine.isAnswer(query) || (isAtCallback && engine.stateIn(query) !== undefined);
+    if (isCallback && !engine.restartsOn(query)) return this.finish(req, options, query);
+    if (isAtCallback && hasUnreadForm(req)) {
+      throw misconfigured(
+        'The provider posted a form that nothing parsed. Put express.urlencoded(), or your ' +
+          "host's form parser, before the callback route.",
+      );
+    }
+    return this.start(req, options);
+  }
+
+  /** For an adapter whose callback URL depends on the request. */
+  protected callbackURLFor(_req: SignInRequest, _options: RouteOptions): string | undefined {
+    return undefined;
+  }
+
+  private async start(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    checkCookieCanBeSet(req);
+    const { scope, params, prompt, loginHint } = options;
+    const purpose = {
+      linkFor: isAuthorizeRoute(options) ? loginDigestOf(req) : undefined,
+      returnTo: returnPathOf(req, options),
+      appState: appStateFrom(options.state),
+    };
+    const { url, attempt } = await this.engine.start(
+      { scope, params, prompt, loginHint },
+      this.callbackURLFor(req, options),
+    );
+    await keepAttempt(req, { ...attempt, ...compact(purpose) });
+    return (host) => host.redirect(url);
+  }
+
+  private async finish(
+    req: SignInRequest,
+    options: RouteOptions,
+    callback: Fields,
+  ): Promise<Outcome> {
+    const attempt = await this.claim(req, options, callback);
+    const linkTo = attempt.linkFor === undefined ? undefined : currentUser(req);
+    const identity = await this.engine.finish(attempt, callback);
+    const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
+
+    const { returnTo, appState: state } = attempt;
+    if (linkTo !== undefined && !isAuthorizeRoute(options)) {
+      // On this route `success` would log in, and a link leaves the login as it is.
+      const url = returnTo ?? options.successReturnToOrRedirect ?? options.successRedirect ?? '/';
+      return (host) => host.redirect(url);
+    }
+    return success(req, options, verified, { returnTo, state });
+  }
+
+  /** Takes the callback's attempt out of the session. A refusal here leaves the session alone. */
+  private async claim(
+    req: SignInRequest,
+    options: RouteOptions,
+    callback: Fields,
+  ): Promise<PendingAttempt> {
+    const attempt = attemptsOf(req).find((pending) => this.engine.answers(pending, callback));
+    const state = this.engine.stateIn(callback);
+    if (!attempt) {
+      // Some providers leave the state out when they refuse.
+      if (state === undefined) checkNotRefused(callback, { trusted: false });
+      const isReplay = req.headers.cookie !== undefined && this.claimed.has(state);
+      throw isNewSession(req) && !isReplay ? sessionLost() : stateMismatch();
+    }
+    const { linkFor } = attempt;
+    const suitsPurpose = linkFor ? linkFor === loginDigestOf(req) : !isAuthorizeRoute(options);
+    if (!suitsPurpose || this.claimed.has(state)) throw stateMismatch();
+
+    this.claimed.add(attempt);
+    await dropAttempt(req, attempt).catch((error: unknown) => {
+      // The code is unspent, so a reload may finish once the store is back.
+      this.claimed.delete(attempt);
+      throw error;
+    });
+    return attempt;
+  }
+
+  private isAtCallback(req: SignInRequest, options: RouteOptions): boolean {
+    const callbackURL = this.callbackURLFor(req, options) ?? this.engine.options.callbackURL;
+    return addressOf(req).split('?')[0] === new URL(callbackURL).pathname;
+  }
+}
+
+/** `passport.authorize` is `authenticate` with this option. */
+function isAuthorizeRoute(options: RouteOptions): boolean {
+  return options.assignProperty === 'account';
+}
+
+/** Stands for the session's user. A digest, since an app's serializer may store a whole record. */
+function loginDigestOf(req: SignInRequest): string {
+  const login = storedLoginOf(req);
+  if (login === undefined || currentUser(req) === undefined) {
+    throw new SignInError('not_signed_in', 'Sign in before you link an account.');
+  }
+  return digestOf(login);
+}
+
+function hasUnreadForm(req: SignInRequest): boolean {
+  const { 'content-type': type = '', 'content-length': length } = req.headers;
+  const isUnread = req.body === undefined || fieldsOf(req).readableEnded === false;
+  return req.method === 'POST' && type.includes('urlencoded') && Number(length) > 0 && isUnread;
+}
+
+function sessionLost(): SignInError {
+  return new SignInError(
+    'session_lost',
+    'The browser came back without its session cookie. Please start again. Usual causes: ' +
+      'cookies are blocked or expired; the cookie is SameSite=Strict; sign-in began on another ' +
+      'host name than the callback URL has; or the cookie is marked secure and the app does not ' +
+      "trust its proxy ('trust proxy').",
+  );
+}

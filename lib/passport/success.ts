@@ -1,0 +1,30 @@
+import { isIsolatedKey, sessionKeysOf } from '../session/keys.js';
+import { carryThroughRenewal } from '../session/renewal.js';
+import { localPath } from '../session/return-path.js';
+import { findSession, write } from '../session/session.js';
+import { compact } from '../values.js';
+import type { SignInRequest } from './request.js';
+import type { RouteOptions, SignInInfo } from './route-options.js';
+import type { Outcome } from './strategy.js';
+import type { Verified } from './verify.js';
+
+/** Succeeds, with the session made ready for the login that the host performs next. */
+export function success(
+  req: SignInRequest,
+  options: RouteOptions,
+  { user, info }: Verified,
+  { returnTo, state }: SignInInfo = {},
+): Outcome {
+  const session = findSession(req);
+  if (session) {
+    const { attempts } = sessionKeysOf(req);
+    const redirects = Boolean(options.successReturnToOrRedirect) && !options.assignProperty;
+    // Passport follows session.returnTo unchecked, and other middleware may have set it.
+    if (redirects) write(session, 'returnTo', returnTo ?? localPath(session.returnTo));
+    carryThroughRenewal(
+      req,
+      (key) => key === attempts || (redirects && key === 'returnTo') || isIsolatedKey(key),
+    );
+  }
+  return (host) => host.success(user, { ...info, ...compact({ returnTo, state }) });
+}

@@ -1,0 +1,72 @@
+import { withDeadline } from '../deadline.js';
+import { misconfigured, SignInError, toError } from '../errors.js';
+import { fieldsOf, textOf, type Fields } from '../values.js';
+
+const SILENCE_MS = 30_000;
+
+/** Passport's callback: an error, a user, or `false` and why. */
+export type Done = (error?: unknown, user?: Express.User | false | null, info?: unknown) => void;
+
+/**
+ * Turns who signed in into the app's user. With exactly one parameter it returns the user, or a
+ * promise of one; otherwise it calls `done`. Nothing or `false` refuses.
+ */
+export type Verify<Subject> = (subject: Subject, done: Done) => unknown;
+
+export interface Verified {
+  user: Express.User;
+  info: Fields;
+}
+
+export function checkVerify<Subject>(owner: string, verify: Verify<Subject>): Verify<Subject> {
+  if (typeof verify !== 'function') {
+    throw misconfigured(`${owner}: the second argument must be a verify function.`);
+  }
+  if (verify.length > 2) {
+    throw misconfigured(
+      `${owner}: verify takes (identity) or (identity, done), not ${verify.length} parameters. ` +
+        "For (accessToken, refreshToken, profile, done), import from 'passport-signin/classic'.",
+    );
+  }
+  return verify;
+}
+
+/** The user that verify answers with. Throws `not_allowed` if it refuses. */
+export async function runVerify<Subject>(
+  verify: Verify<Subject>,
+  subject: Subject,
+): Promise<Verified> {
+  const [answer, given] = await withDeadline(answerOf(verify, subject), SILENCE_MS, () =>
+    misconfigured(
+      'Verify gave no answer in 30 seconds. It must declare exactly one parameter and return ' +
+        'the user, or else call done.',
+    ),
+  );
+  const info = typeof given === 'string' ? { message: given } : fieldsOf(given);
+  const user = asUser(answer, 'Verify');
+  if (user) return { user, info };
+  throw new SignInError('not_allowed', textOf(info.message) ?? 'This account may not sign in.');
+}
+
+/** The first answer wins, since a promise settles once. */
+function answerOf<Subject>(
+  verify: Verify<Subject>,
+  subject: Subject,
+): Promise<[user: unknown, info: unknown]> {
+  return new Promise<[unknown, unknown]>((resolve, reject) => {
+    const fail = (thrown: unknown): void => reject(toError(thrown));
+    if (verify.length === 1) return resolve([(verify as (it: Subject) => unknown)(subject), {}]);
+    // What this form returns may be a timer or a query, so only its rejection counts.
+    const done: Done = (error, user, info) => (error ? fail(error) : resolve([user, info]));
+    Promise.resolve(verify(subject, done)).catch(fail);
+  }).then(async ([user, info]) => [await user, info]); // A promise is truthy, whatever it holds.
+}
+
+/** The user, or undefined for none. Throws for truthy values that would let anyone in. */
+export function asUser<User = Express.User>(value: unknown, source: string): User | undefined {
+  if (value === true || Array.isArray(value) || value instanceof Error) {
+    const kind = value === true ? '`true`' : Array.isArray(value) ? 'an array' : 'an Error';
+    throw misconfigured(`${source} gave ${kind}. It must give one user, or nothing.`);
+  }
+  return (value || undefined) as User | undefined;
+}

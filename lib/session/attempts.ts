@@ -1,0 +1,88 @@
+import { misconfigured } from '../errors.js';
+import type { Attempt } from '../oauth/api.js';
+import type { SignInRequest } from '../passport/request.js';
+import { fieldsOf } from '../values.js';
+import { sessionKeysOf } from './keys.js';
+import { livesInCookie, requireSession, save, write } from './session.js';
+
+const MAX_ATTEMPTS = 5;
+const MAX_APP_STATE_BYTES = 2048;
+/** What is left of a 4 KB cookie after base64 and a login. */
+const COOKIE_BUDGET_BYTES = 2500;
+const REMEMBERED_CLAIMS = 1000;
+
+/** A sign-in that this browser has started. */
+export interface PendingAttempt extends Attempt {
+  returnTo?: string | undefined;
+  appState?: unknown;
+  /** For a link: a digest of the login that started it. */
+  linkFor?: string | undefined;
+}
+
+/** The live attempts, oldest first. */
+export function attemptsOf(req: SignInRequest): PendingAttempt[] {
+  const stored = requireSession(req)[sessionKeysOf(req).attempts];
+  const isLive = (attempt: unknown): boolean => Number(fieldsOf(attempt).expires) > Date.now();
+  return Array.isArray(stored) ? (stored.filter(isLive) as PendingAttempt[]) : [];
+}
+
+/** Resolves once the store has the attempt. The oldest make room. */
+export async function keepAttempt(req: SignInRequest, attempt: PendingAttempt): Promise<void> {
+  const attempts = [...attemptsOf(req), attempt].slice(-MAX_ATTEMPTS);
+  while (livesInCookie(req) && sizeOf(attempts) > COOKIE_BUDGET_BYTES) attempts.shift();
+  if (attempts.length === 0) {
+    throw misconfigured('The route option "state" is too large for a session kept in a cookie.');
+  }
+  await store(req, attempts);
+}
+
+export async function dropAttempt(req: SignInRequest, { state }: Attempt): Promise<void> {
+  await store(
+    req,
+    attemptsOf(req).filter((attempt) => attempt.state !== state),
+  );
+}
+
+/** The app's `state` as it will come back from any store. */
+export function appStateFrom(value: unknown): unknown {
+  if (value === undefined) return undefined;
+  try {
+    if (sizeOf(value) <= MAX_APP_STATE_BYTES) return JSON.parse(JSON.stringify(value));
+  } catch {
+    // Not JSON, which the error below covers.
+  }
+  throw misconfigured('The route option "state" must be a JSON value of at most 2,048 bytes.');
+}
+
+/**
+ * The attempts that this process took up last. A doubled callback reads the session before the
+ * first has written it, and a provider that sees a code twice may revoke what it gave for it.
+ */
+export class ClaimedAttempts {
+  readonly #states = new Set<string>();
+
+  has(state: unknown): boolean {
+    return this.#states.has(state as string);
+  }
+
+  add({ state }: Attempt): void {
+    this.#states.add(state);
+    if (this.#states.size > REMEMBERED_CLAIMS) {
+      this.#states.delete(this.#states.values().next().value!);
+    }
+  }
+
+  delete({ state }: Attempt): void {
+    this.#states.delete(state);
+  }
+}
+
+function store(req: SignInRequest, attempts: PendingAttempt[]): Promise<void> {
+  const key = sessionKeysOf(req).attempts;
+  write(requireSession(req), key, attempts.length > 0 ? attempts : undefined);
+  return save(req);
+}
+
+function sizeOf(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value));
+}

@@ -1,0 +1,34 @@
+import { misconfigured } from '../errors.js';
+import type { SignInRequest } from '../passport/request.js';
+import { fieldsOf, isFields } from '../values.js';
+import { sessionKeysOf } from './keys.js';
+import { findSession } from './session.js';
+
+/** Kept beside Passport's key, which holds the ID alone. */
+export interface LoginRecord {
+  /** Epoch milliseconds. */
+  at: number;
+  /** The digest of `stampOf(user)`. */
+  stamp?: string;
+}
+
+/** The serialized user that the session is signed in as, if any. */
+export function storedLoginOf(req: SignInRequest): unknown {
+  const login = findSession(req)?.[sessionKeysOf(req).login];
+  // @fastify/passport stores the value itself, where Passport wraps it.
+  const isWrapped = isFields(login) && !('passport' in req);
+  return (isWrapped ? login.user : login) ?? undefined;
+}
+
+export function loginRecordOf(req: SignInRequest): Partial<LoginRecord> {
+  return fieldsOf(findSession(req)?.[sessionKeysOf(req).record]);
+}
+
+/** Whether a login at `at` (epoch milliseconds) meets a route's `maxAge`. No time is not recent. */
+export function isRecent(at: number | undefined, maxAge: unknown): boolean {
+  if (maxAge === undefined) return true;
+  if (typeof maxAge !== 'number' || !(maxAge >= 0)) {
+    throw misconfigured('The route option "maxAge" must be a number of seconds.');
+  }
+  return typeof at === 'number' && Date.now() - at < maxAge * 1000;
+}

@@ -1,0 +1,31 @@
+import { queryOf, type SignInRequest } from '../passport/request.js';
+import { fieldsOf } from '../values.js';
+
+const MAX_LENGTH = 2000;
+
+/**
+ * The value as a path on this site, fit for a Location header, or else undefined. Browsers read
+ * `//host`, `/\host` and `/<tab>/host` as another site.
+ */
+export function localPath(value: unknown): string | undefined {
+  if (typeof value !== 'string' || value.length > MAX_LENGTH) return undefined;
+  if (!/^\/(?!\/)/.test(value) || /\p{Cc}|\p{Cs}/u.test(value) || /^[^?#]*\\/.test(value)) {
+    return undefined;
+  }
+  // `/.//host` is on this site, until a proxy or a later redirect tidies it.
+  if (new URL(value, 'http://localhost').pathname.startsWith('//')) return undefined;
+  const path = value.replace(/[^!-~]|["<>\\`]/gu, encodeURIComponent);
+  return path.length > MAX_LENGTH ? undefined : path;
+}
+
+/** Where the visitor should land after login: the route's choice, else the request's. */
+export function returnPathOf(
+  req: SignInRequest,
+  route: { returnTo?: unknown },
+): string | undefined {
+  return (
+    localPath(route.returnTo) ??
+    localPath(fieldsOf(req.body).returnTo) ??
+    localPath(queryOf(req).returnTo)
+  );
+}

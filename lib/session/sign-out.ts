@@ -1,0 +1,36 @@
+import { checkOptions, flag, optional } from '../options.js';
+import { currentUser, forgetUser, instanceOf, type SignInRequest } from '../passport/request.js';
+import { fieldsOf } from '../values.js';
+import { instanceAt, isIsolatedKey, sessionKeysOf } from './keys.js';
+import { renewKeeping } from './renewal.js';
+import { entriesOf, findSession, isNewSession, save } from './session.js';
+
+/** The options of `signOut`. */
+export interface SignOutOptions {
+  /** Also ends the login of every isolated Passport. */
+  all?: boolean | undefined;
+}
+
+/**
+ * Ends the stored login and its pending attempts, and renews the session. It is harmless when
+ * repeated. On Koa, give it the context.
+ */
+export async function signOut(req: SignInRequest, options: SignOutOptions = {}): Promise<void> {
+  const { all } = checkOptions<SignOutOptions>('signOut', options, { all: optional(flag) });
+  const wasSignedIn = currentUser(req) !== undefined;
+  forgetUser(req);
+  const session = findSession(req);
+  // A new session has nothing stored to end, and renewing it would store one.
+  if (!session || (!wasSignedIn && isNewSession(req))) return;
+
+  const own: string[] = Object.values(sessionKeysOf(req));
+  const isOthers = instanceOf(req) ? (key: string) => !own.includes(key) : isIsolatedKey;
+  const keep = all ? () => false : isOthers;
+  if (all) {
+    const instances = entriesOf(session).flatMap(([key]) => instanceAt(key) ?? []);
+    for (const name of instances) fieldsOf(req)[name] = null;
+  }
+  const keepsSomething = entriesOf(session).some(([key]) => keep(key));
+  await renewKeeping(req, keep);
+  if (keepsSomething) await save(req);
+}

@@ -1,0 +1,101 @@
+import { basicAuth } from '../lib/oauth/oauth2-client.js';
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import { baseURL, optional, restriction } from '../lib/options.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { fieldsOf } from '../lib/values.js';
+import { emailsOf, isMember } from './github-api.js';
+
+const PUBLIC_HOST = 'https://github.com';
+
+/** The options of `GitHubStrategy`. One match among `organizations` and `teams` admits. */
+export interface GitHubOptions extends OAuth2Options {
+  clientSecret: string;
+  /** An Enterprise Server, or a `*.ghe.com` site. */
+  baseURL?: string | undefined;
+  /** Admits active members of these organisations. */
+  organizations?: readonly string[];
+  /** Admits members of these teams, as `org/slug`. */
+  teams?: readonly string[];
+}
+
+/** GitHub's description. */
+export const github: OAuth2Provider<Pick<GitHubOptions, 'baseURL' | 'organizations' | 'teams'>> = {
+  name: 'github',
+  options: {
+    baseURL: optional(baseURL),
+    organizations: restriction(/^\w[\w.-]*$/, 'acme'),
+    teams: restriction(/^\w[\w.-]*\/[^\s/]+$/, 'acme/developers'),
+  },
+  selfHosted: ({ baseURL }) => (baseURL === PUBLIC_HOST ? undefined : baseURL),
+  endpoints({ baseURL = PUBLIC_HOST, clientID }) {
+    const hasApiHost = baseURL === PUBLIC_HOST || /^https:\/\/[\w-]+\.ghe\.com$/.test(baseURL);
+    const api = hasApiHost ? baseURL.replace('://', '://api.') : `${baseURL}/api/v3`;
+    return {
+      issuer: `${baseURL}/login/oauth`,
+      authorization: `${baseURL}/login/oauth/authorize`,
+      token: `${baseURL}/login/oauth/access_token`,
+      userinfo: `${api}/user`,
+      emails: `${api}/user/emails`,
+      memberships: `${api}/user/memberships/orgs`,
+      teams: `${api}/user/teams`,
+      revocation: `${api}/applications/${encodeURIComponent(clientID)}/token`,
+    };
+  },
+  scopes: ({ profile, organizations, teams }) => [
+    ...(profile ? ['user:email'] : []),
+    ...(organizations || teams ? ['read:org'] : []),
+  ],
+  // Without `scope`, a returning user's token gets every scope that they granted before.
+  authorizationParams: ({ login_hint, scope = '', ...params }) => ({
+    ...params,
+    scope,
+    login: login_hint ?? params.login,
+  }),
+  // Installing a GitHub App ends at the callback, with a code that this app did not ask for.
+  restartsOn: (callback) => 'setup_action' in callback,
+  errorOf({ status, body }) {
+    if (status === 422) return 'invalid_token';
+    return fieldsOf(body).error === 'incorrect_client_credentials' ? 'invalid_client' : undefined;
+  },
+
+  async identify(context) {
+    const [user, emails] = await Promise.all([
+      context.get(context.endpoints.userinfo),
+      context.wantsProfile ? emailsOf(context) : [],
+    ]);
+    const primary = emails.find((entry) => entry.primary === true);
+    return {
+      id: user.id,
+      profile: {
+        displayName: user.name || user.login,
+        username: user.login,
+        email: primary ? primary.email : user.email,
+        emailVerified: primary?.verified,
+        avatar: user.avatar_url,
+        raw: user,
+      },
+    };
+  },
+
+  admits(context) {
+    const { organizations, teams } = context.options;
+    return (!organizations && !teams) || isMember(context, organizations ?? [], teams ?? []);
+  },
+
+  revocation: ({ url }, token, { clientID, clientSecret = '' }) => ({
+    url,
+    method: 'DELETE',
+    headers: { authorization: basicAuth(clientID, clientSecret) },
+    json: { access_token: token },
+  }),
+};
+
+/** Signs in with GitHub or GitHub Enterprise. */
+export class GitHubStrategy extends ProviderStrategy {
+  constructor(options: GitHubOptions, verify: Verify<Identity>) {
+    super(github, options, verify);
+  }
+}

@@ -1,0 +1,75 @@
+import { SignInError } from '../lib/errors.js';
+import { identifyByClaims, userinfoOf } from '../lib/oauth/claims.js';
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import { baseURL, optional, restriction } from '../lib/options.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { fieldsOf, textOf } from '../lib/values.js';
+
+const PUBLIC_HOST = 'https://gitlab.com';
+
+/** The options of `GitLabPkceStrategy`. A public application has no `clientSecret`. */
+export interface GitLabOptions extends OAuth2Options {
+  /** A self-managed instance, with its relative URL root if it has one. */
+  baseURL?: string | undefined;
+  /** Admits only members of these groups, by full path. */
+  groups?: readonly string[];
+}
+
+/** GitLab's description. */
+export const gitlab: OAuth2Provider<Pick<GitLabOptions, 'baseURL' | 'groups'>> = {
+  name: 'gitlab',
+  clientSecret: 'optional',
+  options: {
+    baseURL: optional(baseURL),
+    groups: restriction(/^[\w.-]+(\/[\w.-]+)*$/, 'group/subgroup'),
+  },
+  selfHosted: ({ baseURL }) => (baseURL === PUBLIC_HOST ? undefined : baseURL),
+  endpoints: ({ baseURL = PUBLIC_HOST }) => ({
+    issuer: baseURL,
+    authorization: `${baseURL}/oauth/authorize`,
+    token: `${baseURL}/oauth/token`,
+    tokenInfo: `${baseURL}/oauth/token/info`,
+    userinfo: `${baseURL}/oauth/userinfo`,
+    jwks: `${baseURL}/oauth/discovery/keys`,
+    revocation: `${baseURL}/oauth/revoke`,
+  }),
+  // `email` alone opens nothing, where `openid` reveals a name, and no scope means full access.
+  scopes: ({ profile, groups }) =>
+    profile ? ['openid', 'email', 'profile'] : groups ? ['openid', 'email'] : ['email'],
+  idToken: { algorithms: ['RS256'] },
+
+  async identify(context) {
+    const { claims, wantsProfile, get, endpoints, options } = context;
+    // Old versions put no name in the ID token.
+    if (claims || wantsProfile) {
+      return identifyByClaims(context, (it) => it.name ?? it.preferred_username ?? it.nickname);
+    }
+    const { application, resource_owner_id: id } = await get(endpoints.tokenInfo);
+    if (fieldsOf(application).uid !== options.clientID) {
+      throw new SignInError('token_invalid', 'The access token is for another app.');
+    }
+    if (id === null) throw new SignInError('token_invalid', 'The access token names no user.');
+    return { id };
+  },
+
+  async admits(context) {
+    const allowed = context.options.groups;
+    if (!allowed) return true;
+    // The ID token lists only direct memberships.
+    const { groups = [] } = await userinfoOf(context);
+    if (!Array.isArray(groups)) {
+      throw new SignInError('provider_error', "The user's groups are not a list.");
+    }
+    return groups.some((path) => allowed.includes(textOf(path)?.toLowerCase() ?? ''));
+  },
+};
+
+/** Signs in with GitLab, public or self-managed. */
+export class GitLabPkceStrategy extends ProviderStrategy {
+  constructor(options: GitLabOptions, verify: Verify<Identity>) {
+    super(gitlab, options, verify);
+  }
+}

@@ -1,0 +1,57 @@
+import { identifyByClaims } from '../lib/oauth/claims.js';
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import { restriction } from '../lib/options.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { textOf } from '../lib/values.js';
+
+const DAY_S = 24 * 60 * 60;
+
+/** The options of `GoogleStrategy`. */
+export interface GoogleOptions extends OAuth2Options {
+  clientSecret: string;
+  /** Admits only accounts of these Workspace domains. */
+  hostedDomains?: readonly string[];
+}
+
+/** Google's description. */
+export const google: OAuth2Provider<Pick<GoogleOptions, 'hostedDomains'>> = {
+  name: 'google',
+  options: { hostedDomains: restriction(/^[a-z\d-]+(\.[a-z\d-]+)+$/, 'example.com') },
+  endpoints: {
+    issuer: 'https://accounts.google.com',
+    authorization: 'https://accounts.google.com/o/oauth2/v2/auth',
+    token: 'https://oauth2.googleapis.com/token',
+    userinfo: 'https://openidconnect.googleapis.com/v1/userinfo',
+    jwks: 'https://www.googleapis.com/oauth2/v3/certs',
+    revocation: 'https://oauth2.googleapis.com/revoke',
+  },
+  scopes: ({ profile, hostedDomains }) =>
+    profile ? ['openid', 'email', 'profile'] : hostedDomains ? ['openid', 'email'] : ['openid'],
+  // `hd` only shapes the account chooser, and the visitor can edit it: `admits` decides.
+  authorizationParams: (params, { hostedDomains: domains }) => ({
+    hd: domains && (domains.length === 1 ? domains[0] : '*'),
+    ...params,
+  }),
+  idToken: {
+    algorithms: ['RS256'],
+    anyParty: true,
+    accepts: ({ exp }) => Number(exp) < Date.now() / 1000 + DAY_S,
+  },
+  // Tokens, unlike callbacks, may name the issuer without its scheme.
+  isIssuer: (iss, { endpoints: { issuer } }, claims) =>
+    iss === issuer || (claims !== undefined && `https://${iss}` === issuer),
+  identify: (context) => identifyByClaims(context),
+  admits: ({ options: { hostedDomains }, claims }) =>
+    !hostedDomains || hostedDomains.includes(textOf(claims?.hd)?.toLowerCase() ?? ''),
+  revocation: ({ url }, token) => ({ url, form: { token } }),
+};
+
+/** Signs in with Google. */
+export class GoogleStrategy extends ProviderStrategy {
+  constructor(options: GoogleOptions, verify: Verify<Identity>) {
+    super(google, options, verify);
+  }
+}

@@ -1,0 +1,20 @@
+import { misconfigured } from '../lib/errors.js';
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+
+/** Signs in with any OAuth 2 provider, from the app's own description. */
+export class OAuth2Strategy<Own = object> extends ProviderStrategy {
+  constructor(
+    options: { provider: OAuth2Provider<Own> } & OAuth2Options & NoInfer<Own>,
+    verify: Verify<Identity>,
+  ) {
+    const { provider, ...rest } = { ...options };
+    if ((provider?.protocol as string) === 'oauth1') {
+      throw misconfigured('OAuth2Strategy: this provider speaks OAuth 1.0a. Use OAuth1Strategy.');
+    }
+    super(provider, rest, verify);
+  }
+}
