@@ -1,0 +1,285 @@
+import type { Request } from 'express';
+import type { Session, SessionData, Store } from 'express-session';
+import { misconfigured, SignInError, toError } from '../../errors.js';
+import { fieldsOf, textOf } from '../../values.js';
+import { enableWAL, isDatabase, openDatabase, type SqliteDatabase } from './database.js';
+import { after, decode, encode, expiryOf, loginKey } from './format.js';
+import { openTable } from './migration.js';
+import { checkStoreOptions, type SqliteSessionStoreOptions } from './options.js';
+import { loadPeer } from './peers.js';
+import { Pruner } from './pruner.js';
+import type { Row, RowWithId, SessionTable } from './table.js';
+
+/** A session's data, with its ID. */
+export type StoredSession = SessionData & { id: string };
+
+type Callback<Result = void> = (error: Error | null, result?: Result) => void;
+
+/** What a request's session was like when express-session loaded it. */
+interface Loaded {
+  id: string;
+  lifetime: unknown;
+  expires: number | undefined;
+}
+
+const DEFAULT_TTL_SECONDS = 24 * 60 * 60;
+const DEFAULT_PRUNE_SECONDS = 15 * 60;
+
+/** A touch that would move the expiry by less than this share of the lifetime is not written. */
+const TOUCH_SHARE = 0.01;
+
+const BaseStore: typeof Store = loadPeer<{ Store: typeof Store }>('express-session').Store;
+
+/** An express-session store in a SQLite file. A session that it destroyed cannot be written back. */
+export class SqliteSessionStore extends BaseStore {
+  private readonly db: SqliteDatabase;
+  private readonly ownsDatabase: boolean;
+  private readonly table: SessionTable;
+  private readonly pruner: Pruner;
+  private readonly ttlMs: number;
+  private readonly disableTouch: boolean;
+  private readonly loaded = new WeakMap<object, Loaded>();
+  /** Takes a row's expiry from `get` to `createSession`, so that `touch` needs no second read. */
+  private lastRead: { session: unknown; expires: number } | undefined;
+  private closed = false;
+
+  /** Takes the file's path, or a better-sqlite3 database that the app opened and will close. */
+  constructor(database: string | SqliteDatabase, options: SqliteSessionStoreOptions = {}) {
+    super();
+    const path = typeof database === 'string' ? textOf(database.trim()) : undefined;
+    this.ownsDatabase = path !== undefined;
+    if (!this.ownsDatabase && !isDatabase(database)) {
+      throw misconfigured(
+        "SqliteSessionStore: the first argument must be a file's path, ':memory:' or an open " +
+          'better-sqlite3 database.',
+      );
+    }
+    const {
+      tableName = 'sessions',
+      ttl = DEFAULT_TTL_SECONDS,
+      wal = this.ownsDatabase,
+      disableTouch = false,
+      pruneInterval = DEFAULT_PRUNE_SECONDS,
+      databaseOptions,
+    } = checkStoreOptions(options);
+    if (databaseOptions && !this.ownsDatabase) {
+      throw misconfigured(
+        'SqliteSessionStore: option "databaseOptions" cannot apply to a database that is open.',
+      );
+    }
+    this.ttlMs = ttl * 1000;
+    this.disableTouch = disableTouch;
+
+    let db: SqliteDatabase | undefined;
+    try {
+      this.db = db = path ? openDatabase(path, databaseOptions) : (database as SqliteDatabase);
+      this.table = openTable(db, tableName, this.ttlMs);
+      // Last, so that a file which is refused stays as it was.
+      if (wal && !db.readonly) enableWAL(db);
+    } catch (error) {
+      if (this.ownsDatabase) db?.close();
+      throw error instanceof SignInError ? error : cannotOpen(path, error);
+    }
+
+    const intervalMs = pruneInterval && !db.readonly ? pruneInterval * 1000 : undefined;
+    this.pruner = new Pruner(db, this.table, intervalMs);
+    this.pruner.start(warn);
+  }
+
+  /** Gives the session, or `null` if it is unknown, expired or damaged. */
+  override get(id: string, callback: Callback<SessionData | null>): void {
+    this.answer(callback, () => {
+      const row = this.table.read(checkedId(id), Date.now());
+      if (!row) return null;
+      const session = sessionIn(row);
+      this.lastRead = { session, expires: row[1] };
+      return session ?? null;
+    });
+  }
+
+  /** Called by express-session, to make a request's session from what `get` gave. */
+  override createSession(req: Request, data: SessionData): Session & SessionData {
+    const expires = this.lastRead?.session === data ? this.lastRead.expires : undefined;
+    const session = super.createSession(req, data);
+    this.loaded.set(session, { id: session.id, lifetime: session.cookie.originalMaxAge, expires });
+    return session;
+  }
+
+  /** Stores the session. It does nothing to a destroyed one, and destroys an expired one. */
+  override set(id: string, session: SessionData, callback?: Callback): void {
+    this.answer(callback, () => {
+      const data = encode(session);
+      const now = Date.now();
+      const loaded = this.loadedAs(checkedId(id), session);
+      const expires = this.expiryOf(session, loaded, now);
+      if (expires <= now) this.table.destroy(id, now);
+      // It had a row. If that is gone, the session has ended, however long ago that was.
+      else if (loaded) this.table.update(id, data, expires);
+      else this.table.save(id, data, expires);
+      if (loaded) loaded.expires = expires;
+    });
+  }
+
+  /** Keeps the session alive. It writes only once 1% of the lifetime has passed. */
+  override touch(id: string, session: SessionData, callback?: Callback): void {
+    this.answer(callback, () => {
+      if (this.disableTouch) return;
+      const now = Date.now();
+      const loaded = this.loadedAs(checkedId(id), session);
+      const stored = loaded?.expires ?? this.table.read(id, now)?.[1];
+      if (stored === undefined) return;
+      const expires = this.expiryOf(session, loaded, now);
+      if (expires <= now) return void this.table.destroy(id, now);
+      if (Math.abs(expires - stored) < (expires - now) * TOUCH_SHARE) return;
+
+      // A request that left the lifetime alone must not undo another's change to it.
+      if (loaded && loaded.lifetime === session.cookie.originalMaxAge) {
+        this.table.extend(id, expires);
+      } else {
+        this.table.replaceCookie(id, JSON.stringify(fieldsOf(session.cookie)), expires);
+      }
+    });
+  }
+
+  /** Ends the session for good. Gives 1 if it was live, else 0. */
+  override destroy(id: string, callback?: Callback<number>): void {
+    this.answer(callback, () => this.table.destroy(checkedId(id), Date.now()));
+  }
+
+  /** Ends every session for good. Gives the number that were live. */
+  override clear(callback?: Callback<number>): void {
+    this.answer(callback, () => this.table.clear(Date.now()));
+  }
+
+  /** Gives the live sessions, oldest first. */
+  override all(callback: Callback<StoredSession[]>): void {
+    this.answer(callback, () => sessionsIn(this.table.all(Date.now())));
+  }
+
+  /** Gives the live sessions' IDs, oldest first. */
+  ids(callback: Callback<string[]>): void {
+    this.answer(callback, () => this.table.ids(Date.now()));
+  }
+
+  /** Gives the number of live sessions. */
+  override length(callback: Callback<number>): void {
+    this.answer(callback, () => this.table.length(Date.now()));
+  }
+
+  /** A user's live sessions, oldest first. `instance` names an isolated Passport. */
+  sessionsOf(userId: string | number, instance?: string): Promise<StoredSession[]> {
+    return this.promise(() =>
+      sessionsIn(this.table.allOf(checkedLogin(userId, instance), Date.now())),
+    );
+  }
+
+  /** Ends for good every session that a user is signed in to. Gives the number that were live. */
+  destroyAllOf(userId: string | number, instance?: string): Promise<number> {
+    return this.promise(() => this.table.destroyAllOf(checkedLogin(userId, instance), Date.now()));
+  }
+
+  /** Removes expired rows now, as the timer does. Gives the number of sessions removed. */
+  async prune(): Promise<number> {
+    this.checkOpen();
+    return this.pruner.prune({ ref: true });
+  }
+
+  /** Stops pruning, and closes the database if the store opened it. Harmless when repeated. */
+  close(callback?: Callback): void {
+    this.closed = true;
+    this.pruner.stop();
+    callBack(callback, () => {
+      if (this.ownsDatabase) this.db.close();
+    });
+  }
+
+  private loadedAs(id: string, session: object): Loaded | undefined {
+    const loaded = this.loaded.get(session);
+    return loaded?.id === id ? loaded : undefined;
+  }
+
+  private expiryOf(session: SessionData, loaded: Loaded | undefined, now: number): number {
+    // A running request is use. Its cookie's date may have passed meanwhile, but express-session
+    // keeps the lifetime in step with whatever the app does to the cookie.
+    const lifetime = loaded && session.cookie.originalMaxAge;
+    const expires =
+      typeof lifetime === 'number'
+        ? after(now, lifetime)
+        : expiryOf(session.cookie, now, this.ttlMs);
+    if (!Number.isNaN(expires)) return expires;
+    throw misconfigured("SqliteSessionStore: the session's cookie has an invalid expiry.");
+  }
+
+  private checkOpen(): void {
+    if (this.closed) throw misconfigured('SqliteSessionStore: the store is closed.');
+  }
+
+  private answer<Result>(callback: Callback<Result> | undefined, work: () => Result): void {
+    callBack(callback, () => {
+      this.checkOpen();
+      return work();
+    });
+  }
+
+  private promise<Result>(work: () => Result): Promise<Result> {
+    return new Promise((resolve) => {
+      this.checkOpen();
+      resolve(work());
+    });
+  }
+}
+
+/**
+ * Calls back once, outside the `try`, since the app's code runs inside the callback. And at once:
+ * while a store is pending, express-session sends each response in two writes.
+ */
+function callBack<Result>(callback: Callback<Result> | undefined, work: () => Result): void {
+  let result: Result;
+  try {
+    result = work();
+  } catch (error) {
+    return (callback ?? warn)(toError(error));
+  }
+  callback?.(null, result);
+}
+
+/** For a failure that has no callback to go to. */
+function warn(error: unknown): void {
+  process.emitWarning(toError(error).message, 'SqliteSessionStoreWarning');
+}
+
+function sessionIn([data, expires]: Row): SessionData | undefined {
+  const session = decode(data);
+  // A touch moves the row's expiry alone, which leaves the cookie's date behind.
+  if (session?.cookie.expires) session.cookie.expires = new Date(expires).toISOString();
+  return session as SessionData | undefined;
+}
+
+function sessionsIn(rows: RowWithId[]): StoredSession[] {
+  return rows.flatMap(([id, ...row]) => {
+    const session = sessionIn(row);
+    return session ? [{ ...session, id }] : [];
+  });
+}
+
+function checkedId(id: unknown): string {
+  if (typeof id === 'string') return id;
+  throw misconfigured('SqliteSessionStore: a session ID must be a string.');
+}
+
+/** Signing out nobody must not pass for success, as it would when given a user for an ID. */
+function checkedLogin(userId: string | number, instance: string | undefined): string {
+  if (!textOf(userId) && !Number.isFinite(userId)) {
+    throw misconfigured("SqliteSessionStore: a user's ID must be a non-empty string or a number.");
+  }
+  if (instance !== undefined && !textOf(instance)) {
+    throw misconfigured('SqliteSessionStore: an isolated Passport is given by its name.');
+  }
+  return loginKey(userId, instance);
+}
+
+function cannotOpen(path: string | undefined, cause: unknown): SignInError {
+  const what = path ? `"${path}"` : 'the database';
+  const message = `SqliteSessionStore: cannot keep sessions in ${what}: ${toError(cause).message}`;
+  return new SignInError('misconfigured', message, { cause });
+}
