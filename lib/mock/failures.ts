@@ -1,0 +1,74 @@
+import { misconfigured } from '../errors.js';
+import { checkOptions, oneOf, optional } from '../options.js';
+import { deny, sendBack } from './authorization.js';
+import type { Dialect, Route } from './dialect.js';
+import { json, plain, type Call, type Outcome, type Reply } from './http.js';
+import { Refusal } from './refusal.js';
+
+/** A way in which `failNext` makes a reply fail. */
+export type MockFailure =
+  'unavailable' | 'rate_limited' | 'refused' | 'malformed' | 'hang' | 'disconnect';
+
+/** A kind of request that `failNext` can wait for. `user` is any that takes an access token. */
+export type MockEndpoint = 'authorization' | 'token' | 'user' | 'jwks' | 'discovery';
+
+const MAX_WAITING = 1000;
+
+interface Order {
+  how: MockFailure;
+  endpoint?: MockEndpoint;
+}
+
+/** The failures that have been ordered and not yet served. */
+export class Failures {
+  private readonly waiting: Order[] = [];
+
+  add(how: MockFailure, endpoint?: MockEndpoint): void {
+    const order = checkOptions<Order>(
+      'failNext',
+      { how, endpoint },
+      {
+        how: oneOf('unavailable', 'rate_limited', 'refused', 'malformed', 'hang', 'disconnect'),
+        endpoint: optional(oneOf('authorization', 'token', 'user', 'jwks', 'discovery')),
+      },
+    );
+    if (this.waiting.length === MAX_WAITING) {
+      throw misconfigured(`failNext: ${MAX_WAITING} failures are waiting already.`);
+    }
+    this.waiting.push(order);
+  }
+
+  /** Serves the oldest failure that waits for this route, if any. */
+  take(dialect: Dialect, { endpoint }: Route, call: Call): Outcome | undefined {
+    const index = this.waiting.findIndex((order) =>
+      order.endpoint ? order.endpoint === endpoint : !isForBrowsers(endpoint),
+    );
+    const [order] = index < 0 ? [] : this.waiting.splice(index, 1);
+    switch (order?.how) {
+      case 'unavailable':
+        return plain(503, 'Service Unavailable');
+      case 'rate_limited':
+        return dialect.rateLimited();
+      case 'refused':
+        return refused(dialect, endpoint, call);
+      case 'malformed':
+        if (endpoint === 'authorization') return sendBack(dialect, call, {});
+        return { ...json(200, {}), body: '{"cut off' };
+      default:
+        return order?.how;
+    }
+  }
+}
+
+export function isForBrowsers(endpoint: Route['endpoint']): boolean {
+  return endpoint === 'authorization' || endpoint === 'sign-out';
+}
+
+function refused(dialect: Dialect, endpoint: Route['endpoint'], call: Call): Reply {
+  if (endpoint === 'authorization') return deny(dialect, call);
+  if (endpoint === 'user') return dialect.badToken;
+  if (endpoint !== 'token') return plain(403, 'Forbidden');
+  const refreshing = new URLSearchParams(call.body).has('refresh_token');
+  const reason = refreshing ? 'bad_refresh_token' : 'bad_code';
+  return dialect.refused(new Refusal(reason, 'The mock was told to refuse this request.'), call);
+}

@@ -1,0 +1,16 @@
+import { misconfigured } from '../errors.js';
+
+export function refuseInProduction(owner: string): void {
+  if (process.env.NODE_ENV?.trim().toLowerCase() !== 'production') return;
+  throw misconfigured(
+    `${owner} signs anyone in as anyone, so it does not run when NODE_ENV is "production".`,
+  );
+}
+
+/** Whether a browser may be sent there: this stands in for a list of registered callbacks. */
+export function isLoopbackCallback(address: string): boolean {
+  if (!/^https?:\/\/[^\s#\\]+$/i.test(address) || !URL.canParse(address)) return false;
+  const { hostname, username, password } = new URL(address);
+  const isLoopback = /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  return isLoopback && !username && !password;
+}

@@ -1,0 +1,41 @@
+import { compactVerify, exportJWK, generateKeyPair, SignJWT } from 'jose';
+import type { GenerateKeyPairResult } from 'jose';
+import { randomToken } from '../crypto.js';
+import type { Fields } from '../values.js';
+
+const alg = 'RS256';
+
+export function nowInSeconds(): number {
+  return Math.floor(Date.now() / 1000);
+}
+
+/** Signs one provider's ID tokens, with a key that no other provider or mock has. */
+export class Signer {
+  private pair?: Promise<GenerateKeyPairResult>;
+
+  constructor(private readonly kid = randomToken()) {}
+
+  /** Made at first use: an RSA key takes far longer to make than the mock takes to start. */
+  keyPair(): Promise<GenerateKeyPairResult> {
+    return (this.pair ??= generateKeyPair(alg));
+  }
+
+  async jwks(): Promise<Fields> {
+    const { publicKey } = await this.keyPair();
+    return { keys: [{ ...(await exportJWK(publicKey)), kid: this.kid, alg, use: 'sig' }] };
+  }
+
+  async sign(claims: Fields, seconds: number): Promise<string> {
+    const { privateKey } = await this.keyPair();
+    const iat = nowInSeconds();
+    return new SignJWT({ ...claims, iat, exp: iat + seconds })
+      .setProtectedHeader({ typ: 'JWT', alg, kid: this.kid })
+      .sign(privateKey);
+  }
+
+  /** Whether this signer made the token, however long ago. */
+  async signed(token: string): Promise<boolean> {
+    const { publicKey } = await this.keyPair();
+    return compactVerify(token, publicKey).then(Boolean, () => false);
+  }
+}
