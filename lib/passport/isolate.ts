@@ -29,10 +29,10 @@ type MiddlewareMaker = (...args: unknown[]) => Middleware;
 /** The parts of Passport that its typings leave out. */
 interface Internals {
   _key: string;
+  _sm: object;
   _framework: { initialize: MiddlewareMaker; authenticate: MiddlewareMaker };
   Passport?: unknown;
   init(): void;
-  sessionManager(manager: object): void;
   serializeUser(user: unknown, req: SignInRequest, done: Callback): void;
 }
 
@@ -70,12 +70,12 @@ export function isolate<
 
   const logIn = (view: SignInRequest, user: unknown): Promise<void> =>
     storeLogin(internals, keys, view, user);
-  internals.sessionManager({
+  internals._sm = {
     logIn: (view: SignInRequest, user: unknown, _options: unknown, done: Callback) =>
       callBack(logIn(view, user), done),
     logOut: (view: SignInRequest, _options: unknown, done: Callback) =>
       callBack(signOut(view), done),
-  });
+  };
 
   const onView =
     (make: MiddlewareMaker): MiddlewareMaker =>
@@ -105,7 +105,7 @@ export function isolate<
 }
 
 function checkIsolatable(passport: Internals | undefined, name: unknown): void {
-  if (typeof passport?.sessionManager !== 'function' || passport.Passport) {
+  if (!passport?._sm || passport.Passport) {
     throw misconfigured("isolate: give it a new Passport() of its own, not the 'passport' export.");
   }
   if (passport._key !== sessionKeysFor(undefined).login) {
