@@ -1,0 +1,83 @@
+import type { KeyObject } from 'node:crypto';
+import { SignJWT } from 'jose';
+import { identifyByClaims } from '../lib/oauth/claims.js';
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import { privateKey, type OAuth2Options } from '../lib/oauth/settings.js';
+import { must, text } from '../lib/options.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { fieldsOf, textOf, type Fields } from '../lib/values.js';
+
+const ISSUER = 'https://appleid.apple.com';
+
+/** The options of `AppleStrategy`. `clientID` is the Services ID. */
+export interface AppleOptions extends Omit<OAuth2Options, 'clientSecret' | 'clientAuth'> {
+  /** The developer account's Team ID. */
+  teamID: string;
+  /** The ID of the key in `privateKey`. */
+  keyID: string;
+  /** The contents of the `.p8` file. Its line ends may be written as `\n`. */
+  privateKey: string | Uint8Array | KeyObject;
+}
+
+type Own = Pick<AppleOptions, 'teamID' | 'keyID' | 'privateKey'>;
+
+/** Apple's description. */
+export const apple: OAuth2Provider<Own> = {
+  name: 'apple',
+  pkce: false,
+  clientSecret: 'unused',
+  options: { teamID: text, keyID: text, privateKey: p256Key },
+  endpoints: {
+    issuer: ISSUER,
+    authorization: `${ISSUER}/auth/authorize`,
+    token: `${ISSUER}/auth/token`,
+    jwks: `${ISSUER}/auth/keys`,
+    revocation: `${ISSUER}/auth/revoke`,
+  },
+  scopes: ({ profile }) => (profile ? ['name', 'email'] : []),
+  // Apple sends personal data only by POST.
+  authorizationParams: (params) =>
+    /\b(name|email)\b/.test(params.scope ?? '')
+      ? { ...params, response_mode: 'form_post' }
+      : params,
+  idToken: { algorithms: ['RS256'], always: true },
+
+  async clientAuth(request, { clientID, teamID, keyID, privateKey }) {
+    const secret = await new SignJWT({ iss: teamID, sub: clientID, aud: ISSUER })
+      .setProtectedHeader({ alg: 'ES256', kid: keyID })
+      .setIssuedAt()
+      .setExpirationTime('5 minutes')
+      .sign(privateKey as KeyObject);
+    request.form = { ...request.form, client_id: clientID, client_secret: secret };
+  },
+
+  async identify(context) {
+    const { id, profile } = await identifyByClaims(context);
+    const { firstName, lastName } = nameIn(context.callback);
+    return { id, profile: { ...profile, givenName: firstName, familyName: lastName } };
+  },
+};
+
+function p256Key(value: unknown): KeyObject {
+  const key = privateKey('ec')(value);
+  must(key.asymmetricKeyDetails?.namedCurve === 'prime256v1', "must be Apple's P-256 key (.p8)");
+  return key;
+}
+
+/** It comes at the first consent only. Nobody signed it, so the address beside it is ignored. */
+function nameIn({ user }: Fields): Fields {
+  try {
+    return fieldsOf(fieldsOf(JSON.parse(textOf(user) ?? '{}')).name);
+  } catch {
+    return {};
+  }
+}
+
+/** Signs in with Apple. */
+export class AppleStrategy extends ProviderStrategy {
+  constructor(options: AppleOptions, verify: Verify<Identity>) {
+    super(apple, options, verify);
+  }
+}

@@ -1,0 +1,56 @@
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { textOf, type Fields } from '../lib/values.js';
+
+const CDN = 'https://cdn.discordapp.com';
+
+/** The options of `DiscordStrategy`. */
+export interface DiscordOptions extends OAuth2Options {
+  clientSecret: string;
+}
+
+/** Discord's description. */
+export const discord: OAuth2Provider = {
+  name: 'discord',
+  endpoints: {
+    authorization: 'https://discord.com/oauth2/authorize',
+    token: 'https://discord.com/api/oauth2/token',
+    userinfo: 'https://discord.com/api/v10/users/@me',
+    revocation: 'https://discord.com/api/oauth2/token/revoke',
+  },
+  scopes: ({ profile }) => (profile ? ['identify', 'email'] : ['identify']),
+
+  async identify({ get, endpoints }) {
+    const user = await get(endpoints.userinfo);
+    return {
+      id: user.id,
+      profile: {
+        displayName: user.global_name || user.username,
+        username: user.username,
+        email: user.email,
+        emailVerified: user.verified,
+        avatar: avatarOf(user),
+        raw: user,
+      },
+    };
+  },
+};
+
+/** The user's own picture, or the stock one that Discord shows for them. */
+function avatarOf({ id, avatar, discriminator }: Fields): string | undefined {
+  if (typeof id !== 'string' || !/^\d{1,20}$/.test(id)) return undefined;
+  const hash = textOf(avatar);
+  if (hash) return `${CDN}/avatars/${id}/${encodeURIComponent(hash)}.png`;
+  const oldTag = Number(discriminator);
+  return `${CDN}/embed/avatars/${oldTag > 0 ? oldTag % 5 : (BigInt(id) >> 22n) % 6n}.png`;
+}
+
+/** Signs in with Discord. */
+export class DiscordStrategy extends ProviderStrategy {
+  constructor(options: DiscordOptions, verify: Verify<Identity>) {
+    super(discord, options, verify);
+  }
+}

@@ -1,0 +1,59 @@
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import { optional } from '../lib/options.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { fieldsOf } from '../lib/values.js';
+import { appSecretProof, GRAPH_VERSION, graphErrorOf, graphVersion } from './meta.js';
+
+/** The options of `FacebookStrategy`. */
+export interface FacebookOptions extends OAuth2Options {
+  clientSecret: string;
+  /** The Graph API's version. Default: `v25.0`. */
+  apiVersion?: string | undefined;
+}
+
+/** Facebook's description. */
+export const facebook: OAuth2Provider<Pick<FacebookOptions, 'apiVersion'>> = {
+  name: 'facebook',
+  pkce: false,
+  refresh: false,
+  options: { apiVersion: optional(graphVersion) },
+  endpoints: ({ apiVersion = GRAPH_VERSION }) => ({
+    authorization: `https://www.facebook.com/${apiVersion}/dialog/oauth`,
+    token: `https://graph.facebook.com/${apiVersion}/oauth/access_token`,
+    userinfo: `https://graph.facebook.com/${apiVersion}/me`,
+  }),
+  scopes: ({ profile }) => (profile ? ['public_profile', 'email'] : ['public_profile']),
+  scopeSeparator: ',',
+  errorOf: graphErrorOf,
+
+  apiAuth(request, accessToken, { clientSecret }) {
+    request.headers = { authorization: `Bearer ${accessToken}` };
+    request.query = { appsecret_proof: appSecretProof(accessToken, clientSecret) };
+  },
+
+  async identify({ get, endpoints, wantsProfile }) {
+    const fields = wantsProfile ? 'id,name,first_name,last_name,email,picture' : 'id';
+    const user = await get(endpoints.userinfo, { fields });
+    return {
+      id: user.id,
+      profile: {
+        displayName: user.name,
+        givenName: user.first_name,
+        familyName: user.last_name,
+        email: user.email,
+        avatar: fieldsOf(fieldsOf(user.picture).data).url,
+        raw: user,
+      },
+    };
+  },
+};
+
+/** Signs in with Facebook. */
+export class FacebookStrategy extends ProviderStrategy {
+  constructor(options: FacebookOptions, verify: Verify<Identity>) {
+    super(facebook, options, verify);
+  }
+}

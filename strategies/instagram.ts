@@ -1,0 +1,69 @@
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import { optional } from '../lib/options.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { fieldsOf, type Fields } from '../lib/values.js';
+import { GRAPH_VERSION, graphErrorOf, graphVersion } from './meta.js';
+
+/** The options of `InstagramStrategy`: the Instagram app's ID and secret, not the Meta app's. */
+export interface InstagramOptions extends OAuth2Options {
+  clientSecret: string;
+  /** The Graph API's version. Default: `v25.0`. */
+  apiVersion?: string | undefined;
+}
+
+/** Instagram's description. */
+export const instagram: OAuth2Provider<Pick<InstagramOptions, 'apiVersion'>> = {
+  name: 'instagram',
+  pkce: false,
+  refresh: false,
+  options: { apiVersion: optional(graphVersion) },
+  endpoints: ({ apiVersion = GRAPH_VERSION }) => ({
+    authorization: 'https://www.instagram.com/oauth/authorize',
+    token: 'https://api.instagram.com/oauth/access_token',
+    userinfo: `https://graph.instagram.com/${apiVersion}/me`,
+  }),
+  scopes: ['instagram_business_basic'],
+  scopeSeparator: ',',
+  errorOf: graphErrorOf,
+
+  tokenReply(body) {
+    const reply = unwrapped(body);
+    return { ...reply, scope: reply.permissions };
+  },
+
+  apiAuth(request, accessToken) {
+    request.query = { access_token: accessToken };
+  },
+
+  // The token reply's `user_id` is another ID, and may come as a number too large to read.
+  async identify({ get, endpoints, wantsProfile }) {
+    const fields = wantsProfile
+      ? 'id,user_id,username,name,account_type,profile_picture_url'
+      : 'id';
+    const user = unwrapped(await get(endpoints.userinfo, { fields }));
+    return {
+      id: user.id,
+      profile: {
+        displayName: user.name || user.username,
+        username: user.username,
+        avatar: user.profile_picture_url,
+        raw: user,
+      },
+    };
+  },
+};
+
+/** Replies are documented as a list of one in `data`, but also come bare. */
+function unwrapped(body: Fields): Fields {
+  return Array.isArray(body.data) ? fieldsOf(body.data[0]) : body;
+}
+
+/** Signs in with an Instagram business or creator account. */
+export class InstagramStrategy extends ProviderStrategy {
+  constructor(options: InstagramOptions, verify: Verify<Identity>) {
+    super(instagram, options, verify);
+  }
+}

@@ -1,0 +1,94 @@
+import { identifyByClaims } from '../lib/oauth/claims.js';
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import { baseURL, must, optional, protective, text } from '../lib/options.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { fieldsOf, textOf } from '../lib/values.js';
+
+const PUBLIC_HOST = 'https://login.microsoftonline.com';
+/** The tenant of all personal accounts. */
+const PERSONAL = '9188040d-6c67-4c5b-b112-36a304b66dad';
+/** Microsoft's placeholder, in an issuer that stands for any tenant's. */
+const ANY_TENANT = '{tenantid}';
+const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
+const DOMAIN = /^[a-z\d-]+(\.[a-z\d-]+)+$/;
+const AUDIENCES = new Map([
+  ['common', ANY_TENANT],
+  ['organizations', ANY_TENANT],
+  ['consumers', PERSONAL],
+]);
+
+/** The options of `MicrosoftStrategy`. */
+export interface MicrosoftOptions extends OAuth2Options {
+  clientSecret: string;
+  /** Who may enter: `common` (the default), `organizations`, `consumers`, a GUID or a domain. */
+  tenant?: string;
+  /** The sign-in host of another cloud, such as `https://login.microsoftonline.us`. */
+  baseURL?: string | undefined;
+}
+
+/** Microsoft's description. */
+export const microsoft: OAuth2Provider<Pick<MicrosoftOptions, 'tenant' | 'baseURL'>> = {
+  name: 'microsoft',
+  clientAuth: 'body',
+  options: { tenant: protective(tenantName), baseURL: optional(baseURL) },
+  selfHosted: ({ baseURL }) => (baseURL === PUBLIC_HOST ? undefined : baseURL),
+  endpoints({ baseURL = PUBLIC_HOST, tenant = 'common' }) {
+    const root = `${baseURL}/${tenant}`;
+    // Tokens name a tenant by its GUID, which only Microsoft can tell from a domain.
+    if (DOMAIN.test(tenant)) return { discovery: `${root}/v2.0/.well-known/openid-configuration` };
+    return {
+      issuer: `${baseURL}/${AUDIENCES.get(tenant) ?? tenant}/v2.0`,
+      authorization: `${root}/oauth2/v2.0/authorize`,
+      token: `${root}/oauth2/v2.0/token`,
+      jwks: `${root}/discovery/v2.0/keys`,
+      endSession: `${root}/oauth2/v2.0/logout`,
+      // Another cloud's tokens must not go to the public one.
+      userinfo: baseURL === PUBLIC_HOST ? 'https://graph.microsoft.com/oidc/userinfo' : undefined,
+    };
+  },
+  scopes: ({ profile }) => (profile ? ['openid', 'profile', 'email'] : ['openid']),
+
+  isIssuer(iss, { options: { tenant = 'common' }, endpoints: { issuer } }, claims) {
+    const tid = /\/([^/]+)\/v2\.0$/.exec(iss)?.[1] ?? '';
+    if (!GUID.test(tid) || (claims && claims.tid !== tid)) return false;
+    if (tenant === 'organizations' && tid === PERSONAL) return false;
+    const admitsMany = AUDIENCES.get(tenant) === ANY_TENANT;
+    return iss === (admitsMany ? issuer?.replace(ANY_TENANT, tid) : issuer);
+  },
+
+  idToken: {
+    algorithms: ['RS256'],
+    // The key set serves all tenants, and a key may be bound to one of them.
+    accepts({ iss, tid }, { key }) {
+      const { issuer = iss } = fieldsOf(key);
+      return key !== undefined && textOf(issuer)?.replace(ANY_TENANT, String(tid)) === iss;
+    },
+  },
+
+  async identify(context) {
+    const { id, profile } = await identifyByClaims(context);
+    const { tid, xms_edov } = context.claims ?? {};
+    // A tenant's administrator can give a user any address. The picture's URL needs a token.
+    const emailVerified = xms_edov === true;
+    return { id, tenant: textOf(tid), profile: { ...profile, emailVerified, avatar: undefined } };
+  },
+};
+
+function tenantName(value: unknown): string {
+  const tenant = text(value).toLowerCase();
+  must(
+    AUDIENCES.has(tenant) || GUID.test(tenant) || DOMAIN.test(tenant),
+    "must be common, organizations, consumers, or a tenant's GUID or domain name",
+  );
+  return tenant;
+}
+
+/** Signs in with a Microsoft work, school or personal account. */
+export class MicrosoftStrategy extends ProviderStrategy {
+  constructor(options: MicrosoftOptions, verify: Verify<Identity>) {
+    super(microsoft, options, verify);
+  }
+}

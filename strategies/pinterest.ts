@@ -1,0 +1,61 @@
+import { basicAuth } from '../lib/oauth/oauth2-client.js';
+import type { OAuth2Provider } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import { flag, optional } from '../lib/options.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { fieldsOf, textOf } from '../lib/values.js';
+
+/** The options of `PinterestStrategy`. */
+export interface PinterestOptions extends Omit<OAuth2Options, 'clientAuth'> {
+  clientSecret: string;
+  /** For an app made before 25 September 2025: asks for refresh tokens that renew themselves. */
+  continuousRefresh?: boolean | undefined;
+}
+
+/** Pinterest's description. */
+export const pinterest: OAuth2Provider<Pick<PinterestOptions, 'continuousRefresh'>> = {
+  name: 'pinterest',
+  pkce: false,
+  options: { continuousRefresh: optional(flag) },
+  endpoints: {
+    authorization: 'https://www.pinterest.com/oauth/',
+    token: 'https://api.pinterest.com/v5/oauth/token',
+    userinfo: 'https://api.pinterest.com/v5/user_account',
+  },
+  scopes: ['user_accounts:read'],
+  scopeSeparator: ',',
+
+  clientAuth(request, { clientID, clientSecret = '', continuousRefresh }) {
+    request.headers = { authorization: basicAuth(clientID, clientSecret) };
+    if (continuousRefresh && request.form?.code) request.form.continuous_refresh = 'true';
+  },
+
+  // Errors have a number and a sentence, and no `error`.
+  errorOf({ ok, body }) {
+    const { code, message } = fieldsOf(body);
+    if (ok || typeof code !== 'number') return undefined;
+    return /\bgrant\b/i.test(textOf(message) ?? '') ? 'invalid_grant' : String(code);
+  },
+
+  async identify({ get, endpoints }) {
+    const user = await get(endpoints.userinfo);
+    return {
+      id: user.id,
+      profile: {
+        displayName: user.business_name || user.username,
+        username: user.username,
+        avatar: user.profile_image,
+        raw: user,
+      },
+    };
+  },
+};
+
+/** Signs in with Pinterest. */
+export class PinterestStrategy extends ProviderStrategy {
+  constructor(options: PinterestOptions, verify: Verify<Identity>) {
+    super(pinterest, options, verify);
+  }
+}

@@ -1,0 +1,33 @@
+import type { OAuth1Client } from '../lib/oauth/api.js';
+import type { OAuth1Provider } from '../lib/oauth/provider.js';
+import type { OAuth1Options } from '../lib/oauth/settings.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { TUMBLR_API, tumblrAccount } from './tumblr.js';
+
+/** The options of `TumblrOAuth1Strategy`: the consumer key and secret. */
+export interface TumblrOAuth1Options extends OAuth1Options {
+  clientSecret: string;
+}
+
+/** Tumblr's description, for OAuth 1.0a. Its keys are the same as under OAuth 2. */
+export const tumblrOAuth1: OAuth1Provider = {
+  name: 'tumblr-oauth1',
+  protocol: 'oauth1',
+  keyPrefix: 'tumblr',
+  endpoints: {
+    requestToken: 'https://www.tumblr.com/oauth/request_token',
+    authorization: 'https://www.tumblr.com/oauth/authorize',
+    token: 'https://www.tumblr.com/oauth/access_token',
+    ...TUMBLR_API,
+  },
+  identify: tumblrAccount,
+};
+
+/** Signs in with Tumblr, by OAuth 1.0a. */
+export class TumblrOAuth1Strategy extends ProviderStrategy<OAuth1Client> {
+  constructor(options: TumblrOAuth1Options, verify: Verify<Identity>) {
+    super(tumblrOAuth1, options, verify);
+  }
+}

@@ -1,0 +1,68 @@
+import type { Account, OAuth2Provider, ProviderContext } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { fieldsOf, textOf } from '../lib/values.js';
+
+export const TUMBLR_API = {
+  userinfo: 'https://api.tumblr.com/v2/user/info',
+  blogs: 'https://api.tumblr.com/v2/blog',
+};
+
+/** The options of `TumblrStrategy`: the consumer key and secret. */
+export interface TumblrOptions extends OAuth2Options {
+  clientSecret: string;
+}
+
+/** Tumblr's description, for OAuth 2. */
+export const tumblr: OAuth2Provider = {
+  name: 'tumblr',
+  pkce: false,
+  endpoints: {
+    authorization: 'https://www.tumblr.com/oauth2/authorize',
+    token: 'https://api.tumblr.com/v2/oauth2/token',
+    ...TUMBLR_API,
+  },
+  scopes: ['basic'],
+  // An expired refresh token gets status 401, which elsewhere means a bad client.
+  errorOf: ({ status, body }) =>
+    status === 401 && !/_client$/.test(textOf(fieldsOf(body).error) ?? '')
+      ? 'invalid_grant'
+      : undefined,
+  identify: tumblrAccount,
+};
+
+/** Users have no ID, and their names change hands. The primary blog's `uuid` is theirs for good. */
+export async function tumblrAccount({
+  get,
+  endpoints,
+  options,
+}: ProviderContext): Promise<Account> {
+  const user = fieldsOf(fieldsOf((await get(endpoints.userinfo)).response).user);
+  const blogs = Array.isArray(user.blogs) ? user.blogs.map(fieldsOf) : [];
+  // Any other blog may have several members.
+  let blog = blogs.find(({ primary }) => primary === true) ?? {};
+  const name = textOf(blog.name) ?? textOf(user.name);
+  const blogURL = name && `${endpoints.blogs}/${encodeURIComponent(name)}.tumblr.com`;
+  if (!blog.uuid && blogURL) {
+    const { response } = await get(`${blogURL}/info`, { api_key: options.clientID });
+    blog = { ...blog, ...fieldsOf(fieldsOf(response).blog) };
+  }
+  return {
+    id: blog.uuid,
+    profile: {
+      displayName: blog.title || user.name,
+      username: user.name,
+      avatar: blogURL && `${blogURL}/avatar/128`,
+      raw: user,
+    },
+  };
+}
+
+/** Signs in with Tumblr, by OAuth 2. */
+export class TumblrStrategy extends ProviderStrategy {
+  constructor(options: TumblrOptions, verify: Verify<Identity>) {
+    super(tumblr, options, verify);
+  }
+}

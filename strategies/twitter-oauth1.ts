@@ -1,0 +1,49 @@
+import type { OAuth1Client } from '../lib/oauth/api.js';
+import { withQuery } from '../lib/oauth/http.js';
+import type { OAuth1Provider } from '../lib/oauth/provider.js';
+import type { OAuth1Options } from '../lib/oauth/settings.js';
+import { oneOf, optional } from '../lib/options.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { X_USERINFO, xAccount } from './x.js';
+
+/** The options of `TwitterOAuth1Strategy`: the API key and its secret. */
+export interface TwitterOAuth1Options extends OAuth1Options {
+  clientSecret: string;
+  /** `read` asks for less than the app's own permissions, which are the default. */
+  accessType?: 'read' | 'write' | undefined;
+}
+
+/** X's description, for OAuth 1.0a. Its keys are the same as under OAuth 2. */
+export const twitterOAuth1: OAuth1Provider<Pick<TwitterOAuth1Options, 'accessType'>> = {
+  name: 'twitter-oauth1',
+  protocol: 'oauth1',
+  keyPrefix: 'x',
+  options: { accessType: optional(oneOf('read', 'write')) },
+  endpoints: ({ accessType }) => ({
+    requestToken: withQuery('https://api.x.com/oauth/request_token', {
+      x_auth_access_type: accessType,
+    }),
+    authorization: 'https://api.x.com/oauth/authenticate',
+    token: 'https://api.x.com/oauth/access_token',
+    userinfo: X_USERINFO,
+  }),
+  authorizationParams: ({ login_hint, ...params }) => ({
+    ...params,
+    screen_name: login_hint ?? params.screen_name,
+  }),
+
+  // The token reply names the user, which spares a call that X bills for.
+  identify(context) {
+    const id = context.tokenReply.user_id;
+    return id && !context.wantsProfile ? { id } : xAccount(context, true);
+  },
+};
+
+/** Signs in with X, by OAuth 1.0a. */
+export class TwitterOAuth1Strategy extends ProviderStrategy<OAuth1Client> {
+  constructor(options: TwitterOAuth1Options, verify: Verify<Identity>) {
+    super(twitterOAuth1, options, verify);
+  }
+}

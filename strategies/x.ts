@@ -1,0 +1,57 @@
+import type { Account, OAuth2Provider, ProviderContext } from '../lib/oauth/provider.js';
+import type { OAuth2Options } from '../lib/oauth/settings.js';
+import type { Identity } from '../lib/passport/identity.js';
+import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
+import type { Verify } from '../lib/passport/verify.js';
+import { fieldsOf, textOf } from '../lib/values.js';
+
+export const X_USERINFO = 'https://api.x.com/2/users/me';
+
+/** The options of `XStrategy`: the OAuth 2 client's, not the API key. A public one has no secret. */
+export type XOptions = OAuth2Options;
+
+/** X's description, for OAuth 2. */
+export const x: OAuth2Provider = {
+  name: 'x',
+  clientSecret: 'optional',
+  clientAuth: 'basic',
+  endpoints: {
+    authorization: 'https://x.com/i/oauth2/authorize',
+    token: 'https://api.x.com/2/oauth2/token',
+    userinfo: X_USERINFO,
+    revocation: 'https://api.x.com/2/oauth2/revoke',
+  },
+  // Even the user's own ID needs both of the first two.
+  scopes: ({ profile }) => ['users.read', 'tweet.read', ...(profile ? ['users.email'] : [])],
+  identify: (context) =>
+    xAccount(context, context.tokens.scope?.includes('users.email') ?? !!context.options.profile),
+};
+
+/** X may refuse a call for the address with a token that does not cover it. */
+export async function xAccount(
+  { get, endpoints, wantsProfile }: ProviderContext,
+  mayReadEmail: boolean,
+): Promise<Account> {
+  const fields = mayReadEmail ? 'profile_image_url,confirmed_email' : 'profile_image_url';
+  const { data } = await get(endpoints.userinfo, wantsProfile ? { 'user.fields': fields } : {});
+  const user = fieldsOf(data);
+  return {
+    id: user.id,
+    profile: {
+      displayName: user.name,
+      username: user.username,
+      email: user.confirmed_email,
+      // Not `verified`, which is the badge.
+      emailVerified: textOf(user.confirmed_email) !== undefined,
+      avatar: user.profile_image_url,
+      raw: user,
+    },
+  };
+}
+
+/** Signs in with X, by OAuth 2. */
+export class XStrategy extends ProviderStrategy {
+  constructor(options: XOptions, verify: Verify<Identity>) {
+    super(x, options, verify);
+  }
+}
