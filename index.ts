@@ -1,9 +1,31 @@
+export { AppleStrategy, apple, type AppleOptions } from './strategies/apple.js';
+export { DiscordStrategy, discord, type DiscordOptions } from './strategies/discord.js';
+export { FacebookStrategy, facebook, type FacebookOptions } from './strategies/facebook.js';
+export { FoursquareStrategy, foursquare, type FoursquareOptions } from './strategies/foursquare.js';
 export { GitHubStrategy, github, type GitHubOptions } from './strategies/github.js';
 export { GitLabPkceStrategy, gitlab, type GitLabOptions } from './strategies/gitlab.js';
 export { GoogleStrategy, google, type GoogleOptions } from './strategies/google.js';
+export { InstagramStrategy, instagram, type InstagramOptions } from './strategies/instagram.js';
+export { LineStrategy, line, type LineOptions } from './strategies/line.js';
+export { LinkedInStrategy, linkedin, type LinkedInOptions } from './strategies/linkedin.js';
+export { MicrosoftStrategy, microsoft, type MicrosoftOptions } from './strategies/microsoft.js';
 export { OAuth1Strategy } from './strategies/oauth1.js';
 export { OAuth2Strategy } from './strategies/oauth2.js';
 export { OidcStrategy, oidc, type OidcOptions } from './strategies/oidc.js';
+export { PinterestStrategy, pinterest, type PinterestOptions } from './strategies/pinterest.js';
+export { TumblrStrategy, tumblr, type TumblrOptions } from './strategies/tumblr.js';
+export {
+  TumblrOAuth1Strategy,
+  tumblrOAuth1,
+  type TumblrOAuth1Options,
+} from './strategies/tumblr-oauth1.js';
+export {
+  TwitterOAuth1Strategy,
+  twitterOAuth1,
+  type TwitterOAuth1Options,
+} from './strategies/twitter-oauth1.js';
+export { XStrategy, x, type XOptions } from './strategies/x.js';
+export { ZaloStrategy, zalo, type ZaloOptions } from './strategies/zalo.js';
 
 export { LocalStrategy, type LocalOptions } from './strategies/local.js';
 export { hashPassword, verifyPassword } from './lib/password/hash.js';

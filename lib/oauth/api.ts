@@ -65,6 +65,6 @@ export interface OAuth1Client extends Client {
     },
     tokens: Tokens,
   ): string;
-  /** `fetch`, signed as the user, under the client's `timeout` and following no redirect. */
+  /** `fetch`, signed as the user. It follows no redirect, and waits `timeout` for the headers. */
   signedFetch(url: string | URL, init: RequestInit, tokens: Tokens): Promise<Response>;
 }

@@ -4,7 +4,7 @@ import type { Client, OAuth1Client as PublicOAuth1Client } from './api.js';
 import type { BaseClient } from './client.js';
 import { OAuth1Client } from './oauth1-client.js';
 import { OAuth2Client } from './oauth2-client.js';
-import type { OAuth1Provider, OAuth2Provider } from './provider.js';
+import type { AnyProvider, OAuth1Provider, OAuth2Provider } from './provider.js';
 import type { OAuth1Options, OAuth2Options } from './settings.js';
 
 /** A client for a provider's description, for use without Passport. */
@@ -17,14 +17,11 @@ export function createClient<Own = object>(
   provider: OAuth2Provider<Own>,
   options: OAuth2Options & NoInfer<Own>,
 ): Client;
-export function createClient(provider: OAuth1Provider | OAuth2Provider, options: unknown): Client {
+export function createClient(provider: AnyProvider, options: unknown): Client {
   return clientFor(provider, options);
 }
 
-export function clientFor<Own>(
-  provider: OAuth1Provider<Own> | OAuth2Provider<Own>,
-  options: unknown,
-): BaseClient<Own> {
+export function clientFor(provider: AnyProvider, options: unknown): BaseClient {
   const { name, endpoints, identify } = fieldsOf(provider);
   if (!textOf(name) || !endpoints || typeof identify !== 'function') {
     throw misconfigured(
@@ -32,6 +29,6 @@ export function clientFor<Own>(
     );
   }
   return provider.protocol === 'oauth1'
-    ? new OAuth1Client(provider, options)
-    : new OAuth2Client(provider, options);
+    ? new OAuth1Client(provider as OAuth1Provider, options)
+    : new OAuth2Client(provider as OAuth2Provider, options);
 }

@@ -6,7 +6,7 @@ import { isSafeURL } from './endpoints.js';
 import { redactorFor, type Redactor } from './redact.js';
 import type { IdentityOptions } from './settings.js';
 
-export const DEFAULT_TIMEOUT_MS = 10_000;
+const DEFAULT_TIMEOUT_MS = 10_000;
 const MAX_REPLY_BYTES = 1024 * 1024;
 
 /** GitHub, Tumblr and Discord refuse calls without one. */
@@ -32,34 +32,46 @@ export interface Reply {
   headers: Headers;
   /** Parsed as JSON or as a form, whatever the Content-Type says; undefined if it is neither. */
   body: unknown;
+  /** The body as it came, less the space around it. */
+  text: string;
 }
 
 /** `step` names the call in errors, which never quote its URL or body. */
 export type Http = (step: string, request: ProviderRequest) => Promise<Reply & Redactor>;
 
-export function httpFor(options: IdentityOptions & { clientSecret?: string | undefined }): Http {
-  const { timeout = DEFAULT_TIMEOUT_MS } = options;
+type CallOptions = IdentityOptions & { clientSecret?: string | undefined };
 
-  return async (step, request) => {
-    if (!isSafeURL(request.url, options)) throw misconfigured(`The ${step} URL must be HTTPS.`);
-    const redactor = redactorFor(request, options.clientSecret);
-    const abort = new AbortController();
-    const late = (): SignInError =>
-      new SignInError('provider_unavailable', `The ${step} request took over ${timeout} ms.`, {
-        status: 504,
-      });
-    try {
-      // Raced as well as aborted, since the app's own fetch may ignore the signal.
-      const exchange = send(step, request, options, abort.signal);
-      return { ...(await withDeadline(exchange, timeout, late)), ...redactor };
-    } catch (thrown) {
-      abort.abort();
-      if (thrown instanceof SignInError) throw thrown;
-      throw new SignInError('provider_unavailable', `The ${step} request failed: see \`cause\`.`, {
-        cause: redactor.redactError(thrown),
-      });
-    }
-  };
+export function httpFor(options: CallOptions): Http {
+  return async (step, request) => ({
+    ...(await guarded(step, request, options, (signal) => send(step, request, options, signal))),
+    ...redactorFor(request, options.clientSecret),
+  });
+}
+
+/** Runs a call under the deadline. Whatever goes wrong becomes an error that is safe to log. */
+export async function guarded<T>(
+  step: string,
+  request: ProviderRequest,
+  options: CallOptions,
+  call: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  if (!isSafeURL(request.url, options)) throw misconfigured(`The ${step} URL must be HTTPS.`);
+  const { timeout = DEFAULT_TIMEOUT_MS, clientSecret } = options;
+  const abort = new AbortController();
+  const late = (): SignInError =>
+    new SignInError('provider_unavailable', `The ${step} request took over ${timeout} ms.`, {
+      status: 504,
+    });
+  try {
+    // Raced as well as aborted, since the app's own fetch may ignore the signal.
+    return await withDeadline(call(abort.signal), timeout, late);
+  } catch (thrown) {
+    abort.abort();
+    if (thrown instanceof SignInError) throw thrown;
+    throw new SignInError('provider_unavailable', `The ${step} request failed: see \`cause\`.`, {
+      cause: redactorFor(request, clientSecret).redactError(thrown),
+    });
+  }
 }
 
 async function send(
@@ -90,11 +102,13 @@ async function send(
   if (status >= 500) {
     throw new SignInError('provider_unavailable', `The ${step} request got status ${status}.`);
   }
+  const text = await read(step, response, signal);
   const reply = {
     status,
     ok: status >= 200 && status < 300,
     headers: response.headers,
-    body: parse(await read(step, response, signal)),
+    body: parse(text),
+    text,
   };
   if (isRateLimit(reply)) {
     throw new SignInError('provider_unavailable', `The ${step} request met a rate limit.`);

@@ -5,8 +5,7 @@ import { must, oneOf, optional, text } from '../options.js';
 import { fieldsOf, textOf, type Fields } from '../values.js';
 import type { Attempt, OAuth1Client as PublicClient } from './api.js';
 import { BaseClient, type Grant, type Opening } from './client.js';
-import { isSafeURL } from './endpoints.js';
-import { DEFAULT_TIMEOUT_MS, USER_AGENT, type ProviderRequest } from './http.js';
+import { guarded, USER_AGENT, type ProviderRequest } from './http.js';
 import type { Tokens } from './identity.js';
 import { authorizationHeader, type SignedCall, type SigningKeys } from './oauth1-signature.js';
 import type { OAuth1Provider } from './provider.js';
@@ -44,25 +43,28 @@ export class OAuth1Client<Own = object> extends BaseClient<Own> implements Publi
     if (!isToken(accessToken) || typeof tokenSecret !== 'string') {
       throw misconfigured('Signing needs `identity.tokens`, with accessToken and tokenSecret.');
     }
+    if (!URL.canParse(String(url))) throw misconfigured('Signing needs an absolute URL.');
     return this.#header({ url, method, form }, { oauth_token: accessToken }, tokenSecret);
   }
 
-  async signedFetch(url: string | URL, init: RequestInit, tokens: Tokens): Promise<Response> {
-    const { fetch = globalThis.fetch, timeout = DEFAULT_TIMEOUT_MS } = this.options;
-    if (!isSafeURL(String(url), this.options)) throw misconfigured('signedFetch needs HTTPS.');
-    const { method, body, signal } = init;
-    const headers = new Headers(init.headers);
-    const isForm = /x-www-form-urlencoded/i.test(headers.get('content-type') ?? '');
-    const hasForm = body instanceof URLSearchParams || (isForm && typeof body === 'string');
-    const form = hasForm ? new URLSearchParams(body) : undefined;
-    headers.set('authorization', this.sign({ url, method, form }, tokens));
-    if (!headers.has('user-agent')) headers.set('user-agent', USER_AGENT);
-    return (await fetch(String(url), {
-      ...init,
-      headers: Object.fromEntries(headers),
-      redirect: 'manual',
-      signal: AbortSignal.any([AbortSignal.timeout(timeout), ...(signal ? [signal] : [])]),
-    })) as Response;
+  signedFetch(url: string | URL, init: RequestInit, tokens: Tokens): Promise<Response> {
+    return this.named(async () => {
+      const { fetch = globalThis.fetch } = this.options;
+      const { method, body } = init;
+      const headers = new Headers(init.headers);
+      const isForm = /x-www-form-urlencoded/i.test(headers.get('content-type') ?? '');
+      const hasForm = body instanceof URLSearchParams || (isForm && typeof body === 'string');
+      const form = hasForm ? new URLSearchParams(body) : undefined;
+      headers.set('authorization', this.sign({ url, method, form }, tokens));
+      if (!headers.has('user-agent')) headers.set('user-agent', USER_AGENT);
+
+      const request = { url: String(url), headers: Object.fromEntries(headers) };
+      return guarded('API', request, this.options, (deadline) => {
+        const signal = init.signal ? AbortSignal.any([deadline, init.signal]) : deadline;
+        const sent = { ...init, headers: request.headers, redirect: 'manual', signal };
+        return fetch(request.url, sent) as Promise<Response>;
+      });
+    });
   }
 
   protected async open(_scopes: string[], callbackURL: string): Promise<Opening> {

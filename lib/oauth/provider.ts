@@ -132,3 +132,6 @@ export interface OAuth1Provider<Own = object> extends ProviderBasics<Own> {
   /** Default: HMAC-SHA1. */
   signatureMethod?: SignatureMethod;
 }
+
+/** A description of either protocol, whatever its own options. */
+export type AnyProvider = Pick<ProviderBasics, 'name'> & { protocol?: 'oauth1' | 'oauth2' };

@@ -3,7 +3,7 @@ import { misconfigured, SignInError } from '../errors.js';
 import type { Client } from '../oauth/api.js';
 import { stateMismatch, type BaseClient } from '../oauth/client.js';
 import { clientFor } from '../oauth/create-client.js';
-import type { OAuth1Provider, OAuth2Provider } from '../oauth/provider.js';
+import type { AnyProvider } from '../oauth/provider.js';
 import { checkNotRefused } from '../oauth/refusals.js';
 import {
   appStateFrom,
@@ -31,13 +31,8 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
   private readonly verify: Verify<Identity>;
   private readonly claimed = new ClaimedAttempts();
 
-  constructor(
-    // eslint-disable-next-line @typescript-eslint/no-explicit-any -- any options of its own
-    provider: OAuth1Provider<any> | OAuth2Provider<any>,
-    options: unknown,
-    verify: Verify<Identity>,
-  ) {
-    const engine = clientFor<object>(provider, options);
+  constructor(provider: AnyProvider, options: unknown, verify: Verify<Identity>) {
+    const engine = clientFor(provider, options);
     super(engine.name);
     this.engine = engine;
     this.verify = checkVerify(engine.name, verify);
@@ -85,14 +80,27 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     return undefined;
   }
 
-  private async start(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
-    checkCookieCanBeSet(req);
-    const { scope, params, prompt, loginHint } = options;
-    const purpose = {
+  /** What a new attempt records beside its secrets. */
+  protected purposeOf(req: SignInRequest, options: RouteOptions): Partial<PendingAttempt> {
+    return {
       linkFor: isAuthorizeRoute(options) ? loginDigestOf(req) : undefined,
       returnTo: returnPathOf(req, options),
       appState: appStateFrom(options.state),
     };
+  }
+
+  /** Whether this route and this user may finish the attempt. */
+  protected suits({ linkFor }: PendingAttempt, req: SignInRequest, options: RouteOptions): boolean {
+    return linkFor ? linkFor === loginDigestOf(req) : !isAuthorizeRoute(options);
+  }
+
+  /** For an adapter: the callback has claimed its attempt, and the code is yet to be exchanged. */
+  protected resume(_attempt: PendingAttempt, _req: SignInRequest): void {}
+
+  private async start(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    checkCookieCanBeSet(req);
+    const { scope, params, prompt, loginHint } = options;
+    const purpose = this.purposeOf(req, options);
     const { url, attempt } = await this.engine.start(
       { scope, params, prompt, loginHint },
       this.callbackURLFor(req, options),
@@ -107,6 +115,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     callback: Fields,
   ): Promise<Outcome> {
     const attempt = await this.claim(req, options, callback);
+    this.resume(attempt, req);
     const linkTo = attempt.linkFor === undefined ? undefined : currentUser(req);
     const identity = await this.engine.finish(attempt, callback);
     const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
@@ -134,9 +143,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
       const isReplay = req.headers.cookie !== undefined && this.claimed.has(state);
       throw isNewSession(req) && !isReplay ? sessionLost() : stateMismatch();
     }
-    const { linkFor } = attempt;
-    const suitsPurpose = linkFor ? linkFor === loginDigestOf(req) : !isAuthorizeRoute(options);
-    if (!suitsPurpose || this.claimed.has(state)) throw stateMismatch();
+    if (!this.suits(attempt, req, options) || this.claimed.has(state)) throw stateMismatch();
 
     this.claimed.add(attempt);
     await dropAttempt(req, attempt).catch((error: unknown) => {
@@ -154,7 +161,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
 }
 
 /** `passport.authorize` is `authenticate` with this option. */
-function isAuthorizeRoute(options: RouteOptions): boolean {
+export function isAuthorizeRoute(options: RouteOptions): boolean {
   return options.assignProperty === 'account';
 }
 

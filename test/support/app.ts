@@ -30,7 +30,7 @@ export async function startApp({
   }),
   sessions = {},
 } = {}) {
-  const server = framework();
+  const server = framework().set('env', 'test');
   const passport = new Passport();
   const router = framework.Router();
   const users = new Map();
