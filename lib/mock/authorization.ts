@@ -21,7 +21,7 @@ export async function authorize(dialect: Dialect, users: Users, call: Call): Pro
     if (rules.prompts && query.get('prompt') === 'none') {
       return sendBack(dialect, call, { error: 'login_required' });
     }
-    return signInPage(dialect.title, users.configured, request.scopes);
+    return signInPage(dialect.title, users.configured, wordsOf(query.get('scope')));
   }
   const tooLong = `A name has at most ${MAX_NAME_LENGTH} characters.`;
   demand(name.length <= MAX_NAME_LENGTH, 'bad_request', tooLong);
