@@ -82,13 +82,33 @@ export function isLocked(error: unknown): boolean {
   return String(fieldsOf(error).code).startsWith('SQLITE_BUSY');
 }
 
-export function lockTimeoutOf(db: SqliteDatabase): number {
-  return prepare<number>(db, 'PRAGMA busy_timeout').pluck().get() ?? 0;
+export function settingOf(db: SqliteDatabase, name: string): unknown {
+  return prepare(db, `PRAGMA ${name}`).pluck().get();
+}
+
+/** Changes the connection's settings for one piece of work. */
+export function withSettings<Result>(
+  db: SqliteDatabase,
+  settings: Record<string, number>,
+  work: () => Result,
+): Result {
+  const apply = ([name, value]: [string, unknown]): unknown =>
+    db.pragma(`${name} = ${Number(value)}`);
+  const before = Object.keys(settings).map((name): [string, unknown] => [
+    name,
+    settingOf(db, name),
+  ]);
+  try {
+    Object.entries(settings).forEach(apply);
+    return work();
+  } finally {
+    before.forEach(apply);
+  }
 }
 
 /** SQLite does not wait for the lock that this takes, so processes that start together must. */
 export function enableWAL(db: SqliteDatabase): void {
-  const deadline = performance.now() + lockTimeoutOf(db);
+  const deadline = performance.now() + Number(settingOf(db, 'busy_timeout'));
   for (;;) {
     try {
       db.pragma('journal_mode = WAL');

@@ -1,15 +1,19 @@
 import { createRequire } from 'node:module';
 import { misconfigured } from '../../errors.js';
 
-/** Loads an optional peer. An `import` of a missing one would fail before we could say what to do. */
-export function loadPeer<Peer>(name: 'better-sqlite3' | 'express-session'): Peer {
-  const require = createRequire(import.meta.url);
+type PeerName = 'better-sqlite3' | 'express-session';
+
+export function pathOfPeer(name: PeerName): string {
   try {
-    require.resolve(name);
+    return createRequire(import.meta.url).resolve(name);
   } catch {
     throw misconfigured(
       `passport-signin/sqlite needs the package "${name}". Install it: npm install ${name}`,
     );
   }
-  return require(name) as Peer;
+}
+
+/** Loads an optional peer. An `import` of a missing one would fail before we could say what to do. */
+export function loadPeer<Peer>(name: PeerName): Peer {
+  return createRequire(import.meta.url)(pathOfPeer(name)) as Peer;
 }

@@ -1,37 +1,68 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isLocked, lockTimeoutOf, type SqliteDatabase } from './database.js';
-import type { SessionTable } from './table.js';
+import {
+  isLocked,
+  prepare,
+  settingOf,
+  withSettings,
+  type SqliteDatabase,
+  type SqliteDatabaseOptions,
+  type Statement,
+} from './database.js';
+import { PruneThread } from './prune-thread.js';
+import { namesFor } from './schema.js';
 
 const ROWS_PER_BATCH = 50;
 
 /** Between batches, for requests here and for writers in other processes. */
-const PAUSE_MS = 1;
+const PAUSE_MS = 2;
 const LOCKED_PAUSE_MS = 20;
 
 /** How long an expired row is kept, so that a request which loaded it in time can renew it. */
 const GRACE_MS = 60_000;
 
-/** Removes expired rows, a few at a time. */
+interface PrunerOptions {
+  /** Without one, it prunes only when asked. */
+  intervalMs: number | undefined;
+  /** How the store opened the file. An app's own connection may have a key or build that we lack. */
+  openedWith: SqliteDatabaseOptions | undefined;
+}
+
+/** Deletes one batch of the rows that had expired by a given time. */
+interface Deletion {
+  sql: string;
+  statement: Statement;
+}
+
+/** Removes expired sessions and tombstones, a few at a time. */
 export class Pruner {
-  private readonly graceMs: number;
+  private readonly sessions: Deletion;
+  private readonly tombstones: Deletion;
   private timer: NodeJS.Timeout | undefined;
   private stopped = false;
 
   constructor(
     private readonly db: SqliteDatabase,
-    private readonly table: SessionTable,
-    private readonly intervalMs: number | undefined,
+    table: string,
+    private readonly options: PrunerOptions,
   ) {
-    this.graceMs = Math.min(GRACE_MS, intervalMs ?? GRACE_MS);
+    const deletion = (name: string, key: string): Deletion => {
+      const due = `SELECT ${key} FROM ${name} WHERE expires <= ? LIMIT ${ROWS_PER_BATCH}`;
+      const sql = `DELETE FROM ${name} WHERE ${key} IN (${due})`;
+      return { sql, statement: prepare(db, sql) };
+    };
+    const names = namesFor(table);
+    this.sessions = deletion(names.sessions, 'serial');
+    this.tombstones = deletion(names.tombstones, 'id');
   }
 
   /** The first run is at once, since a process may never live as long as the interval. */
   start(onError: (error: unknown) => void, delayMs = 0): void {
-    if (this.intervalMs === undefined || !this.isActive()) return;
+    const { intervalMs } = this.options;
+    if (intervalMs === undefined || !this.isActive()) return;
     this.timer = setTimeout(() => {
       void this.prune({ ref: false })
         .catch(onError)
-        .then(() => this.start(onError, this.intervalMs));
+        .then(() => this.start(onError, intervalMs));
     }, delayMs).unref();
   }
 
@@ -43,9 +74,9 @@ export class Pruner {
   /** Gives the number of sessions removed. With `ref`, the process stays alive until then. */
   async prune({ ref }: { ref: boolean }): Promise<number> {
     const now = Date.now();
-    const expiredBy = now - this.graceMs;
-    const count = await this.drain((most) => this.table.pruneSessions(expiredBy, most), ref);
-    await this.drain((most) => this.table.pruneTombstones(now, most), ref);
+    const graceMs = Math.min(GRACE_MS, this.options.intervalMs ?? GRACE_MS);
+    const count = await this.drain(this.sessions, now - graceMs, ref);
+    await this.drain(this.tombstones, now, ref);
     return count;
   }
 
@@ -53,35 +84,54 @@ export class Pruner {
     return !this.stopped && this.db.open;
   }
 
-  private async drain(remove: (most: number) => number, ref: boolean): Promise<number> {
+  /** One batch is often all there is. The rest go to a thread if they can, and else stay here. */
+  private async drain(deletion: Deletion, expiredBy: number, ref: boolean): Promise<number> {
     let total = 0;
-    let waitedMs = 0;
-    while (this.isActive()) {
-      const timeoutMs = lockTimeoutOf(this.db);
-      try {
-        const removed = this.batch(remove, timeoutMs);
-        total += removed;
-        if (removed < ROWS_PER_BATCH) break;
-        waitedMs = 0;
-      } catch (error) {
-        if (!isLocked(error) || waitedMs >= timeoutMs) throw error;
-        waitedMs += LOCKED_PAUSE_MS;
+    const repeat = async (batch: () => Promise<number>): Promise<void> => {
+      for (let removed = ROWS_PER_BATCH; removed === ROWS_PER_BATCH; total += removed) {
+        await sleep(PAUSE_MS, undefined, { ref });
+        removed = this.isActive() ? await batch() : 0;
       }
-      await sleep(waitedMs ? LOCKED_PAUSE_MS : PAUSE_MS, undefined, { ref });
+    };
+
+    total = await this.deleteHere(deletion, expiredBy, ref);
+    if (total < ROWS_PER_BATCH) return total;
+    try {
+      const thread = this.startThread(ref);
+      if (thread) {
+        await repeat(() => thread.run(deletion.sql, [expiredBy])).finally(() => thread.close());
+        return total;
+      }
+    } catch {
+      // Threads may be forbidden. If the fault is the database's, it shows again below.
     }
+    await repeat(() => {
+      // Left alone, the log grows until one write has to flush all of it.
+      if (!this.db.inTransaction) this.db.pragma('wal_checkpoint(PASSIVE)');
+      return this.deleteHere(deletion, expiredBy, ref);
+    });
     return total;
   }
 
-  private batch(remove: (most: number) => number, timeoutMs: number): number {
-    // SQLite's own wait for a lock would hold the event loop.
-    this.db.pragma('busy_timeout = 0');
-    try {
-      const removed = remove(ROWS_PER_BATCH);
-      // Left alone, the log grows until one batch has to flush all of it.
-      if (removed > 0 && !this.db.inTransaction) this.db.pragma('wal_checkpoint(PASSIVE)');
-      return removed;
-    } finally {
-      this.db.pragma(`busy_timeout = ${timeoutMs}`);
+  private startThread(ref: boolean): PruneThread | undefined {
+    const { openedWith } = this.options;
+    // In any other mode, the thread's writes would make reads here wait.
+    if (!openedWith || settingOf(this.db, 'journal_mode') !== 'wal') return undefined;
+    const [main] = this.db.pragma('database_list') as [{ file: string }];
+    return new PruneThread(main.file, openedWith, ref);
+  }
+
+  private async deleteHere(deletion: Deletion, expiredBy: number, ref: boolean): Promise<number> {
+    // SQLite's own wait for a lock would hold the event loop, and so would its flush of the log.
+    const neverWait = { busy_timeout: 0, wal_autocheckpoint: 0 };
+    for (let waitedMs = 0; this.isActive(); waitedMs += LOCKED_PAUSE_MS) {
+      try {
+        return withSettings(this.db, neverWait, () => deletion.statement.run(expiredBy).changes);
+      } catch (error) {
+        if (!isLocked(error) || waitedMs >= Number(settingOf(this.db, 'busy_timeout'))) throw error;
+      }
+      await sleep(LOCKED_PAUSE_MS, undefined, { ref });
     }
+    return 0;
   }
 }

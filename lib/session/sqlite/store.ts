@@ -81,8 +81,10 @@ export class SqliteSessionStore extends BaseStore {
       throw error instanceof SignInError ? error : cannotOpen(path, error);
     }
 
-    const intervalMs = pruneInterval && !db.readonly ? pruneInterval * 1000 : undefined;
-    this.pruner = new Pruner(db, this.table, intervalMs);
+    this.pruner = new Pruner(db, tableName, {
+      intervalMs: pruneInterval && !db.readonly ? pruneInterval * 1000 : undefined,
+      openedWith: this.ownsDatabase ? (databaseOptions ?? {}) : undefined,
+    });
     this.pruner.start(warn);
   }
 

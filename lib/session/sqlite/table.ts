@@ -44,10 +44,6 @@ export class SessionTable {
       ),
       remove: statement(`DELETE FROM ${sessions} WHERE ${which}`),
     });
-    const prune = (name: string, key: string): Statement =>
-      statement(`
-        DELETE FROM ${name}
-        WHERE ${key} IN (SELECT ${key} FROM ${name} WHERE expires <= ? ORDER BY expires LIMIT ?)`);
 
     this.write = writerFor(db);
     this.sql = {
@@ -82,8 +78,6 @@ export class SessionTable {
       },
       endUsers: ending(ofUser),
       endAll: { ...ending('1'), count: length },
-      pruneSessions: prune(sessions, 'serial'),
-      pruneTombstones: prune(tombstones, 'id'),
     };
   }
 
@@ -135,14 +129,6 @@ export class SessionTable {
 
   clear(now: number): number {
     return this.end(this.sql.endAll, {}, now);
-  }
-
-  pruneSessions(expiredBy: number, most: number): number {
-    return this.sql.pruneSessions.run(expiredBy, most).changes;
-  }
-
-  pruneTombstones(now: number, most: number): number {
-    return this.sql.pruneTombstones.run(now, most).changes;
   }
 
   private store(statement: Statement<number>, id: string, data: string, expires: number): void {
