@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import ts from 'typescript';
+import { nodesOf } from './markdown.js';
+
+const PROJECT = join(import.meta.dirname, '../..');
+const AMBIENT_NAMES = join(import.meta.dirname, 'snippet-names.d.ts');
+
+/** The page's TypeScript blocks. `line` is that of the opening fence. */
+export async function snippetsIn(root, page) {
+  return (await nodesOf(join(root, page)))
+    .filter(({ type, lang }) => type === 'code' && /^(ts|typescript)$/.test(lang))
+    .map(({ value, position }) => ({ page, line: position.start.line, code: value }));
+}
+
+/** Compiles each snippet as a strict module. Gives the errors as `page:line: message`. */
+export function compileErrorsIn(snippets) {
+  const { config } = ts.readConfigFile(join(PROJECT, 'tsconfig.json'), ts.sys.readFile);
+  const { paths, target, lib, module, types } = config.compilerOptions;
+  // A reader's project is strict, but need not have this one's further rules.
+  const compilerOptions = {
+    ...{ paths, target, lib, module, types },
+    strict: true,
+    skipLibCheck: true,
+    moduleDetection: 'force',
+  };
+  const { options } = ts.parseJsonConfigFileContent({ compilerOptions }, ts.sys, PROJECT);
+
+  const byFile = new Map(
+    snippets.map((snippet, index) => [ts.sys.resolvePath(`${PROJECT}/${index}.ts`), snippet]),
+  );
+  const host = ts.createCompilerHost(options);
+  const parsed = new Map();
+  const { getSourceFile } = host;
+  host.readFile = (file) => byFile.get(file)?.code ?? ts.sys.readFile(file);
+  host.getSourceFile = (file, ...rest) =>
+    parsed.get(file) ?? parsed.set(file, getSourceFile(file, ...rest)).get(file);
+
+  // A block that adds to global or imported types must not mend or break another.
+  const augments = (file) => /^\s*declare (global|module)\b/m.test(byFile.get(file).code);
+  const files = [...byFile.keys()];
+  const groups = [files.filter((file) => !augments(file)), ...files.filter(augments)];
+
+  return groups.flatMap((group) => {
+    const roots = [AMBIENT_NAMES, group].flat();
+    const program = ts.createProgram(roots, options, host);
+    return roots
+      .map((file) => program.getSourceFile(file))
+      .flatMap((source) => [
+        ...program.getSyntacticDiagnostics(source),
+        ...program.getSemanticDiagnostics(source),
+      ])
+      .map(({ file, start, messageText }) => {
+        const { page = file.fileName, line = 0 } = byFile.get(file.fileName) ?? {};
+        const at = line + 1 + file.getLineAndCharacterOfPosition(start).line;
+        return `${page}:${at}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`;
+      });
+  });
+}
