@@ -1,0 +1,93 @@
+import { idIn } from '../../../lib/oauth/identity.js';
+import type { Endpoints, ProviderContext } from '../../../lib/oauth/provider.js';
+import { scopeList } from '../../../lib/oauth/settings.js';
+import { baseURL, text } from '../../../lib/options.js';
+import { compact, type Fields } from '../../../lib/values.js';
+import { emailsOf } from '../../github-api.js';
+import { github } from '../../github.js';
+import type { Original } from './description.js';
+import { ifSet, url, type ClassicOptions } from './options.js';
+import { ClassicStrategy } from './strategy.js';
+import type { Profile } from './verify.js';
+
+/** The options of passport-github2. */
+export interface GitHubOptions extends ClassicOptions {
+  clientSecret: string;
+  /** Replaces the strategy's name. */
+  name?: string | undefined;
+  /** An Enterprise Server, in place of its four URLs. */
+  baseURL?: string | undefined;
+  userProfileURL?: string | undefined;
+  /** Default: `userProfileURL` followed by `/emails`. */
+  userEmailURL?: string | undefined;
+  /** Lists every address with GitHub's flags, in place of the primary one alone. */
+  allRawEmails?: boolean | undefined;
+}
+
+/** The profile of passport-github2. */
+export interface GitHubProfile extends Profile {
+  provider: 'github';
+  nodeId: string;
+  profileUrl: string;
+  /** The flags come with `allRawEmails`. */
+  emails?: { value: string; primary?: boolean; verified?: boolean; visibility?: string | null }[];
+}
+
+type Own = Omit<GitHubOptions, keyof ClassicOptions>;
+
+const original: Original<Own> = {
+  provider: {
+    ...github,
+    scopeSeparator: ',',
+    // Unlike the built-in description, this sends no `scope` when the app names none.
+    authorizationParams: ({ login_hint, ...params }) => ({ login: login_hint, ...params }),
+  },
+  options: {
+    name: ifSet(text),
+    baseURL: ifSet(baseURL),
+    userProfileURL: url,
+    userEmailURL: url,
+    allRawEmails: Boolean,
+  },
+
+  endpoints(options, shared) {
+    const builtIn = (github.endpoints as (options: Own) => Endpoints)(options);
+    const { authorization = builtIn.authorization, token = builtIn.token } = shared;
+    const userinfo = options.userProfileURL ?? shared.userinfo ?? builtIn.userinfo;
+    return {
+      issuer: authorization?.match(/^(.+\/login\/oauth)\/authorize\b/)?.[1],
+      ...shared,
+      ...{ authorization, token, userinfo },
+      // Beside the profile, so that an Enterprise Server's token never goes to github.com.
+      emails: options.userEmailURL ?? shared.emails ?? `${userinfo?.split('?')[0]}/emails`,
+    };
+  },
+
+  async profile(user, context, { scope, allRawEmails }) {
+    const listed = await addressesOf(context, scopeList(scope ?? []));
+    const primary = listed.find((entry) => entry.primary)?.email ?? user.email;
+    const all = listed.map(({ email, ...flags }) => ({ ...flags, value: email }));
+    return {
+      id: idIn({ id: user.id }),
+      nodeId: user.node_id,
+      displayName: user.name,
+      username: user.login,
+      profileUrl: user.html_url,
+      ...compact({
+        emails: allRawEmails && all.length > 0 ? all : primary ? [{ value: primary }] : undefined,
+        photos: user.avatar_url ? [{ value: user.avatar_url }] : undefined,
+      }),
+    };
+  },
+};
+
+/** The granted scopes show those of a route. A GitHub App's tokens list none. */
+async function addressesOf(context: ProviderContext, configured: string[]): Promise<Fields[]> {
+  const scopes = [...configured, ...(context.tokens.scope ?? [])];
+  return scopes.includes('user') || scopes.includes('user:email') ? emailsOf(context) : [];
+}
+
+/** Takes the place of passport-github2's `Strategy`. */
+export class GitHubStrategy extends ClassicStrategy<GitHubOptions, GitHubProfile> {
+  protected static override readonly original: unknown = original;
+}

@@ -1,0 +1,60 @@
+import { idIn } from '../../../lib/oauth/identity.js';
+import { baseURL } from '../../../lib/options.js';
+import { gitlab } from '../../gitlab.js';
+import type { Original } from './description.js';
+import { ifSet, url, type ClassicOptions } from './options.js';
+import { ClassicStrategy } from './strategy.js';
+import type { Profile } from './verify.js';
+
+/** The options of passport-gitlab2. A public application has no `clientSecret`. */
+export interface GitLabOptions extends ClassicOptions {
+  /** A self-managed instance, with its relative URL root if it has one. */
+  baseURL?: string | undefined;
+  profileURL?: string | undefined;
+}
+
+/** The profile of passport-gitlab2. */
+export interface GitLabProfile extends Profile {
+  provider: 'gitlab';
+  avatarUrl: string | null;
+  profileUrl: string;
+}
+
+const original: Original<Pick<GitLabOptions, 'baseURL' | 'profileURL'>> = {
+  provider: {
+    ...gitlab,
+    // Apps share one route's options among providers, and GitLab has no account chooser.
+    authorizationParams: ({ prompt, ...params }) => ({
+      ...params,
+      prompt: prompt?.replace('select_account', '').trim() || undefined,
+    }),
+  },
+  options: { baseURL: ifSet(baseURL), profileURL: url },
+  defaultScope: ['read_user'],
+
+  endpoints({ baseURL = 'https://gitlab.com', profileURL }, shared) {
+    const { authorization = `${baseURL}/oauth/authorize` } = shared;
+    return {
+      issuer: /^(.+)\/oauth\/authorize\b/.exec(authorization)?.[1],
+      token: `${baseURL}/oauth/token`,
+      ...shared,
+      authorization,
+      userinfo: profileURL ?? shared.userinfo ?? `${baseURL}/api/v4/user`,
+    };
+  },
+
+  profile: (user) => ({
+    id: idIn({ id: user.id }),
+    username: user.username,
+    displayName: user.name,
+    // A look-up by an undefined address matches anyone in some databases.
+    ...(!!user.email && { emails: [{ value: user.email }] }),
+    avatarUrl: user.avatar_url,
+    profileUrl: user.web_url,
+  }),
+};
+
+/** Takes the place of passport-gitlab2's `Strategy`. */
+export class GitLabStrategy extends ClassicStrategy<GitLabOptions, GitLabProfile> {
+  protected static override readonly original: unknown = original;
+}

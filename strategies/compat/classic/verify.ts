@@ -1,0 +1,62 @@
+// passport-oauth2's verify signatures, as one of the engine's.
+import type { Profile as PassportProfile } from 'passport';
+import type { Identity } from '../../../lib/passport/identity.js';
+import type { Done, Verify } from '../../../lib/passport/verify.js';
+import { fieldsOf } from '../../../lib/values.js';
+
+/** What all three profiles have. */
+export interface Profile extends PassportProfile {
+  /** The provider's reply. */
+  _raw: string;
+  /** The same, parsed. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- apps read it without checks
+  _json: Record<string, any>;
+}
+
+/** The token endpoint's reply, less the refresh token. */
+export interface TokenParams {
+  access_token: string;
+  token_type: string;
+  scope: string;
+  /** GitHub's is a string. */
+  expires_in: number;
+  /** As the provider sent it, unchecked. */
+  id_token?: string;
+  [name: string]: unknown;
+}
+
+/** Verify's last argument: it takes an error, a user, or `false` and why. */
+export type VerifyCallback = Done;
+
+/** Carries `done(null, false, info)` past the engine, which would put a failure in its place. */
+export class Refusal extends Error {
+  readonly info: unknown;
+
+  constructor(info: unknown) {
+    super('Verify refused the sign-in.');
+    this.info = info;
+  }
+}
+
+export function adaptVerify(
+  verify: (...args: unknown[]) => unknown,
+  passReqToCallback = false,
+): Verify<Identity> {
+  // Nest's wrapper declares no parameters, unless it is given a `callbackArity`.
+  const wantsParams = verify.length === (passReqToCallback ? 6 : 5);
+
+  return (identity, done) => {
+    const { tokenReply, profile } = fieldsOf(identity.profile?.raw);
+    const { refresh_token, ...params } = fieldsOf(tokenReply);
+    const answer: VerifyCallback = (error, user, info) =>
+      error || user ? done(error, user, info) : done(new Refusal(info));
+    return verify(
+      ...(passReqToCallback ? [identity.req] : []),
+      params.access_token,
+      refresh_token,
+      ...(wantsParams ? [params] : []),
+      profile,
+      answer,
+    );
+  };
+}
