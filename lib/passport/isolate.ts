@@ -1,6 +1,6 @@
 import { IncomingMessage } from 'node:http';
 import { Socket } from 'node:net';
-import type { Authenticator } from 'passport';
+import type passportTypes from 'passport';
 import { misconfigured, toError } from '../errors.js';
 import { sessionKeysFor, type SessionKeys } from '../session/keys.js';
 import { carryThroughRenewal, renewKeeping } from '../session/renewal.js';
@@ -57,7 +57,7 @@ const REQUEST_FIELDS = (
 export function isolate<
   User = Express.User,
   const Name extends string = string,
-  Instance extends Authenticator = Authenticator,
+  Instance extends passportTypes.Authenticator = passportTypes.Authenticator,
 >(passport: Instance, name: Name): Instance & Isolated<Name, User> {
   const internals = passport as unknown as Internals;
   checkIsolatable(internals, name);

@@ -50,7 +50,7 @@ function userSlotOf(req: HostRequest): [holder: Fields, property: string] {
 
 export function currentUser(req: SignInRequest): Express.User | undefined {
   const [holder, property] = userSlotOf(req);
-  return holder[property] || undefined;
+  return (holder[property] as Express.User | false | null | undefined) || undefined;
 }
 
 export function forgetUser(req: SignInRequest): void {

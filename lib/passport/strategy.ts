@@ -1,12 +1,13 @@
 import { Strategy as PassportStrategy } from 'passport-strategy';
 import { attributed, isFailure, toError, type Failure } from '../errors.js';
 import { fieldsOf, type Awaitable } from '../values.js';
+import { skipHandlerOnceRefused } from './fastify.js';
 import type { SignInRequest } from './request.js';
 import type { RouteOptions } from './route-options.js';
 
 /** The actions that a host attaches to a strategy just before it calls `authenticate`. */
 export interface Actions {
-  success(user: Express.User, info?: object): void;
+  success(user: object, info?: object): void;
   fail(challenge: Failure | string, status: number): void;
   redirect(url: string, status?: number): void;
   pass(): void;
@@ -37,6 +38,7 @@ export abstract class SignInStrategy extends Base {
     // A strategy given as an instance is shared, and the next request replaces its actions.
     const { success, fail, redirect, pass, error } = fieldsOf(this);
     const host = { success, fail, redirect, pass, error } as Actions;
+    skipHandlerOnceRefused(req);
 
     new Promise<Outcome>((resolve) => resolve(this.decide(req, options ?? {})))
       .catch((thrown: unknown) => outcomeOf(attributed(thrown, this.name)))

@@ -14,7 +14,7 @@ export type Done = (error?: unknown, user?: Express.User | false | null, info?: 
 export type Verify<Subject> = (subject: Subject, done: Done) => unknown;
 
 export interface Verified {
-  user: Express.User;
+  user: object;
   info: Fields;
 }
 

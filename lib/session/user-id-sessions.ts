@@ -1,6 +1,7 @@
 import { digestOf } from '../crypto.js';
 import { misconfigured, toError } from '../errors.js';
 import { callable, checkOptions, optional } from '../options.js';
+import { skipNextLogOut } from '../passport/fastify.js';
 import type { SignInRequest } from '../passport/request.js';
 import { asUser } from '../passport/verify.js';
 import { fieldsOf, type Awaitable } from '../values.js';
@@ -90,7 +91,7 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
     },
     deserialize(req, id, done) {
       userFor(id, req)
-        .then((user) => done(null, user))
+        .then((user: unknown) => done(null, user as Express.User | false))
         .catch((thrown: unknown) => done(toError(thrown)));
     },
     fastify: {
@@ -102,7 +103,11 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
         carryThroughRenewal(request, (candidate) => candidate === key);
         return id;
       },
-      deserialize: userFor,
+      deserialize: (id, request) =>
+        userFor(id, request).catch((thrown: unknown) => {
+          skipNextLogOut(request);
+          throw toError(thrown);
+        }),
     },
   };
 }
