@@ -76,6 +76,7 @@ async function verifySignature<Own>(
     claimsIfSigned(token, key, alg, audiences);
 
   let verified;
+  let isKnownKey = true;
   if (alg.startsWith('HS')) {
     // Never a published key, which anyone could sign with.
     const { clientSecret } = context.options;
@@ -83,12 +84,14 @@ async function verifySignature<Own>(
     verified = claims && { claims, key: undefined };
   } else {
     verified = await keys?.use(async ({ list, find }) => {
+      const key = list.find((candidate) => candidate.kid === kid);
+      isKnownKey = kid === undefined || key !== undefined;
       const claims = await claimsBy(find);
-      return claims && { claims, key: list.find((key) => key.kid === kid) };
+      return claims && { claims, key };
     });
   }
-  if (!verified) throw invalid("is not signed by the provider's keys");
-  return verified;
+  if (verified) return verified;
+  throw invalid(`is not signed by the provider's keys${isKnownKey ? '' : ': its key is unknown'}`);
 }
 
 function headerOf(token: string): { alg?: string; kid?: string } {
