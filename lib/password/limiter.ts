@@ -1,3 +1,4 @@
+import type { RateLimiterRes } from 'rate-limiter-flexible';
 import { withDeadline } from '../deadline.js';
 import { SignInError } from '../errors.js';
 import { must } from '../options.js';
@@ -7,10 +8,7 @@ const DEADLINE_MS = 2000;
 const METHODS = ['consume', 'penalty', 'reward', 'get', 'set'] as const;
 
 /** A limiter's count for one key. */
-export interface Count {
-  consumedPoints: number;
-  msBeforeNext: number;
-}
+export type Count = Pick<RateLimiterRes, 'consumedPoints' | 'msBeforeNext'>;
 
 /** What the throttle uses of a rate-limiter-flexible limiter, from any copy of that package. */
 export interface Limiter {
