@@ -1,0 +1,38 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { PassportStrategy } from '@nestjs/passport';
+import {
+  GitLabPkceStrategy,
+  LocalStrategy,
+  SignedInStrategy,
+  type Identity,
+} from 'passport-signin';
+import { gitlab } from './settings.js';
+import { Users, type Account } from './users.js';
+
+// tsx emits no decorator metadata, so each dependency is named with @Inject.
+
+@Injectable()
+export class GitLabSignIn extends PassportStrategy(GitLabPkceStrategy) {
+  constructor(@Inject(Users) private readonly users: Users) {
+    super(gitlab);
+  }
+
+  validate(identity: Identity): Account {
+    return this.users.findOrCreate(identity);
+  }
+}
+
+@Injectable()
+export class PasswordSignIn extends PassportStrategy(LocalStrategy<Account>) {
+  constructor(@Inject(Users) users: Users) {
+    super({ findUser: (username) => users.byName(username) });
+  }
+
+  /** Gets the user whose password matched. Returning nothing would refuse them. */
+  validate(user: Account): Account {
+    return user;
+  }
+}
+
+/** It has no verify function, so it needs no `PassportStrategy`. */
+export const signedIn = new SignedInStrategy({ loginURL: '/login' });

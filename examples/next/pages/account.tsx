@@ -1,0 +1,19 @@
+import type { GetServerSideProps } from 'next';
+import { Page, SignOut } from '../page';
+
+type Props = { id: string; name: string };
+
+// A <Link> fetches these props from /_next/data/, where the guard on /account does not run.
+export const getServerSideProps: GetServerSideProps<Props> = async ({ req: { user } }) =>
+  user
+    ? { props: { id: user.id, name: user.name } }
+    : { redirect: { destination: '/login?returnTo=/account', permanent: false } };
+
+export default function Account({ id, name }: Props) {
+  return (
+    <Page title={`Account of ${name}`}>
+      <p>Your ID is {id}.</p>
+      <SignOut />
+    </Page>
+  );
+}
