@@ -1,0 +1,57 @@
+import { misconfigured } from '../errors.js';
+import { notAllowed } from '../oauth/client.js';
+import { endpointsFor } from '../oauth/endpoints.js';
+import { httpFor } from '../oauth/http.js';
+import { verifyIdToken, type Expectations } from '../oauth/id-token.js';
+import { identityOf, type ClientIdentity } from '../oauth/identity.js';
+import { KeySet } from '../oauth/key-set.js';
+import type { OAuth2Provider, ProviderContext } from '../oauth/provider.js';
+import type { IdentityOptions, Settings } from '../oauth/settings.js';
+
+/** Identifies the bearer of an ID token that a page or mobile app got from the provider itself. */
+export class IdTokenClient<Own> {
+  readonly name: string;
+  readonly #provider: OAuth2Provider<Own>;
+  readonly #expected: Expectations<Own>; // Private, so that logging a strategy shows no secret.
+
+  /** `options` are checked already. `audiences` are the app's client IDs. */
+  constructor(provider: OAuth2Provider<Own>, audiences: string[], options: IdentityOptions & Own) {
+    // No browser is sent anywhere, so there is no callback.
+    const settings = { ...options, clientID: audiences[0], callbackURL: '' } as Settings<Own>;
+    const { endpoints: described, idToken = { algorithms: [] } } = provider;
+    this.name = options.name ?? provider.name;
+    const urls = typeof described === 'function' ? described(settings) : described;
+    const endpoints = endpointsFor(this.name, urls, options);
+    this.#provider = provider;
+    this.#expected = {
+      provider: { ...provider, idToken },
+      context: { options: settings, endpoints },
+      keys: endpoints.jwks ? new KeySet(httpFor(options), endpoints.jwks) : undefined,
+      audiences,
+    };
+  }
+
+  /** If a `nonce` is given, the token must carry it. */
+  async identify(token: string, nonce?: string): Promise<ClientIdentity> {
+    const provider = this.#provider;
+    const { options, endpoints } = this.#expected.context;
+    const noCalls = (): never => {
+      throw misconfigured('An ID token alone opens no API.');
+    };
+    const context: ProviderContext<Own> = {
+      options,
+      endpoints,
+      claims: await verifyIdToken(token, { ...this.#expected, nonce }),
+      wantsProfile: !!options.profile,
+      tokens: { accessToken: '' },
+      tokenReply: {},
+      callback: {},
+      get: noCalls,
+      request: noCalls,
+    };
+    const keyPrefix = options.keyPrefix ?? provider.keyPrefix ?? provider.name;
+    const account = await provider.identify(context);
+    if (provider.admits && (await provider.admits(context)) !== true) throw notAllowed();
+    return identityOf(account, { name: this.name, keyPrefix }, options);
+  }
+}

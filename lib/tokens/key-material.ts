@@ -1,0 +1,59 @@
+// Reads a key in whichever form the app has it.
+import { createPrivateKey, createPublicKey, createSecretKey, KeyObject } from 'node:crypto';
+import type { JsonWebKey, webcrypto } from 'node:crypto';
+import { types } from 'node:util';
+import type { JWK } from 'jose';
+import { must, secretKey, text } from '../options.js';
+import { isFields, textOf, type Fields } from '../values.js';
+
+/** A secret of 32 bytes or more, or an RSA, EC or Ed25519 key as PEM, JWK or key object. */
+export type TokenKey = string | Uint8Array | KeyObject | webcrypto.CryptoKey | JWK | JsonWebKey;
+
+export interface KeyMaterial {
+  key: KeyObject;
+  /** Only a JWK names these two. */
+  alg?: string | undefined;
+  kid?: string | undefined;
+}
+
+/** Text that looks like a key is never taken for a secret: anyone may know a public key. */
+export function keyMaterialOf(value: unknown): KeyMaterial {
+  if (value instanceof KeyObject) return { key: checked(value) };
+  if (types.isCryptoKey(value)) return { key: checked(KeyObject.from(value)) };
+  const isBytes = value instanceof Uint8Array;
+  if (isFields(value) && !isBytes) return fromJWK(value);
+
+  const written = isBytes ? Buffer.from(value).toString() : text(value);
+  if (written.includes('-----BEGIN')) return { key: fromPEM(written) };
+  if (/^\s*\{.*"kty"/s.test(written)) return fromJWK(readable(() => JSON.parse(written) as Fields));
+  return { key: createSecretKey(secretKey(value)) };
+}
+
+function checked(key: KeyObject): KeyObject {
+  if (key.type === 'secret') secretKey(key.export());
+  return key;
+}
+
+function fromPEM(written: string): KeyObject {
+  const pem = written.replace(/(\\r)?\\n/g, '\n'); // As a `.env` file leaves line ends.
+  return readable(() => (pem.includes('PRIVATE KEY') ? createPrivateKey : createPublicKey)(pem));
+}
+
+function fromJWK(jwk: Fields): KeyMaterial {
+  must((jwk.use ?? 'sig') === 'sig', 'is a JWK that is not for signatures');
+  const key = readable(() =>
+    jwk.kty === 'oct'
+      ? createSecretKey(jwk.k as string, 'base64url')
+      : (jwk.d ? createPrivateKey : createPublicKey)({ key: jwk, format: 'jwk' }),
+  );
+  return { key: checked(key), alg: textOf(jwk.alg), kid: textOf(jwk.kid) };
+}
+
+/** A parser's error is dropped, since it may quote the key. */
+function readable<T>(parse: () => T): T {
+  try {
+    return parse();
+  } catch {
+    throw new Error('cannot be read as a JWK, or as PEM without a passphrase');
+  }
+}

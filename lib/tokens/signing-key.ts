@@ -1,0 +1,102 @@
+// Issued tokens depend on the header, the key ID and the stamp: their forms are fixed.
+import { createHmac, createPublicKey, hkdfSync, timingSafeEqual } from 'node:crypto';
+import type { KeyObject } from 'node:crypto';
+import { CompactSign, compactVerify, type JWK } from 'jose';
+import { digestOf, sha256 } from '../crypto.js';
+import { must } from '../options.js';
+import type { KeyMaterial } from './key-material.js';
+
+/** RFC 8725, 3.11: sets these tokens apart from whatever else the same key signs. */
+const TYPE = 'signin+jwt';
+
+/** By kind of key. The first is the default, and a JWK's `alg` may choose another. */
+const ALGORITHMS: Record<string, readonly string[] | undefined> = {
+  secret: ['HS256', 'HS384', 'HS512'],
+  rsa: ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
+  prime256v1: ['ES256'],
+  secp384r1: ['ES384'],
+  secp521r1: ['ES512'],
+  ed25519: ['EdDSA', 'Ed25519'],
+};
+
+/** One key, with the one algorithm that it may be used with. */
+export class SigningKey {
+  /** The first segment of every token that this key signs. It pins type, algorithm and key. */
+  readonly header: string;
+  readonly canSign: boolean;
+  readonly #fields: { alg: string; typ: string; kid: string };
+  readonly #key: KeyObject;
+  readonly #publicKey: KeyObject | undefined;
+  readonly #stampKey: Buffer | undefined;
+
+  constructor({ key, alg, kid }: KeyMaterial) {
+    const algorithm = algorithmFor(key, alg);
+    this.#key = key;
+    this.#publicKey = key.type === 'private' ? createPublicKey(key) : publicOnly(key);
+    this.#stampKey = derive(key, 'stamp');
+    this.#fields = { alg: algorithm, typ: TYPE, kid: kid ?? idOf(key) };
+    this.header = Buffer.from(JSON.stringify(this.#fields)).toString('base64url');
+    this.canSign = key.type !== 'public';
+  }
+
+  /** Undefined for a secret. */
+  publicJWK(): JWK | undefined {
+    const { alg, kid } = this.#fields;
+    const publicKey = this.#publicKey;
+    return publicKey && { ...publicKey.export({ format: 'jwk' }), kid, alg, use: 'sig' };
+  }
+
+  sign(claims: object): Promise<string> {
+    const payload = Buffer.from(JSON.stringify(claims));
+    return new CompactSign(payload).setProtectedHeader(this.#fields).sign(this.#key);
+  }
+
+  async hasSigned(token: string): Promise<boolean> {
+    const { alg } = this.#fields;
+    if (this.#publicKey) {
+      return compactVerify(token, this.#publicKey, { algorithms: [alg] }).then(
+        Boolean,
+        () => false,
+      );
+    }
+    // jose's WebCrypto call is several times slower, and queues for a thread with password hashes.
+    const end = token.lastIndexOf('.');
+    const mac = createHmac(`sha${alg.slice(2)}`, this.#key).update(token.slice(0, end));
+    const expected = Buffer.from(mac.digest('base64url'));
+    const given = Buffer.from(token.slice(end + 1));
+    return given.length === expected.length && timingSafeEqual(given, expected);
+  }
+
+  /** A keyed digest: a plain one would give away a counter, or confirm a guessed hash. */
+  conceal(value: unknown): string {
+    return createHmac('sha256', this.#stampKey!).update(digestOf(value)).digest('base64url');
+  }
+}
+
+function publicOnly(key: KeyObject): KeyObject | undefined {
+  return key.type === 'public' ? key : undefined;
+}
+
+function algorithmFor(key: KeyObject, named: string | undefined): string {
+  const { namedCurve, modulusLength = Infinity } = key.asymmetricKeyDetails ?? {};
+  const choices = ALGORITHMS[namedCurve ?? key.asymmetricKeyType ?? key.type];
+  must(choices, 'must be a secret, or an RSA, P-256, P-384, P-521 or Ed25519 key');
+  must(modulusLength >= 2048, 'must have at least 2,048 bits');
+  const algorithm = named ?? choices[0]!;
+  must(choices.includes(algorithm), `has an "alg" that is not one of: ${choices.join(', ')}`);
+  return algorithm;
+}
+
+/** From the key itself, so that it is the same in every form and at every place in the list. */
+function idOf(key: KeyObject): string {
+  if (key.type === 'secret') return derive(key, 'kid')!.toString('base64url', 0, 9);
+  const { crv, e, kty, n, x, y } = key.export({ format: 'jwk' });
+  return sha256(JSON.stringify({ crv, e, kty, n, x, y })); // The thumbprint of RFC 7638.
+}
+
+/** Undefined for a public key, which has nothing secret to derive from. */
+function derive(key: KeyObject, purpose: string): Buffer | undefined {
+  const { k, d = k } = key.export({ format: 'jwk' });
+  if (d === undefined) return undefined;
+  return Buffer.from(hkdfSync('sha256', Buffer.from(d, 'base64url'), TYPE, purpose, 32));
+}

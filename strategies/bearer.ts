@@ -1,0 +1,98 @@
+import { misconfigured, SignInError } from '../lib/errors.js';
+import { callable, checkOptions, must, optional, text } from '../lib/options.js';
+import type { SignInRequest } from '../lib/passport/request.js';
+import type { RouteOptions } from '../lib/passport/route-options.js';
+import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
+import { success } from '../lib/passport/success.js';
+import { asUser } from '../lib/passport/verify.js';
+import { isRecent } from '../lib/session/login-record.js';
+import type { UserId } from '../lib/session/user-id-sessions.js';
+import { claimsIn, type UserTokens } from '../lib/tokens/user-tokens.js';
+import { fieldsOf, type Awaitable } from '../lib/values.js';
+
+// Fixed texts, since they go into a header.
+const INVALID = 'error="invalid_token", error_description="The token is invalid or has expired"';
+const TOO_OLD = 'error="insufficient_user_authentication", error_description="Sign in again"'; // RFC 9470
+
+/** The options of `BearerStrategy`. */
+export interface BearerOptions<User = Express.User, Id extends UserId = UserId> {
+  /** What `userTokens` gave. */
+  tokens: Pick<UserTokens<Id>, 'verify'>;
+  /** The user with this ID, or nothing, which refuses the token. */
+  findUser: (id: Id) => Awaitable<User | false | null | undefined>;
+  /** The realm that challenges name. Default: `api`. */
+  realm?: string | undefined;
+  /** Replaces the name `bearer`. */
+  name?: string | undefined;
+}
+
+/** Admits API clients by the token in their `Authorization: Bearer` header. */
+export class BearerStrategy<
+  User extends object = Express.User,
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- an unannotated ID fits any look-up
+  Id extends UserId = any,
+> extends SignInStrategy {
+  // Named so as to leave `tokens`, `options` and the like to a subclass, as under Nest.
+  private readonly bearerOptions: BearerOptions<User, Id>;
+
+  constructor(options: BearerOptions<User, Id>) {
+    const checked = checkOptions<typeof options>('BearerStrategy', options, {
+      tokens: tokenChecker<Id>,
+      findUser: callable,
+      realm: optional(quotable),
+      name: optional(text),
+    });
+    super(checked.name ?? 'bearer');
+    this.bearerOptions = checked;
+  }
+
+  protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const token = tokenIn(req);
+    if (token === undefined) return this.challenge();
+
+    const { tokens, findUser } = this.bearerOptions;
+    let id: Id;
+    try {
+      id = await tokens.verify(token);
+    } catch (thrown) {
+      if (!(thrown instanceof SignInError && thrown.code === 'token_invalid')) throw thrown;
+      return this.challenge(INVALID);
+    }
+    const user = asUser<User>(await findUser(id), 'findUser');
+    if (!user) return this.challenge(INVALID);
+
+    const { maxAge, session, assignProperty } = options;
+    if (maxAge !== undefined && !isRecent(Number(claimsIn(token).iat) * 1000, maxAge)) {
+      return this.challenge(TOO_OLD, `max_age="${Math.floor(maxAge)}"`);
+    }
+    if (session === false || assignProperty || !req.session)
+      return (host) => host.success(user, {});
+    if (session === true) return success(req, options, { user, info: {} });
+    throw misconfigured(
+      `Give this route { session: false }: passport.authenticate('${this.name}', { session: ` +
+        'false }). Otherwise Passport would turn the token into a login that outlives it.',
+    );
+  }
+
+  /** RFC 6750, 3. A string, since only that reaches `WWW-Authenticate`. */
+  private challenge(...details: string[]): Outcome {
+    const { realm = 'api' } = this.bearerOptions;
+    return (host) => host.fail([`Bearer realm="${realm}"`, ...details].join(', '), 401);
+  }
+}
+
+/** Never from the query or the body: those end up in logs, and foreign pages can send them. */
+function tokenIn({ headers: { authorization = '' } }: SignInRequest): string | undefined {
+  return /^bearer(\s|$)/i.test(authorization) ? authorization.slice(6).trim() : undefined;
+}
+
+function tokenChecker<Id extends UserId>(value: unknown): Pick<UserTokens<Id>, 'verify'> {
+  must(typeof fieldsOf(value).verify === 'function', 'must be what userTokens() gives');
+  return value as UserTokens<Id>;
+}
+
+function quotable(value: unknown): string {
+  const realm = text(value);
+  must(/^[ -~]+$/.test(realm) && !/["\\]/.test(realm), 'must be ASCII, without " or \\');
+  return realm;
+}

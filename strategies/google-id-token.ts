@@ -1,0 +1,106 @@
+import type { Request } from 'express';
+import { SignInError } from '../lib/errors.js';
+import { identityChecks, type IdentityOptions } from '../lib/oauth/settings.js';
+import { callable, checkOptions, must, protective, text } from '../lib/options.js';
+import { withRequest, type Identity } from '../lib/passport/identity.js';
+import { appRequestOf, currentUser, type SignInRequest } from '../lib/passport/request.js';
+import type { RouteOptions } from '../lib/passport/route-options.js';
+import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
+import { success } from '../lib/passport/success.js';
+import { checkVerify, runVerify, type Verify } from '../lib/passport/verify.js';
+import { returnPathOf } from '../lib/session/return-path.js';
+import { checkCookieCanBeSet } from '../lib/session/session.js';
+import { IdTokenClient } from '../lib/tokens/id-token-client.js';
+import { checkNotForged } from '../lib/tokens/one-tap-csrf.js';
+import { fieldsOf, textOf, type Awaitable } from '../lib/values.js';
+import { google, type GoogleOptions } from './google.js';
+
+type Restriction = Pick<GoogleOptions, 'hostedDomains'>;
+type NonceOf = (req: Request) => Awaitable<string | null | undefined>;
+
+/** The options of `GoogleIdTokenStrategy`. */
+export interface GoogleIdTokenOptions extends IdentityOptions, Restriction {
+  /** The client ID that tokens are for, or several: web, Android and iOS. */
+  clientID: string | readonly string[];
+  /** The nonce that this request's token must carry. If it gives nothing, the token is refused. */
+  nonce?: NonceOf;
+  /** Not used. It is accepted so that `GoogleStrategy`'s options serve here too. */
+  clientSecret?: string | undefined;
+  /** Not used, like `clientSecret`. */
+  callbackURL?: string | undefined;
+}
+
+/** Signs in with an ID token that Google's One Tap, or a mobile app, posts. */
+export class GoogleIdTokenStrategy extends SignInStrategy {
+  private readonly idTokens: IdTokenClient<Restriction>;
+  private readonly nonceOf: NonceOf | undefined;
+  private readonly verify: Verify<Identity>;
+
+  constructor(options: GoogleIdTokenOptions, verify: Verify<Identity>) {
+    const owner = 'google-id-token';
+    const checks = {
+      clientID: clientIDs,
+      nonce: protective(callable<NonceOf>),
+      clientSecret: () => undefined,
+      callbackURL: () => undefined,
+      ...identityChecks,
+      ...google.options!,
+    };
+    const { clientID, nonce, ...shared } = checkOptions<typeof options>(owner, options, checks);
+    const name = shared.name ?? owner;
+    super(name);
+    this.idTokens = new IdTokenClient(google, [clientID].flat(), { ...shared, name });
+    this.nonceOf = nonce;
+    this.verify = checkVerify(name, verify);
+  }
+
+  protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const token = tokenIn(req);
+    checkNotForged(req);
+    const linkTo = options.assignProperty === 'account' ? userToLink(req) : undefined;
+    if (options.session !== false) checkCookieCanBeSet(req);
+
+    const identity = await this.idTokens.identify(token, await this.nonceFor(req));
+    const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
+    return success(req, options, verified, {
+      returnTo: returnPathOf(req, options),
+      state: options.state,
+    });
+  }
+
+  private async nonceFor(req: SignInRequest): Promise<string | undefined> {
+    const { nonceOf } = this;
+    if (!nonceOf) return undefined;
+    const nonce = textOf(await nonceOf(appRequestOf(req) as Request));
+    if (nonce !== undefined) return nonce;
+    throw new SignInError('token_invalid', 'No nonce awaits this ID token. Please start again.');
+  }
+}
+
+/** One Tap's field, then the names that Google's mobile guides use. Never from the query. */
+function tokenIn({ method, body }: SignInRequest): string {
+  const { credential, id_token, idToken } = fieldsOf(method === 'POST' && body);
+  const token = textOf(credential ?? id_token ?? idToken);
+  if (token !== undefined) return token;
+  throw new SignInError(
+    'missing_credentials',
+    'Post the ID token as "credential", in a form or as JSON, to a route that has a body parser.',
+  );
+}
+
+/** `passport.authorize` links an account. */
+function userToLink(req: SignInRequest): Express.User {
+  const user = currentUser(req);
+  if (user) return user;
+  throw new SignInError('not_signed_in', 'Sign in before you link an account.');
+}
+
+function clientIDs(value: unknown): string[] {
+  if (!Array.isArray(value)) return [text(value)];
+  const isID = (entry: unknown): boolean => typeof entry === 'string' && entry.trim() !== '';
+  must(
+    value.length > 0 && Array.from(value).every(isID),
+    'must list only non-empty strings, and at least one',
+  );
+  return value.map(text);
+}
