@@ -28,10 +28,18 @@ export { XStrategy, x, type XOptions } from './strategies/x.js';
 export { ZaloStrategy, zalo, type ZaloOptions } from './strategies/zalo.js';
 
 export { LocalStrategy, type LocalOptions } from './strategies/local.js';
-export { hashPassword, verifyPassword } from './lib/password/hash.js';
+export { hashPassword, verifyPassword, type HashOptions } from './lib/password/hash.js';
+export type { Limiter } from './lib/password/limiter.js';
+export type { ThrottleOptions } from './lib/password/throttle.js';
+
+export { BearerStrategy, type BearerOptions } from './strategies/bearer.js';
+export { GoogleIdTokenStrategy, type GoogleIdTokenOptions } from './strategies/google-id-token.js';
+export { userTokens, type UserTokens, type UserTokensOptions } from './lib/tokens/user-tokens.js';
+export type { TokenKey } from './lib/tokens/key-material.js';
 
 export { SignedInStrategy, type SignedInOptions } from './strategies/signed-in.js';
 export { isolate, type Isolated } from './lib/passport/isolate.js';
+export { returnPathOf } from './lib/session/return-path.js';
 export { signOut, type SignOutOptions } from './lib/session/sign-out.js';
 export { userIdSessions } from './lib/session/user-id-sessions.js';
 export type {

@@ -35,6 +35,8 @@ export interface Failure {
   message: string;
   /** With `throttled`: the seconds until another attempt is allowed. */
   retryAfter?: number;
+  /** The return path of the attempt that failed, to pass on to the next one. */
+  returnTo?: string;
 }
 
 /** Anything that stops a sign-in. It never holds a secret, code, token or password. */

@@ -116,6 +116,17 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
   ): Promise<Outcome> {
     const attempt = await this.claim(req, options, callback);
     this.resume(attempt, req);
+    return this.conclude(req, options, attempt, callback).catch((thrown: unknown) =>
+      this.outcomeOf(thrown, { returnTo: attempt.returnTo }),
+    );
+  }
+
+  private async conclude(
+    req: SignInRequest,
+    options: RouteOptions,
+    attempt: PendingAttempt,
+    callback: Fields,
+  ): Promise<Outcome> {
     const linkTo = attempt.linkFor === undefined ? undefined : currentUser(req);
     const identity = await this.engine.finish(attempt, callback);
     const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));

@@ -1,6 +1,6 @@
 import { Strategy as PassportStrategy } from 'passport-strategy';
 import { attributed, isFailure, toError, type Failure } from '../errors.js';
-import { fieldsOf, type Awaitable } from '../values.js';
+import { compact, fieldsOf, type Awaitable } from '../values.js';
 import { skipHandlerOnceRefused } from './fastify.js';
 import type { SignInRequest } from './request.js';
 import type { RouteOptions } from './route-options.js';
@@ -41,7 +41,7 @@ export abstract class SignInStrategy extends Base {
     skipHandlerOnceRefused(req);
 
     new Promise<Outcome>((resolve) => resolve(this.decide(req, options ?? {})))
-      .catch((thrown: unknown) => outcomeOf(attributed(thrown, this.name)))
+      .catch((thrown: unknown) => this.outcomeOf(thrown))
       .then((outcome) => outcome(host))
       .catch((thrown: unknown) => reportHostError(req, host, toError(thrown)))
       .catch((thrown: unknown) => process.emitWarning(toError(thrown)));
@@ -49,12 +49,12 @@ export abstract class SignInStrategy extends Base {
 
   /** Gives the outcome. A thrown failure code becomes `fail`, and anything else `error`. */
   protected abstract decide(req: SignInRequest, options: RouteOptions): Awaitable<Outcome>;
-}
 
-function outcomeOf(thrown: unknown): Outcome {
-  if (!isFailure(thrown)) return (host) => host.error(toError(thrown));
-  const { code, message, status } = thrown;
-  return (host) => host.fail({ code, message }, status);
+  protected outcomeOf(thrown: unknown, more: Pick<Failure, 'returnTo'> = {}): Outcome {
+    if (!isFailure(thrown)) return (host) => host.error(toError(attributed(thrown, this.name)));
+    const { code, message, status } = thrown;
+    return (host) => host.fail({ code, message, ...compact(more) }, status);
+  }
 }
 
 /**

@@ -18,10 +18,10 @@ export function localPath(value: unknown): string | undefined {
   return path.length > MAX_LENGTH ? undefined : path;
 }
 
-/** Where the visitor should land after login: the route's choice, else the request's. */
+/** The route's `returnTo`, else the body's, else the query's, if it is a path on this site. */
 export function returnPathOf(
   req: SignInRequest,
-  route: { returnTo?: unknown },
+  route: { returnTo?: unknown } = {},
 ): string | undefined {
   return (
     localPath(route.returnTo) ??

@@ -68,6 +68,14 @@ describe('return paths', () => {
     expect(await landing('/reports/7')).to.equal('/settings');
   });
 
+  it('comes back with a failure, for the next try', async () => {
+    site = closing(await startSite());
+    ada = site.app.visitor();
+    const callback = await site.begin(ada, { path: '/auth/oidc?returnTo=/reports/7' });
+    const { failure } = (await ada.get(`${callback}&error=access_denied`)).json;
+    expect(failure).to.include({ code: 'access_denied', returnTo: '/reports/7' });
+  });
+
   it('drops whatever is not a path on this site', async () => {
     await open();
     for (const text of FOREIGN) expect(await landing(text), text).to.equal('/home');
