@@ -1,0 +1,185 @@
+import { expect } from 'chai';
+import { openDatabase } from '../../examples/notes/database.js';
+import { closingAfterEach } from '../support/http.js';
+import { AS_BROWSER, catchingErrorLog, openNotes, PASSWORD } from './notes-support.js';
+
+describe('notes app: pages over HTTP', () => {
+  const closing = closingAfterEach();
+  const logged = catchingErrorLog();
+  let app, ada;
+  beforeEach(async () => {
+    app = closing(await openNotes());
+    ada = app.visitor(AS_BROWSER);
+    await ada.signInWith('github', 'ada');
+  });
+
+  const signedIn = async (provider, name) => {
+    const visitor = app.visitor(AS_BROWSER);
+    await visitor.signInWith(provider, name);
+    return visitor;
+  };
+  const PROFILE_FORMS = ['link/gitlab', 'unlink/github', 'password'].map((it) => `/profile/${it}`);
+  const USER_FORMS = [
+    ...PROFILE_FORMS,
+    '/profile/sign-out-everywhere',
+    '/notes',
+    '/notes/1/delete',
+  ];
+
+  it("refuses every form without its session's token", async () => {
+    const [, others] = /value="(\w{64})"/.exec((await app.visitor().get('/login')).text);
+    for (const path of ['/login', '/register', '/logout', ...USER_FORMS]) {
+      for (const options of [{}, { form: {} }, { form: { _csrf: others } }, { json: {} }]) {
+        const { status, text } = await ada.post(path, options);
+        expect(status, path).to.equal(403);
+        expect(text).to.include('That form has expired');
+      }
+    }
+  });
+
+  it('keeps strangers from every page and form of a user', async () => {
+    for (const path of ['/notes', '/profile', '/profile/password']) {
+      const { location } = await app.visitor(AS_BROWSER).get(path);
+      expect(location).to.equal(`/login?returnTo=${encodeURIComponent(path)}`);
+      expect((await app.visitor().get(path)).status).to.equal(401);
+    }
+    for (const path of USER_FORMS) {
+      expect((await app.visitor().submit(path)).location).to.match(/^\/login.*not_signed_in$/);
+    }
+  });
+
+  it("neither shows nor deletes another user's notes", async () => {
+    await ada.submit('/notes', { text: 'private thought' });
+    const bob = await signedIn('github', 'bob');
+    expect((await bob.get('/notes')).text).not.to.include('private thought');
+    await bob.submit('/notes/1/delete');
+    expect((await ada.get('/notes')).text).to.include('private thought');
+    await ada.submit('/notes/1/delete');
+    expect((await ada.get('/notes')).text).not.to.include('private thought');
+  });
+
+  it('hands a note that is too long back to its writer', async () => {
+    const long = '語'.repeat(5001);
+    const { status, text } = await ada.submit('/notes', { text: long });
+    expect(status).to.equal(400);
+    expect(text).to.include(`${long}</textarea>`);
+    expect((await ada.submit('/notes', { text: long.slice(1) })).status).to.equal(303);
+  });
+
+  it('follows no return path to another site', async () => {
+    const visitor = app.visitor();
+    const start = await visitor.get('/auth/gitlab?returnTo=//elsewhere.example');
+    const back = await visitor.post(start.location, { form: { username: 'bob' } });
+    expect((await visitor.get(back.location)).location).to.equal('/notes');
+  });
+
+  it('has no route for a strategy that is not a provider', async () => {
+    for (const path of ['/auth/local', '/auth/signed-in/callback', '/auth/session']) {
+      expect((await ada.get(path)).status, path).to.equal(404);
+    }
+  });
+
+  it('explains a callback that comes without the cookie', async () => {
+    const { location } = await app.visitor().get('/auth/google');
+    const { text } = await app.visitor().answerMock({ location }, 'bob');
+    expect(text).to.include('did not keep our cookie');
+  });
+
+  it("explains a provider's outage, and logs it", async () => {
+    app.mock.failNext();
+    const { status, text } = await app.visitor().signInWith('gitlab', 'bob');
+    expect(status).to.equal(502);
+    expect(text).to.include('provider is not answering');
+    expect(logged.join()).to.include('SignInError');
+  });
+
+  it('puts no words from a link on the page', async () => {
+    for (const notice of ['Call-us-now', 'constructor']) {
+      expect((await app.visitor().get(`/login?notice=${notice}`)).text).not.to.include('"notice');
+    }
+  });
+
+  it("refuses to link another user's account", async () => {
+    const bob = await signedIn('gitlab', 'bob');
+    expect((await ada.link('gitlab', 'bob')).text).to.include('belongs to another user');
+    expect(await ada.user()).to.eql({ id: 1, username: null, providers: ['github'] });
+    expect(await bob.user()).to.eql({ id: 2, username: null, providers: ['gitlab'] });
+  });
+
+  it('never unlinks the last way in', async () => {
+    await ada.link('gitlab', 'ada');
+    const replies = await Promise.all(
+      ['github', 'gitlab'].map((name) => ada.submit(`/profile/unlink/${name}`)),
+    );
+    expect(replies.map(({ status }) => status).sort()).to.eql([303, 409]);
+    const { providers } = await ada.user();
+    expect(providers).to.have.length(1);
+
+    await ada.submit('/profile/password', { username: 'ada', password: PASSWORD });
+    await ada.submit(`/profile/unlink/${providers[0]}`);
+    expect((await ada.user()).providers).to.eql([]);
+  });
+
+  it('does not count a link to a provider that is off', async () => {
+    app.sql("INSERT INTO identities VALUES ('gitlab:42', 1)"); // The real GitLab's, not the mock's.
+    expect((await ada.submit('/profile/unlink/github')).status).to.equal(409);
+  });
+
+  it('asks for a recent login before any change to the ways in', async () => {
+    await ada.link('google', 'ada');
+    app.ageLogins();
+    for (const path of PROFILE_FORMS) {
+      const { location } = await ada.submit(path, { username: 'ada', password: PASSWORD });
+      expect(location, path).to.match(/^\/login.*reauthentication_required$/);
+    }
+    expect(await ada.user()).to.eql({ id: 1, username: null, providers: ['google', 'github'] });
+  });
+
+  it('sets a password only with a name that is free', async () => {
+    await app.visitor().register('bob');
+    const reply = await ada.submit('/profile/password', { username: 'Bob', password: PASSWORD });
+    expect(reply.status).to.equal(409);
+    expect(await ada.user()).to.include({ username: null });
+  });
+
+  it('ends the other sessions when the password is set, and sends no hash', async () => {
+    const [other, bob] = [await signedIn('github', 'ada'), await signedIn('github', 'bob')];
+    await ada.submit('/profile/password', { username: 'ada', password: PASSWORD });
+    expect(await other.user()).to.equal(undefined);
+    expect(await bob.user()).to.include({ id: 2 });
+    for (const path of ['/profile', '/profile/password', '/login', '/notes', '/auth/profile']) {
+      const { status, text } = await ada.get(path);
+      expect(status).to.equal(200);
+      expect(text).not.to.include('$2b$');
+    }
+    expect((await ada.get('/profile')).text.match(/Since /g)).to.have.length(1);
+  });
+
+  it('lists the sessions of this user alone, and signs them all out', async () => {
+    const phone = app.visitor({ 'user-agent': 'Mozilla/5.0 (Android 15) Firefox/140.0' });
+    await phone.signInWith('github', 'ada');
+    const bob = await signedIn('github', 'bob');
+    const { text } = await ada.get('/profile');
+    expect(text.match(/Since /g)).to.have.length(2);
+    expect(text).to.include('Firefox on Android');
+
+    await ada.submit('/profile/sign-out-everywhere');
+    expect([await ada.user(), await phone.user()]).to.eql([undefined, undefined]);
+    expect(await bob.user()).to.include({ id: 2 });
+  });
+});
+
+describe('notes app: users', () => {
+  const closing = closingAfterEach();
+
+  it('lets neither a late rehash nor an ended session undo a password change', async () => {
+    const { dataDir } = closing(await openNotes());
+    const { users } = closing(openDatabase(`${dataDir}/notes.db`));
+    const before = users.create('ada', 'first');
+    users.setPassword(before, 'ada', 'second');
+
+    users.replaceHash(before, 'first, rehashed', 'first');
+    expect(users.setPassword(before, 'ada', 'third')).to.equal(undefined);
+    expect(users.byId(before.id).passwordHash).to.equal('second');
+  });
+});

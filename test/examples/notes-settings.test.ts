@@ -1,0 +1,133 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { readEnvFile } from '../../examples/notes/env-file.js';
+import { readSettings } from '../../examples/notes/settings.js';
+import { closingAfterEach } from '../support/http.js';
+import {
+  catchingErrorLog,
+  NotesVisitor,
+  openNotes,
+  runExample,
+  scratchFolder,
+  SECRET,
+} from './notes-support.js';
+
+describe('notes app: settings', function () {
+  this.timeout(60_000);
+  const closing = closingAfterEach();
+  const logged = catchingErrorLog();
+  const PRODUCTION = { NODE_ENV: 'production', SESSION_SECRET: SECRET };
+  const GITHUB = { GITHUB_CLIENT_ID: 'real-id', GITHUB_CLIENT_SECRET: 'real-secret' };
+  let folder;
+  beforeEach(() => (folder = closing(scratchFolder()).path));
+
+  const settingsOf = (...sources) => readSettings({ DATA_DIR: folder }, ...sources);
+  const run = async (env) => closing(await runExample('notes', { cwd: folder, env }));
+  function saveEnv(content) {
+    writeFileSync(join(folder, '.env'), content);
+    return join(folder, '.env');
+  }
+
+  it('prints its address, and keeps a login through a restart', async () => {
+    const first = await run();
+    expect(first.url).to.match(/^http:\/\/localhost:\d+$/);
+    const visitor = new NotesVisitor(first.url);
+    await visitor.signInWith('github', 'ada');
+    await first.close();
+
+    const { json } = await visitor.copy((await run()).url).get('/auth/profile');
+    expect(json.user).to.eql({ id: 1, username: null, providers: ['github'] });
+  });
+
+  it('refuses to start in production, as .env asks, without a secret', async () => {
+    saveEnv('\ufeffNODE_ENV=production\r\nSESSION_SECRET=\r\n');
+    const { exitCode, output } = await run();
+    expect(exitCode).to.equal(1);
+    expect(output).to.match(/^Notes cannot start\. In production SESSION_SECRET must .*\n$/);
+  });
+
+  it('takes .env.example as no settings at all', () => {
+    const example = readEnvFile(join(import.meta.dirname, '../../.env.example'));
+    expect(example).to.include({ GITHUB_CLIENT_ID: '', PORT: '' });
+    expect(settingsOf(example)).to.eql(settingsOf());
+    expect(settingsOf()).to.include({ host: '127.0.0.1', port: 3000 });
+  });
+
+  it('lets the environment win over the file, unless its value is empty', () => {
+    const settings = settingsOf({ PORT: '1', HOST: '::1' }, { PORT: '2', HOST: '' });
+    expect(settings).to.include({ port: 2, host: '::1' });
+  });
+
+  it('reads .env however an editor saved it', () => {
+    const text = '\ufeffA=1\r\nEMPTY=\r\n  # café\r\nB = "two é" \r\nexport C=3 # three';
+    const utf16 = () => Buffer.from(text, 'utf16le');
+    for (const content of [text, text.replaceAll('\n', ''), utf16(), utf16().swap16()]) {
+      expect(readEnvFile(saveEnv(content))).to.eql({ A: '1', EMPTY: '', B: 'two é', C: '3' });
+    }
+  });
+
+  it('names a line of .env that it cannot read, without quoting it', () => {
+    for (const content of ['A=1\nB: secret', Buffer.from('A=1\nB=secrét', 'latin1')]) {
+      expect(() => readEnvFile(saveEnv(content))).to.throw(/^Line 2 of \S+ must be NAME=value/);
+    }
+  });
+
+  for (const [env, message] of [
+    [{ GITHUB_CLIENT_ID: 'x' }, 'GITHUB_CLIENT_SECRET must be too'],
+    [{ GOOGLE_CLIENT_SECRET: 'x' }, 'GOOGLE_CLIENT_ID must be too'],
+    [{ GITLAB_CLIENT_SECRET: 'x' }, 'GITLAB_CLIENT_ID must be too'],
+    [{ PORT: 'http' }, 'PORT must'],
+    [{ PORT: '65536' }, 'PORT must'],
+    [{ BASE_URL: 'notes.example' }, 'BASE_URL must'],
+    [{ BASE_URL: 'https://notes.example/app' }, 'BASE_URL must'],
+    [{ REDIS_URL: 'localhost:6379' }, 'REDIS_URL must'],
+    [{ TRUST_PROXY: 'yes' }, 'TRUST_PROXY must'],
+    [{ ...PRODUCTION, SESSION_SECRET: SECRET.slice(1) }, 'SESSION_SECRET must'],
+    [{ ...PRODUCTION, SESSION_SECRET: 'changeme'.repeat(8) }, 'SESSION_SECRET must'],
+    [{ ...PRODUCTION, ...GITHUB }, 'BASE_URL must'],
+    [{ ...PRODUCTION, BASE_URL: 'http://notes.example' }, 'BASE_URL must'],
+  ]) {
+    it(`says "${message}" for ${Object.entries(env).at(-1).join('=')}`, () => {
+      expect(() => settingsOf(env)).to.throw(message);
+    });
+  }
+
+  it('switches only the configured providers to the real ones', async () => {
+    const app = closing(await openNotes({ ...GITHUB, GITLAB_CLIENT_ID: 'public-id' }));
+    const startOf = async (name) => new URL((await app.visitor().get(`/auth/${name}`)).location);
+    const github = await startOf('github');
+    expect(github.origin).to.equal('https://github.com');
+    expect(github.searchParams.get('redirect_uri')).to.equal(`${app.url}/auth/github/callback`);
+    expect((await startOf('gitlab')).origin).to.equal('https://gitlab.com');
+    expect((await startOf('google')).origin).to.equal(app.mock.url);
+  });
+
+  it('starts no mock for an address that others can reach', async () => {
+    const app = closing(await openNotes({ BASE_URL: 'http://notes.example' }));
+    expect([app.mock, app.providers]).to.eql([undefined, []]);
+  });
+
+  it('in production offers only configured providers, with a secure cookie', async () => {
+    const env = { ...PRODUCTION, ...GITHUB, BASE_URL: 'https://localhost/', TRUST_PROXY: '1' };
+    const app = closing(await openNotes(env));
+    const proxied = { 'x-forwarded-proto': 'https' };
+    const visitor = new NotesVisitor(`http://127.0.0.1:${app.port}`, proxied);
+    const { text, headers } = await visitor.get('/login');
+    expect(app.mock).to.equal(undefined);
+    expect(text.match(/Continue with \w+/g)).to.eql(['Continue with GitHub']);
+    expect(headers.get('set-cookie')).to.match(/^__Host-notes=.*HttpOnly; Secure; SameSite=Lax$/);
+    expect(headers.get('content-security-policy')).to.include('upgrade-insecure-requests');
+    expect((await visitor.get('/auth/google')).status).to.equal(404);
+    await visitor.register('ada');
+    expect(await visitor.user()).to.include({ username: 'ada' });
+  });
+
+  it('tells the operator when a secure cookie cannot be set', async () => {
+    const app = closing(await openNotes(PRODUCTION));
+    const visitor = app.visitor({ 'x-forwarded-proto': 'https' });
+    const { status, json } = await visitor.register('ada');
+    expect([status, json.error.code]).to.eql([500, 'server_error']);
+    expect(logged.join()).to.include('TRUST_PROXY');
+  });
+});

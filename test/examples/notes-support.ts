@@ -1,0 +1,130 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import Database from 'better-sqlite3';
+import { readSettings } from '../../examples/notes/settings.js';
+import { startNotes } from '../../examples/notes/start.js';
+import { Visitor } from '../support/http.js';
+
+const ROOT = join(import.meta.dirname, '../..');
+const TSX = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+
+export const PASSWORD = 'correct horse';
+export const SECRET = '4f9c2b7e1a6d8035c4e9f2a7b1d60835';
+export const AS_BROWSER = { accept: 'text/html' };
+
+export function scratchFolder() {
+  const path = mkdtempSync(join(tmpdir(), 'signin-notes-'));
+  return { path, close: () => rmSync(path, { recursive: true, force: true }) };
+}
+
+/** The notes app in this process, on a free port. Its data is its own, unless DATA_DIR is given. */
+export async function openNotes(env = {}) {
+  const folder = scratchFolder();
+  const settings = readSettings({ PORT: '0', DATA_DIR: folder.path, ...env });
+  const app = await startNotes(settings);
+
+  function query(file, sql, ...values) {
+    const db = new Database(join(settings.dataDir, file));
+    try {
+      const statement = db.prepare(sql);
+      return statement.reader ? statement.all(...values) : statement.run(...values);
+    } finally {
+      db.close();
+    }
+  }
+
+  return {
+    ...app,
+    dataDir: settings.dataDir,
+    visitor: (headers) => new NotesVisitor(app.url, headers),
+    sql: (sql, ...values) => query('notes.db', sql, ...values),
+    /** The text of every stored session. */
+    storedSessions: () =>
+      query('sessions.db', 'SELECT data FROM sessions WHERE data IS NOT NULL').map((it) => it.data),
+    /** Makes every login an hour older. */
+    ageLogins: () =>
+      query(
+        'sessions.db',
+        `UPDATE sessions SET data = json_replace(data, '$.signinLogin.at', ?) WHERE data IS NOT NULL`,
+        Date.now() - 60 * 60 * 1000,
+      ),
+    async close() {
+      await app.close();
+      folder.close();
+    },
+  };
+}
+
+export class NotesVisitor extends Visitor {
+  /** Posts a form, with the token from the page `from`. */
+  async submit(path, form = {}, from = '/register') {
+    const [, _csrf] = /name="_csrf" value="(\w+)"/.exec((await this.get(from)).text);
+    return this.post(path, { form: { _csrf, ...form } });
+  }
+
+  register(username, password = PASSWORD) {
+    return this.post('/auth/register', { json: { username, password } });
+  }
+
+  logIn(username, password = PASSWORD) {
+    return this.post('/auth/login', { json: { username, password } });
+  }
+
+  async user() {
+    return (await this.get('/auth/profile')).json.user;
+  }
+
+  async signInWith(provider, username) {
+    return this.answerMock(await this.get(`/auth/${provider}`), username);
+  }
+
+  async link(provider, username) {
+    return this.answerMock(await this.submit(`/profile/link/${provider}`), username);
+  }
+
+  answerMock({ location }, username) {
+    return this.follow(location, { method: 'POST', form: { username } });
+  }
+}
+
+/** Runs an example's server.ts in the folder `cwd`, until it has printed `ready` or has ended. */
+export async function runExample(name, { cwd, env, ready = /http:\/\/\S+\s/ }) {
+  const args = ['--import', TSX, join(ROOT, 'examples', name, 'server.ts')];
+  const child = spawn(process.execPath, args, {
+    cwd,
+    env: { TSX_TSCONFIG_PATH: join(ROOT, 'tsconfig.json'), PORT: '0', ...env },
+  });
+  const ended = once(child, 'close');
+  let output = '';
+  await new Promise((resolve) => {
+    child.stderr.on('data', (chunk) => (output += chunk));
+    child.stdout.on('data', (chunk) => ready.test((output += chunk)) && resolve());
+    ended.then(resolve);
+  });
+  return {
+    output,
+    exitCode: child.exitCode,
+    url: /http:\/\/\S+/.exec(output)?.[0],
+    async close() {
+      child.kill();
+      await ended;
+    },
+  };
+}
+
+/** Collects what the app logs as errors during each test of the calling suite. */
+export function catchingErrorLog() {
+  const { error } = console;
+  const lines = [];
+  beforeEach(() => {
+    lines.length = 0;
+    console.error = (line) => lines.push(String(line));
+  });
+  afterEach(() => (console.error = error));
+  return lines;
+}
