@@ -38,7 +38,8 @@ export class SqliteSessionStore extends BaseStore {
   private readonly pruner: Pruner;
   private readonly ttlMs: number;
   private readonly disableTouch: boolean;
-  private readonly loaded = new WeakMap<object, Loaded>();
+  /** The key of a session's `Loaded`. A WeakMap would cost every request more to collect. */
+  private readonly loadedKey = Symbol('loaded');
   /** Takes a row's expiry from `get` to `createSession`, so that `touch` needs no second read. */
   private lastRead: { session: unknown; expires: number } | undefined;
   private closed = false;
@@ -103,8 +104,8 @@ export class SqliteSessionStore extends BaseStore {
   override createSession(req: Request, data: SessionData): Session & SessionData {
     const expires = this.lastRead?.session === data ? this.lastRead.expires : undefined;
     const session = super.createSession(req, data);
-    this.loaded.set(session, { id: session.id, lifetime: session.cookie.originalMaxAge, expires });
-    return session;
+    const value: Loaded = { id: session.id, lifetime: session.cookie.originalMaxAge, expires };
+    return Object.defineProperty(session, this.loadedKey, { value });
   }
 
   /** Stores the session. It does nothing to a destroyed one, and destroys an expired one. */
@@ -196,7 +197,7 @@ export class SqliteSessionStore extends BaseStore {
   }
 
   private loadedAs(id: string, session: object): Loaded | undefined {
-    const loaded = this.loaded.get(session);
+    const loaded = (session as Record<symbol, Loaded>)[this.loadedKey];
     return loaded?.id === id ? loaded : undefined;
   }
 

@@ -94,7 +94,8 @@ describe('SqliteSessionStore: pruning', () => {
 
   it("waits for another connection's lock without holding the event loop", async () => {
     litter(3);
-    const store = space.open({ pruneInterval: false });
+    // Longer than a test may take: a blocking wait would never see the commit below.
+    const store = space.open({ pruneInterval: false, databaseOptions: { timeout: 25_000 } });
     const other = space.connect().exec('BEGIN IMMEDIATE');
     const pruning = store.prune();
     other.exec('COMMIT');
