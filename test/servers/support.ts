@@ -1,0 +1,109 @@
+import { fork } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { startMockProvider } from 'passport-signin/mock';
+import { Visitor } from '../support/http.js';
+
+/** The balancer's address, which both servers know. Nothing is ever sent there. */
+const CALLBACK_URL = 'http://localhost/auth/github/callback';
+
+/**
+ * Runs the app servers `a` and `b` for the calling suite. They share a provider and what
+ * `settings()` names: a `store` (by default a SQLite file), and perhaps a `limiter`.
+ */
+export function twoServers(settings = () => ({})) {
+  const site = {};
+  const children = [];
+  let folder, mock;
+
+  async function start(config) {
+    const script = join(import.meta.dirname, 'server.ts');
+    const child = fork(script, [JSON.stringify(config)], { execArgv: ['--import', 'tsx'] });
+    const exited = once(child, 'exit');
+    children.push({ child, exited });
+    const died = exited.then(() => Promise.reject(new Error('The app server ended.')));
+    const [url] = await Promise.race([once(child, 'message'), died]);
+    return {
+      url,
+      /** Sends a request that reads its session and waits. Gives a function that finishes it. */
+      async hold(visitor, path, options) {
+        const held = once(child, 'message');
+        const reply = visitor.copy(url).request(path, { ...options, headers: { 'x-hold': '1' } });
+        await held;
+        return () => (child.send('go'), reply);
+      },
+    };
+  }
+
+  before(async function () {
+    this.timeout(60_000);
+    folder = await mkdtemp(join(tmpdir(), 'signin-servers-'));
+    mock = await startMockProvider();
+    const config = {
+      folder,
+      github: { ...mock.github, callbackURL: CALLBACK_URL, profile: true },
+      store: { name: 'SqliteSessionStore', url: join(folder, 'sessions.db') },
+      ...settings(),
+    };
+    // In turn, since the first makes the tables.
+    site.a = await start(config);
+    site.b = await start(config);
+    site.changeStamp = (name) => writeFile(join(folder, `${name}.stamp`), randomUUID());
+  });
+
+  after(async () => {
+    for (const { child } of children) child.kill();
+    await Promise.all([...children.map(({ exited }) => exited), mock?.close()]);
+    if (folder) await rm(folder, { recursive: true, force: true });
+  });
+  return site;
+}
+
+export const newName = () => `user-${randomUUID()}`;
+
+/** Posts the password form. Gives the reply, with the `visitor` who sent it. */
+export async function logIn(server, username, password = 'right', address = '192.0.2.1') {
+  const visitor = new Visitor(server.url, { 'x-forwarded-for': address });
+  return { ...(await visitor.post('/auth/local', { form: { username, password } })), visitor };
+}
+
+/** Starts a sign-in and approves it at the provider. Gives the callback's path. */
+export async function approve(server, username) {
+  const visitor = new Visitor(server.url);
+  const start = await visitor.get('/auth/github');
+  const { location } = await visitor.post(start.location, { form: { username } });
+  return { visitor, callback: location.replace(new URL(CALLBACK_URL).origin, '') };
+}
+
+/** The ID of the user that a server takes the visitor for, or null. */
+export async function userAt(server, visitor) {
+  const { status, json } = await visitor.copy(server.url).get('/me');
+  if (status !== 200) throw new Error(`The server answered ${status}: ${json.error.message}`);
+  return json.user?.id ?? null;
+}
+
+/** Runs `work` between the two halves of an outage. */
+export async function during({ begin, end }, work) {
+  await begin();
+  try {
+    await work();
+  } finally {
+    await end();
+  }
+}
+
+/** Repeats a check until it passes, since clients reconnect in their own time. */
+export async function eventually(check) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await check();
+    } catch (error) {
+      if (tries === 100) throw error;
+      await sleep(100);
+    }
+  }
+}
