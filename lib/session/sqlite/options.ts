@@ -16,7 +16,7 @@ export interface SqliteSessionStoreOptions {
   tableName?: string | undefined;
   /** The seconds that a session lasts if its cookie has no lifetime. Default one day. */
   ttl?: number | undefined;
-  /** Switches the file to write-ahead logging. Default: yes for a path, no for an open database. */
+  /** Switches the file to write-ahead logging. Default true. */
   wal?: boolean | undefined;
   /** Lets only a change to a session extend its life. */
   disableTouch?: boolean | undefined;

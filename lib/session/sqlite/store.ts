@@ -58,7 +58,7 @@ export class SqliteSessionStore extends BaseStore {
     const {
       tableName = 'sessions',
       ttl = DEFAULT_TTL_SECONDS,
-      wal = this.ownsDatabase,
+      wal = true,
       disableTouch = false,
       pruneInterval = DEFAULT_PRUNE_SECONDS,
       databaseOptions,

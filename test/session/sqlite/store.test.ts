@@ -307,7 +307,7 @@ describe('SqliteSessionStore', () => {
     it("leaves an app's database as the app has it, and open", async () => {
       const db = connect().defaultSafeIntegers();
       db.exec("CREATE TABLE notes (text); INSERT INTO notes VALUES ('x'); PRAGMA user_version = 7");
-      const store = open({}, db);
+      const store = open({ wal: false }, db);
       await call(store, 'set', 'a', sessionFor(1));
       expect(await call(store, 'get', 'a')).to.deep.equal(sessionFor(1));
       await store.prune();
@@ -320,7 +320,7 @@ describe('SqliteSessionStore', () => {
         1000n,
         'delete',
       ]);
-      open({ wal: true }, db);
+      open({}, db);
       expect(journalMode(db)).to.equal('wal');
     });
 
