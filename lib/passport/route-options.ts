@@ -37,6 +37,21 @@ declare module 'passport' {
     returnTo?: RouteOptions['returnTo'];
     maxAge?: RouteOptions['maxAge'];
   }
+
+  // Passport's typings have `state` as a string, and a merge cannot widen a field.
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- a merge must repeat them all
+  interface Authenticator<InitializeRet, AuthenticateRet, AuthorizeRet, AuthorizeOptions> {
+    authenticate(
+      strategy: string | string[] | Strategy,
+      options: Omit<AuthenticateOptions, 'state'> & { state: unknown },
+      callback?: AuthenticateCallback,
+    ): AuthenticateRet;
+    authorize(
+      strategy: string | string[],
+      options: Omit<AuthorizeOptions, 'state'> & { state: unknown },
+      callback?: AuthorizeCallback,
+    ): AuthorizeRet;
+  }
 }
 
 declare global {

@@ -56,7 +56,9 @@ describe('verify and outcomes', () => {
 
   it('takes true, an array or an Error in place of a user for a mistake', async () => {
     for (const answer of [true, [], [USER], new Error('returned')]) {
-      expect(codeOf(await signInWith((_identity) => answer))).to.equal('misconfigured');
+      const { error } = (await signInWith((_identity) => answer)).json;
+      expect(error.code).to.equal('misconfigured');
+      expect(error.message).to.include('must give one user');
     }
   });
 
