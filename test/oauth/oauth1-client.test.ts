@@ -119,6 +119,24 @@ describe('the OAuth 1.0a client', () => {
       });
     }
 
+    it('gives up at the deadline, even if fetch does not', async () => {
+      const { tokens } = await signedIn();
+      const site = await open({ timeout: 1 });
+      site.beforeCall = () => new Promise(() => {});
+      const error = await site.errorOf(site.client.signedFetch(API, {}, tokens));
+      expect(error).to.include({ code: 'provider_unavailable', status: 504, provider: 'photos' });
+    });
+
+    it('keeps the signature out of its errors', async () => {
+      const site = await open({ signatureMethod: 'PLAINTEXT' });
+      site.beforeCall = (_url, { headers }) => Promise.reject(new Error(headers.authorization));
+      const tokens = { accessToken: 'the-access-token', tokenSecret: 'the-token-secret' };
+      const { cause } = await site.errorOf(site.client.signedFetch(API, {}, tokens));
+      expect(cause.message)
+        .to.include('[redacted]')
+        .and.not.to.match(/the-(access|token)|chars/);
+    });
+
     it('sends nothing over plain HTTP, and follows no redirect', async () => {
       const { site, client, tokens } = await signedIn();
       await client.signedFetch(API, { redirect: 'follow' }, tokens);

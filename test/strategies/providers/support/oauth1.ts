@@ -61,8 +61,8 @@ export async function startOAuth1(dialect) {
     return isKnown && isSigned(call, keys) ? reply({ ...call, oauth }, grant) : refusal;
   };
 
-  function open({ oauth, query }) {
-    const grant = { callback: oauth.oauth_callback, requestQuery: query };
+  function open({ oauth }) {
+    const grant = { callback: oauth.oauth_callback };
     return issue(requestTokens, grant, dialect.confirmation ?? { oauth_callback_confirmed: true });
   }
 
