@@ -72,7 +72,7 @@ describe('examples/spa', function () {
       await page.reload();
       await page.locator('#signed-in').waitFor();
       expect(await page.textContent('#user-id')).to.match(RegExp(`^${title.toLowerCase()}-\\d+$`));
-      expect(await page.context().cookies()).to.be.empty;
+      expect(await page.context().cookies()).to.eql([]);
     });
   }
 

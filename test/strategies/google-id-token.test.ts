@@ -97,7 +97,7 @@ describe('GoogleIdTokenStrategy', () => {
         'state_mismatch',
       );
     }
-    expect(app.identities).to.be.empty;
+    expect(app.identities).to.eql([]);
   });
 
   it('refuses a pair that differs, is empty, or lacks a half', async () => {
@@ -153,7 +153,7 @@ describe('GoogleIdTokenStrategy', () => {
       expect(codeOf(await app.post(claims))).to.equal('token_invalid');
     }
     expect(codeOf(await app.post({}, await makeKey('rsa-1', 'RS256')))).to.equal('token_invalid');
-    expect(app.identities).to.be.empty;
+    expect(app.identities).to.eql([]);
   });
 
   it('admits only the hosted domains, by the hd claim', async () => {

@@ -131,7 +131,7 @@ describe('passport-signin/backend', () => {
         router()(req, res.writeHead(503, { 'content-type': 'application/json' }).end('{}')),
     });
     expect(await early.post('/okta')).to.eql([503, undefined]);
-    expect([...api.errors, ...early.errors]).to.be.empty;
+    expect([...api.errors, ...early.errors]).to.eql([]);
   });
 
   it('answers 502 when a provider hangs', async () => {

@@ -1,4 +1,7 @@
 // One table of requests, put to this package and to the real authentication-backend.
+import { once } from 'node:events';
+import { request as send } from 'node:http';
+import { mock as spies } from 'node:test';
 import * as original from 'authentication-backend/backend';
 import { expect } from 'chai';
 import express from 'express';
@@ -147,6 +150,7 @@ const DIFFERENCES = [
   ['an async granter', idToken(), [200, { userToken: {} }], [200, { userToken: 't' }], { granter: async () => 't' }],
   ['a granter that throws', idToken(), refused('private'), INTERNAL, { granter() { throw new Error('private'); } }],
   ['a body that is no JSON', post('/google', 'externalToken=x'), SOME_TEXT, refused('missing or invalid body')],
+  ['a parser that ran first', idToken(), SOME_TEXT, GOOGLE, { mount: (router) => express().use('/auth', express.json(), router()) }],
   ['no body', call('POST', '/google'), SOME_TEXT, refused('missing or invalid body')],
 
   ['Google: parts that are no JSON', post('/google', { externalToken: 'abc.abc.abc' }), SOME_TEXT, refused('unexpected JWT content')],
@@ -156,6 +160,7 @@ const DIFFERENCES = [
   ['Google: issued in the future', idToken({ iat: 7_000_000_000 }), GOOGLE, refused('not yet valid')],
   ['Google: valid within a minute', idToken(() => ({ nbf: now() + 55 })), refused('not yet valid'), GOOGLE],
   ['Google: a sub with a line end', idToken({ sub: 'a\nb' }), granted('google', 'a\nb'), NO_ID],
+  ['Google: a key with no stated use', idToken({}, 'bare'), refused('unknown key or algorithm'), GOOGLE],
   ['Google: keys are down', idToken(), refused('validation internal error: failed to fetch jwks'), OUTAGE, { config: answering('google', 'certsUrl', 503, {}) }],
   ['Google: keys make no sense', idToken(), refused('validation internal error: unexpected jwks structure'), OUTAGE, { config: answering('google', 'certsUrl', 200, []) }],
 
@@ -174,6 +179,7 @@ const DIFFERENCES = [
   ['GitLab: a wrong verifier', code('gitlab', { codeVerifier: `${VERIFIER}x` }), INTERNAL, refused('validation error: invalid_grant')],
   ['GitLab: down', code('gitlab', { fail: ['unavailable', 'user'] }), INTERNAL, OUTAGE],
   ['GitLab: a reply that makes no sense', code('gitlab', { fail: ['malformed'] }), SOME_TEXT, OUTAGE],
+  ['GitLab: a missing setting', code('gitlab'), SOME_TEXT, INTERNAL, { config: changed('gitlab', { tokenInfoUrl: '' }) }],
   ['GitLab: no accessTokenUrl', code('gitlab'), SOME_TEXT, GITLAB, { config: changed('gitlab', { accessTokenUrl: undefined }) }],
 ];
 
@@ -188,8 +194,9 @@ describe('passport-signin/backend beside authentication-backend', () => {
       makeKey('k', 'RS256'),
       makeKey('big', 'RS512'),
     ]);
-    keys = { good, wrong, rs512, unknown: { ...wrong, kid: 'unknown' } };
-    standIn.keys = [good, rs512];
+    const bare = { ...good, kid: 'bare', jwk: { ...good.jwk, kid: 'bare', use: undefined } };
+    keys = { good, wrong, rs512, bare, unknown: { ...wrong, kid: 'unknown' } };
+    standIn.keys = [good, rs512, bare];
     standIn.on.userinfo = ({ query: { status, body }, url }, res) => {
       if (status === '302') return res.redirect(url.replace('302', '200'));
       res.status(Number(status)).send(body.padEnd(JSON.parse(body).padding + 1));
@@ -198,6 +205,9 @@ describe('passport-signin/backend beside authentication-backend', () => {
     config.google.certsUrl = `${standIn.url}/jwks`;
   });
   after(() => Promise.all([mock.close(), standIn.close()]));
+
+  beforeEach(() => spies.method(process, 'emitWarning', () => {}));
+  afterEach(() => spies.restoreAll());
 
   const HOSTS = {
     'node:http': (router) => router('/auth'),
@@ -208,7 +218,7 @@ describe('passport-signin/backend beside authentication-backend', () => {
     const { granter = (...given) => JSON.stringify(given) } = settings;
     const configs = { ...config, ...settings.config?.() };
     const { router } = buildAuthAPI(configs, granter, { onError() {} });
-    const { url } = closing(await serve(mount(router)));
+    const { url } = closing(await serve((settings.mount ?? mount)(router)));
     const { path, ...init } = await request();
     const { status, json, headers } = await new Visitor(url).post(`/auth${path}`, init);
     return { status, json, headers: HEADERS.map((name) => headers.get(name)) };
@@ -240,6 +250,66 @@ describe('passport-signin/backend beside authentication-backend', () => {
           expect(mine.headers).to.eql(theirs.headers).and.not.include(null);
         });
       }
+    });
+  }
+
+  it('differs on how long keys are kept', async () => {
+    const outcomes = [];
+    for (const { AuthenticationService } of [original, ours]) {
+      for (const headers of [{}, { 'cache-control': 'max-age=3600' }]) {
+        let [fetches, published] = [0, keys.good];
+        const certs = express().use((_req, res) => {
+          fetches += 1;
+          res.set(headers).json({ keys: [published.jwk] });
+        });
+        const certsUrl = `${closing(await serve(certs)).url}/rotating`;
+        const service = new AuthenticationService({ google: { ...config.google, certsUrl } });
+        const idBy = async (key) =>
+          service
+            .extractId('google', (await idToken({}, key)()).json)
+            .catch((error) => error.message);
+        await idBy('good');
+        await idBy('good');
+        published = keys.rs512;
+        outcomes.push([fetches, await idBy('rs512')]);
+      }
+    }
+    const [theirs, mine] = [outcomes.slice(0, 2), outcomes.slice(2)];
+    expect(theirs).to.eql([
+      [2, '1082'],
+      [1, 'unknown key or algorithm'],
+    ]);
+    expect(mine).to.eql([
+      [1, '1082'],
+      [1, '1082'],
+    ]);
+  });
+
+  for (const [what, status, mount, write] of [
+    ['a router that is not called', 400, (router) => express().use(router), (req) => req.end()],
+    ['a body that stalls', 408, (router) => router(), (req) => req.write('{')],
+    ['a provider that hangs', 502, (router) => router(), (req) => req.end('{"externalToken":"x"}')],
+  ]) {
+    it(`differs on ${what}, where the original keeps the client waiting`, async () => {
+      const { url: accessTokenUrl } = closing(await serve(() => {}));
+      const configs = { github: { ...config.github, accessTokenUrl } };
+      const replies = [];
+      for (const { buildAuthAPI } of [original, ours]) {
+        const { router } = buildAuthAPI(configs, String, {
+          timeout: status === 408 ? 50 : 500,
+          onError() {},
+        });
+        const { url } = closing(await serve(mount(router)));
+        const req = send(`${url}/github`, { method: 'POST', agent: false });
+        write(req);
+        replies.push(
+          once(req, 'response').then(
+            ([res]) => res.statusCode,
+            () => 'closed',
+          ),
+        );
+      }
+      expect(await Promise.race(replies)).to.equal(status);
     });
   }
 
