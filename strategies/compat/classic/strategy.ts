@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { digestOf } from '../../../lib/crypto.js';
-import { misconfigured } from '../../../lib/errors.js';
+import { misconfigured, type Failure } from '../../../lib/errors.js';
 import { scopeList } from '../../../lib/oauth/settings.js';
 import { checkOptions } from '../../../lib/options.js';
 import { isAuthorizeRoute, ProviderStrategy } from '../../../lib/passport/provider-strategy.js';
@@ -78,23 +78,23 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
     return {};
   }
 
-  protected override async decide(req: SignInRequest, route: Route): Promise<Outcome> {
+  protected override decide(req: SignInRequest, route: Route): Promise<Outcome> {
     for (const [hook, cure] of Object.entries(UNCALLED_HOOKS)) {
       if (hook in this) throw misconfigured(`${this.name}: ${hook} is never called. ${cure}`);
     }
     const { scope } = checkOptions(this.name, { scope: route.scope }, { scope: ifSet(scopeList) });
-    try {
-      return await super.decide(req, {
-        ...route,
-        scope: scope?.length ? scope : this.classic.scope,
-        params: { ...this.authorizationParams(route), ...route.params },
-        state: route.state && route.state !== true ? route.state : undefined,
-      });
-    } catch (thrown) {
-      if (!(thrown instanceof Refusal)) throw thrown;
-      // Verify's own `info`, with Passport's default status.
-      return (host) => (host.fail as (info: unknown) => void)(thrown.info);
-    }
+    return super.decide(req, {
+      ...route,
+      scope: scope?.length ? scope : this.classic.scope,
+      params: { ...this.authorizationParams(route), ...route.params },
+      state: route.state && route.state !== true ? route.state : undefined,
+    });
+  }
+
+  /** Verify's refusal keeps its own `info`, and Passport's default status. */
+  protected override outcomeOf(thrown: unknown, more?: Pick<Failure, 'returnTo'>): Outcome {
+    if (!(thrown instanceof Refusal)) return super.outcomeOf(thrown, more);
+    return (host) => (host.fail as (info: unknown) => void)(thrown.info);
   }
 
   protected override callbackURLFor(req: SignInRequest, route: Route): string | undefined {
