@@ -48,20 +48,13 @@ export class Accounts<User extends object> {
     return user && match && { username, user, match };
   }
 
-  /** Asks verify, and only then replaces a cheap hash. A rehash never fails the login. */
+  /** Replaces a cheap hash, which never fails the login, and then asks verify. */
   async accept(login: Login<User>): Promise<Verified> {
-    const verified = await this.verified(login.user);
-    if (!this.options.onRehash || login.match.cost >= this.cost) return verified;
-    try {
-      const fresh = await this.rehash(login);
-      if (!fresh) return verified;
-      // The session's stamp may be the hash, so the user who is logged in must carry the stored one.
-      if (verified.user === login.user) return { ...verified, user: fresh };
-      const isStaleCopy = (await promptly(this.hashOf(verified.user as User))) === login.match.hash;
-      return isStaleCopy ? await promptly(this.verified(fresh)) : verified;
-    } catch {
-      return verified; // The next login tries again.
-    }
+    const isCheap = this.options.onRehash && login.match.cost < this.cost;
+    // The session's stamp may be the hash, so the user who is logged in must carry the stored one.
+    const fresh = isCheap ? await this.rehash(login).catch(() => undefined) : undefined;
+    const user = fresh ?? login.user;
+    return this.verify ? runVerify(this.verify, user) : { user, info: {} };
   }
 
   /** Has the app store a new hash. Gives the stored user, if this login may go on as that one. */
@@ -90,10 +83,6 @@ export class Accounts<User extends object> {
 
   private hashOf(user: User): unknown {
     return this.options.hashOf ? this.options.hashOf(user) : fieldsOf(user).passwordHash;
-  }
-
-  private verified(user: User): Awaitable<Verified> {
-    return this.verify ? runVerify(this.verify, user) : { user, info: {} };
   }
 }
 

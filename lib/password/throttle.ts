@@ -71,7 +71,7 @@ export class Throttle {
 
     const here = charge(this.perNameAndAddress, 'address', name, network);
     const anywhere = charge(this.perName, 'name', name);
-    // The share of `anywhere` that a success here forgives. Not another address's guesses, nor those
+    // The share of both that a success here forgives. Not another address's guesses, nor those
     // at another spelling: where `Ada` and `ada` are two accounts, one could guess at the other for ever.
     const own = charge(this.perNameAndAddress, 'spelling', username, network);
 
@@ -79,10 +79,8 @@ export class Throttle {
       await Promise.allSettled([here, anywhere, own].map((it) => answerOf(() => it.refund())));
     };
     const forgive = async (): Promise<void> => {
-      const [, points] = await answerOf(() =>
-        Promise.all([here.takeBack(here.count), own.takeBack(own.count)]),
-      );
-      await answerOf(() => anywhere.takeBack(points));
+      const points = await answerOf(() => own.takeBack(own.count));
+      await answerOf(() => Promise.all([here.takeBack(points), anywhere.takeBack(points)]));
     };
 
     try {

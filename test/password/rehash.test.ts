@@ -1,5 +1,6 @@
 import bcrypt from 'bcrypt';
 import { expect } from 'chai';
+import { Accounts } from '../../lib/password/accounts.js';
 import { hashPassword, verifyPassword } from '../../lib/password/hash.js';
 import { closingAfterEach } from '../support/http.js';
 import {
@@ -54,9 +55,14 @@ describe('rehashing', () => {
     expect((await bcryptWork(() => signIn({ onRehash: undefined }))).rounds).to.equal(2 ** 4);
   });
 
-  it('does not happen when verify refuses', async () => {
+  it('logs in only what verify returned, and nobody that it refused', async () => {
+    const flag = (user) => Object.assign(user, { needsSecondFactor: true });
+    expect((await signIn({}, flag)).user).to.include({
+      needsSecondFactor: true,
+      passwordHash: calls[0].newHash,
+    });
+    ada.passwordHash = CHEAP_HASH;
     expect((await signIn({}, (_user) => false)).code).to.equal('not_allowed');
-    expect(calls).to.eql([]);
   });
 
   it('does not adopt a password that was changed meanwhile', async () => {
@@ -83,7 +89,7 @@ describe('rehashing', () => {
     expect(user).to.eql({ id: 1, passwordHash: calls[0].newHash, role: 'admin' });
   });
 
-  it('asks verify once if its answer is the user, or holds no hash', async () => {
+  it('asks verify once', async () => {
     for (const answer of [(user) => user, ({ id }) => ({ id })]) {
       ada.passwordHash = CHEAP_HASH;
       let asked = 0;
@@ -148,7 +154,9 @@ describe('rehashing', () => {
   });
 
   it('logs in when the hashing queue is full', async () => {
-    const { code } = await signIn({}, async (user) => (closing(await fillQueue()), user));
-    expect({ code, calls }).to.eql({ code: 'success', calls: [] });
+    const accounts = new Accounts({ findUser: () => ada, cost: 5, onRehash });
+    const login = await accounts.check({ username: 'ada', password: PASSWORD });
+    closing(await fillQueue());
+    expect({ ...(await accounts.accept(login)), calls }).to.eql({ user: ada, info: {}, calls: [] });
   });
 });

@@ -111,7 +111,7 @@ describe('the password throttle', () => {
         const outcomes = await repeat(250, (index) =>
           index % 2 ? signIn(both, undefined, 'Ada') : guess(both),
         );
-        expect(outcomes.bad_credentials).to.equal(100);
+        expect(outcomes.bad_credentials).to.equal(10);
       });
 
       it('spends nothing on a busy attempt', async () => {
