@@ -1,4 +1,6 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { misconfigured } from './errors.js';
+import { fieldsOf } from './values.js';
 
 /** 256 random bits in letters and digits only, which every provider accepts. */
 export function randomToken(): string {
@@ -11,9 +13,18 @@ export function sha256(text: string): string {
 
 /** A digest of any JSON value. Stored in sessions and tokens, so its form is fixed. */
 export function digestOf(value: unknown): string {
-  const keepBigInts = (_key: string, part: unknown): unknown =>
-    typeof part === 'bigint' ? String(part) : part;
-  return sha256(JSON.stringify(value ?? null, keepBigInts));
+  return sha256(JSON.stringify(value ?? null, (_key, part: unknown) => digestible(part)));
+}
+
+/** JSON shows these as `{}` or not at all, so that a stamp made of one would never change. */
+function digestible(part: unknown): unknown {
+  const isOpaque = [Map, Set, Function].some((kind) => part instanceof kind);
+  if (isOpaque || typeof fieldsOf(part).then === 'function') {
+    throw misconfigured(
+      'A stamp must be a JSON value, with no promise, function, Map or Set in it.',
+    );
+  }
+  return typeof part === 'bigint' ? String(part) : part;
 }
 
 /** Compares in constant time. */

@@ -71,7 +71,7 @@ export function checkRevoked(reply: Reply & Redactor, dialect: Dialect): void {
 export function checkNotRefused(callback: Fields, { trusted }: { trusted: boolean }): void {
   const { error, error_code, error_message, denied } = callback;
   if ([error, error_code, error_message, denied].every((value) => value === undefined)) return;
-  const reason = trusted ? reasonIn(callback) : '';
+  const reason = trusted ? reasonIn(callback) : knownReasonIn(callback);
   if (trusted && OUTAGE.test(textOf(error) ?? '')) {
     throw new SignInError('provider_unavailable', `The provider is unavailable${reason}.`);
   }
@@ -79,6 +79,14 @@ export function checkNotRefused(callback: Fields, { trusted }: { trusted: boolea
     'access_denied',
     `The sign-in was cancelled or refused at the provider${reason}.`,
   );
+}
+
+/** Anyone can send a link with an error in it, so only what cannot be a message is repeated. */
+function knownReasonIn({ error, error_code }: Fields): string {
+  const reason = textOf(error ?? error_code) ?? '';
+  return /^(access_denied|user_cancelled_(login|authorize)|\d+)$/i.test(reason)
+    ? quoteCode(reason)
+    : '';
 }
 
 function reasonIn({ error, error_code, error_message, code }: Fields): string {

@@ -1,13 +1,12 @@
-import { IncomingMessage } from 'node:http';
-import { Socket } from 'node:net';
 import type passportTypes from 'passport';
 import { misconfigured, toError } from '../errors.js';
 import { sessionKeysFor, type SessionKeys } from '../session/keys.js';
 import { carryThroughRenewal, renewKeeping } from '../session/renewal.js';
 import { findSession, requireSession, save, write } from '../session/session.js';
 import { signOut } from '../session/sign-out.js';
-import { fieldsOf, type Fields } from '../values.js';
-import { appRequestOf, ISOLATION, type SignInRequest } from './request.js';
+import { fieldsOf } from '../values.js';
+import { isolatedView, isRequestField } from './isolated-view.js';
+import { appRequestOf, type SignInRequest } from './request.js';
 import { asUser } from './verify.js';
 
 /** What `isolate` adds to a Passport. */
@@ -36,20 +35,6 @@ interface Internals {
   serializeUser(user: unknown, req: SignInRequest, done: Callback): void;
 }
 
-/** What every Passport writes to a request, and would so take from the host's. */
-const PASSPORT_FIELDS = (
-  'login logIn logout logOut isAuthenticated isUnauthenticated ' +
-  '_passport _sessionManager _userProperty'
-).split(' ');
-
-/** What Express and common middleware add to Node's request. */
-const REQUEST_FIELDS = (
-  'user account authInfo passport session sessionID sessionStore sessionOptions flash csrfToken ' +
-  'app res next route baseUrl originalUrl path params param query body file files cookies ' +
-  'signedCookies secret get header accepts acceptsCharsets acceptsEncodings acceptsLanguages is ' +
-  'range protocol secure ip ips subdomains host hostname fresh stale xhr id log ctx request'
-).split(' ');
-
 /**
  * Makes a `new Passport()` independent of the host's, and returns it. Its user is `req[name]`, and
  * neither side's login or logout changes the other's user.
@@ -63,6 +48,12 @@ export function isolate<
   checkIsolatable(internals, name);
   const keys = sessionKeysFor(name);
   const ownKeys: string[] = Object.values(keys);
+
+  // Whatever other middleware puts in `req[name]` must not pass for a login.
+  const signedIn = new WeakSet<SignInRequest>();
+  const userOf = (req: SignInRequest): User | undefined =>
+    (signedIn.has(appRequestOf(req)) && (fieldsOf(req)[name] as User | null)) || undefined;
+  const viewOf = (req: SignInRequest): SignInRequest => isolatedView(req, name, signedIn);
 
   // Passport builds its session strategy from this key.
   internals._key = keys.login;
@@ -86,7 +77,12 @@ export function isolate<
         if (args[1] === 'session' && findSession(req)) {
           carryThroughRenewal(req, (key) => ownKeys.includes(key), { always: true });
         }
-        middleware(viewOf(req, name), res, next);
+        if (fieldsOf(req)[name] && !userOf(req)) {
+          return next(
+            misconfigured(`isolate: something else sets req.${name}. Choose another name.`),
+          );
+        }
+        middleware(viewOf(req), res, next);
       };
     };
   const { initialize, authenticate } = internals._framework;
@@ -94,12 +90,13 @@ export function isolate<
 
   return Object.assign<Instance, Isolated<Name, User>>(passport, {
     userProperty: name,
-    userOf: (req) => (fieldsOf(req)[name] ?? undefined) as User | undefined,
-    signOut: (req) => signOut(viewOf(req, name)),
+    userOf,
+    signOut: (req) => signOut(viewOf(req)),
     async signIn(req, user) {
       if (!asUser(user, 'The caller of signIn')) throw misconfigured('signIn needs a user.');
-      await logIn(viewOf(req, name), user);
-      fieldsOf(req)[name] = user;
+      const view = viewOf(req);
+      await logIn(view, user);
+      fieldsOf(view)[name] = user;
     },
   });
 }
@@ -114,24 +111,9 @@ function checkIsolatable(passport: Internals | undefined, name: unknown): void {
   if (typeof name !== 'string' || !/^[a-z][\w-]*$/i.test(name)) {
     throw misconfigured("isolate: the name must be a word, such as 'admin'.");
   }
-  const taken = [...PASSPORT_FIELDS, ...REQUEST_FIELDS];
-  if (taken.includes(name) || name in new IncomingMessage(new Socket())) {
+  if (isRequestField(name)) {
     throw misconfigured(`isolate: requests already use the name "${name}". Choose another.`);
   }
-}
-
-/** The request, except that Passport's own fields are kept apart from the host's. */
-function viewOf(req: SignInRequest, name: string): SignInRequest {
-  const request = appRequestOf(req);
-  const own: Fields = Object.fromEntries(PASSPORT_FIELDS.map((field) => [field, undefined]));
-  Object.assign(own, { _userProperty: name, [ISOLATION]: { name, request } });
-  const holderOf = (key: PropertyKey): object => (Object.hasOwn(own, key) ? own : request);
-  return new Proxy(request, {
-    get: (_request, key): unknown => Reflect.get(holderOf(key), key),
-    // `initialize({ userProperty })` must not point this instance at the host's user.
-    set: (_request, key, value) =>
-      key === '_userProperty' || Reflect.set(holderOf(key), key, value),
-  });
 }
 
 /** Passport's login, but the rest of the session stays, since it belongs to the host. */

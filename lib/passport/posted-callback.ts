@@ -19,16 +19,16 @@ export async function relay(
   client: Sealer,
   callbackURL: string,
 ): Promise<Outcome> {
-  // Under `saveUninitialized` this request's empty session would replace the visitor's cookie.
-  // Koa and cookie-session set no cookie for an empty session, and would take null for a logout.
-  if ('sessionStore' in req) req.session = null;
-
   const { id_token, ...params } = form; // The one from the token endpoint is used instead.
-  if (Buffer.byteLength(JSON.stringify(params)) > MAX_BYTES) throw stateMismatch();
-  const sealed = await new EncryptJWT({ params })
+  // Too much for a URL is refused after the redirect, where a failure cannot cost the cookie.
+  const fits = Buffer.byteLength(JSON.stringify(params)) <= MAX_BYTES;
+  const sealed = await new EncryptJWT({ params: fits ? params : {} })
     .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
     .setExpirationTime('2 minutes')
     .encrypt(keyOf(client));
+  // Under `saveUninitialized` this request's empty session would replace the visitor's cookie.
+  // Koa and cookie-session set no cookie for an empty session, and would take null for a logout.
+  if ('sessionStore' in req) req.session = null;
   return (host) => host.redirect(withQuery(callbackURL, { [RELAY_PARAM]: sealed }), 303);
 }
 

@@ -47,7 +47,8 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     requireSession(req);
     const { engine } = this;
     const form = fieldsOf(req.method === 'POST' && req.body);
-    if (engine.isAnswer(form) && engine.stateIn(form) !== undefined) {
+    const isAtCallback = this.isAtCallback(req, options);
+    if (engine.isAnswer(form) && (isAtCallback || engine.stateIn(form) !== undefined)) {
       if (!isNewSession(req)) return this.finish(req, options, form);
       return relay(
         req,
@@ -62,7 +63,6 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
       return this.finish(req, options, await relayed(query[RELAY_PARAM], engine));
     }
     // A start route may have a `state` of the app's in its query, but the callback route does not.
-    const isAtCallback = this.isAtCallback(req, options);
     const isCallback =
       engine.isAnswer(query) || (isAtCallback && engine.stateIn(query) !== undefined);
     if (isCallback && !engine.restartsOn(query)) return this.finish(req, options, query);

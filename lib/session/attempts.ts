@@ -3,12 +3,12 @@ import type { Attempt } from '../oauth/api.js';
 import type { SignInRequest } from '../passport/request.js';
 import { fieldsOf } from '../values.js';
 import { sessionKeysOf } from './keys.js';
-import { livesInCookie, requireSession, save, write } from './session.js';
+import { entriesOf, livesInCookie, requireSession, save, write } from './session.js';
 
 const MAX_ATTEMPTS = 5;
 const MAX_APP_STATE_BYTES = 2048;
-/** What is left of a 4 KB cookie after base64 and a login. */
-const COOKIE_BUDGET_BYTES = 2500;
+/** What is left of a 4 KB cookie after its encoding and a login. */
+const COOKIE_BUDGET_BYTES = 2700;
 const REMEMBERED_CLAIMS = 1000;
 
 /** A sign-in that this browser has started. */
@@ -29,11 +29,21 @@ export function attemptsOf(req: SignInRequest): PendingAttempt[] {
 /** Resolves once the store has the attempt. The oldest make room. */
 export async function keepAttempt(req: SignInRequest, attempt: PendingAttempt): Promise<void> {
   const attempts = [...attemptsOf(req), attempt].slice(-MAX_ATTEMPTS);
-  while (livesInCookie(req) && sizeOf(attempts) > COOKIE_BUDGET_BYTES) attempts.shift();
-  if (attempts.length === 0) {
-    throw misconfigured('The route option "state" is too large for a session kept in a cookie.');
-  }
-  await store(req, attempts);
+  await store(req, livesInCookie(req) ? fitInCookie(req, attempts) : attempts);
+}
+
+/** Gives up the older attempts, and then the newest one's return path. */
+function fitInCookie(req: SignInRequest, attempts: PendingAttempt[]): PendingAttempt[] {
+  const others = Object.fromEntries(entriesOf(requireSession(req)));
+  const { returnTo, ...bare } = attempts.at(-1)!;
+  const fitting = [...attempts.map((_, index) => attempts.slice(index)), [bare]].find(
+    (choice) => sizeOf({ ...others, [sessionKeysOf(req).attempts]: choice }) <= COOKIE_BUDGET_BYTES,
+  );
+  if (fitting) return fitting;
+  throw misconfigured(
+    'The session cookie has no room for a sign-in. Keep less in the session and in the route ' +
+      'option "state", or use a session store.',
+  );
 }
 
 export async function dropAttempt(req: SignInRequest, { state }: Attempt): Promise<void> {

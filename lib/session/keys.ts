@@ -32,6 +32,11 @@ export function isIsolatedKey(key: string): boolean {
   return Object.values(HOST).some((hostKey) => key.startsWith(`${hostKey}:`));
 }
 
+/** Whether the key holds any Passport's login, record or attempts. */
+export function isSignInKey(key: string): boolean {
+  return Object.values(HOST).includes(key) || isIsolatedKey(key);
+}
+
 /** The name of the isolated Passport whose login is under this key, if one's is. */
 export function instanceAt(key: string): string | undefined {
   return key.startsWith(`${HOST.login}:`) ? key.slice(HOST.login.length + 1) : undefined;

@@ -1,12 +1,12 @@
 // One way to use express-session, cookie-session, koa-session and Fastify's two session plugins.
 import { withDeadline } from '../deadline.js';
-import { misconfigured, toError } from '../errors.js';
+import { misconfigured, SignInError } from '../errors.js';
 import { mayBeSecure, type SignInRequest } from '../passport/request.js';
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
 
 const STORE_DEADLINE_MS = 10_000;
 
-type Callback = (error?: unknown) => void;
+type Callback = (error?: unknown, result?: unknown) => void;
 
 export interface Session extends Fields {
   regenerate: (...args: unknown[]) => unknown;
@@ -20,10 +20,20 @@ export function findSession(req: SignInRequest): Session | undefined {
   if (!isFields(session)) return undefined;
   if (typeof session.regenerate !== 'function') {
     // Passport calls both, and cookie-session has neither an ID to renew nor a store to wait for.
-    defineMethod(session, 'regenerate', (done?: Callback) => done?.());
     defineMethod(session, 'save', (done?: Callback) => done?.());
+    defineMethod(session, 'regenerate', (done?: Callback) => {
+      if ('isPopulated' in session) emptyCookieSession(req);
+      done?.();
+    });
   }
   return session as Session;
+}
+
+/** A new object, since `keepSessionInfo` copies from the old one. */
+function emptyCookieSession(req: SignInRequest): void {
+  req.session = {};
+  // cookie-session sends nothing for a new, empty session, and the old cookie would stay.
+  defineMethod(requireSession(req), 'isNew', false);
 }
 
 export function requireSession(req: SignInRequest): Session {
@@ -66,9 +76,26 @@ export async function regenerate(req: SignInRequest): Promise<void> {
   else session.regenerate();
 }
 
-function storeCall(call: (done: Callback) => unknown): Promise<void> {
-  const answer = new Promise<void>((resolve, reject) => {
-    call((error) => (error ? reject(toError(error)) : resolve()));
+/**
+ * The session as the store has it now: null if it has ended since this request read it, and
+ * undefined where there is no stored session to ask for.
+ */
+export function reread(req: SignInRequest): Promise<Fields | null> | undefined {
+  const store = fieldsOf(req).sessionStore as { get(id: string, done: Callback): void } | undefined;
+  const id = storedIdOf(req, requireSession(req));
+  if (!store || id === undefined || isNewSession(req)) return undefined;
+  // A store that cannot say must not vouch for a login.
+  const stored = storeCall((done) => store.get(id, done)).catch(() => null);
+  return stored.then((data) => (isFields(data) ? data : null));
+}
+
+function storeCall(call: (done: Callback) => unknown): Promise<unknown> {
+  const answer = new Promise((resolve, reject) => {
+    call((cause, result) => {
+      if (!cause) return resolve(result);
+      const message = `The session store failed: ${textOf(fieldsOf(cause).message) ?? 'see `cause`.'}`;
+      reject(new SignInError('misconfigured', message, { cause }));
+    });
   });
   return withDeadline(answer, STORE_DEADLINE_MS, () =>
     misconfigured('The session store gave no answer in 10 seconds.'),

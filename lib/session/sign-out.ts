@@ -20,8 +20,10 @@ export async function signOut(req: SignInRequest, options: SignOutOptions = {}):
   const wasSignedIn = currentUser(req) !== undefined;
   forgetUser(req);
   const session = findSession(req);
-  // A new session has nothing stored to end, and renewing it would store one.
-  if (!session || (!wasSignedIn && isNewSession(req))) return;
+  if (!session) return;
+  // Renewing a blank session would only store one.
+  const isBlank = isNewSession(req) && entriesOf(session).every(([key]) => key === 'cookie');
+  if (isBlank && !wasSignedIn) return;
 
   const own: string[] = Object.values(sessionKeysOf(req));
   const isOthers = instanceOf(req) ? (key: string) => !own.includes(key) : isIsolatedKey;

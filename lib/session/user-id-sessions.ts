@@ -100,7 +100,7 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
         const key = sessionKeysOf(request).record;
         // Fastify renews the session after the serializer, where Passport does so before it.
         write(requireSession(request), key, record);
-        carryThroughRenewal(request, (candidate) => candidate === key);
+        carryThroughRenewal(request, (candidate) => candidate === key, { unsaved: true });
         return id;
       },
       deserialize: (id, request) =>

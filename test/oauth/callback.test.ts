@@ -25,7 +25,8 @@ describe('callbacks', () => {
         { error_code: '1349003', error_message: 'The app is in test mode.' },
         'in test mode (1349003)',
       ],
-      [{ error: 'access_denied', state: undefined }, 'refused at the provider.'],
+      [{ error: 'access_denied', state: undefined }, '(access_denied)'],
+      [{ error_code: '4201', state: undefined }, '(4201)'],
     ];
     for (const [params, reason] of table) {
       const { failure } = (await finishWith({ code: undefined, ...params })).json;
@@ -113,7 +114,12 @@ describe('callbacks', () => {
 
     it('refuses a form that is too large to pass on', async () => {
       const form = { ...formOf(await site.begin(ada)), user: 'x'.repeat(6000) };
-      expect(codeOf(await post(form))).to.equal('state_mismatch');
+      expect(codeOf(await ada.get((await post(form)).location))).to.equal('state_mismatch');
+    });
+
+    it('takes a refusal without a state for one, and does not start again', async () => {
+      const { location } = await post({ error: 'access_denied' });
+      expect(codeOf(await ada.get(location))).to.equal('access_denied');
     });
   });
 

@@ -5,10 +5,11 @@ import session from 'express-session';
 import express4 from 'express4';
 import passport, { Passport } from 'passport';
 import { isolate, OidcStrategy, SignedInStrategy, signOut, userIdSessions } from 'passport-signin';
+import { SqliteSessionStore } from 'passport-signin/sqlite';
 import { closingAfterEach, serve, Visitor } from '../support/http.js';
 import { CLIENT, startStandIn } from '../support/stand-in.js';
 
-const stored = () => session({ secret: 's', resave: false, saveUninitialized: false });
+const stored = (store) => session({ store, secret: 's', resave: false, saveUninitialized: false });
 
 describe('isolate', () => {
   const closing = closingAfterEach();
@@ -16,9 +17,11 @@ describe('isolate', () => {
   /** A host and a library, each with a user 1 and a user 2 of its own kind. */
   async function open({ framework = express, sessionLayer = stored, libraryFirst }) {
     const provider = closing(await startStandIn());
-    const app = framework().use(sessionLayer());
+    const app = framework().set('env', 'test').use(sessionLayer());
     const { url } = closing(await serve(app));
     const requests = [];
+    const hooks = { before() {} };
+    app.use((req, _res, next) => Promise.resolve(hooks.before(req)).then(() => next()));
 
     function side(instance, kind) {
       const sessions = userIdSessions({ findUser: (id) => ({ id, kind }), stampOf: () => kind });
@@ -50,6 +53,7 @@ describe('isolate', () => {
       signOutAll: (req, done) => signOut(req, { all: true }).then(done, done),
       'admin.signIn': (req, done) => admin.signIn(req, { id: 2, kind: 'staff' }).then(done, done),
       'admin.signOut': (req, done) => admin.signOut(req).then(done, done),
+      twice: (req, done) => req.logout(() => signOut(req, { all: true }).then(done, done)),
       remember: (req, done) => done(void (req.session.cart = 'pears')),
     };
     const label = (user) => (user ? `${user.kind} ${user.id}` : null);
@@ -63,7 +67,7 @@ describe('isolate', () => {
       provider.approve((await ada.get(`/${kind}/oidc${query}`)).location, '1');
     const act = async (step) =>
       (await (step in actions ? ada.post(`/${step}`) : ada.follow(await begin(step)))).json;
-    return { ada, act, begin, requests };
+    return { ada, act, begin, requests, hooks };
   }
 
   const STEPS = [
@@ -122,6 +126,38 @@ describe('isolate', () => {
     await ada.get(customer);
     expect((await ada.follow(staff)).json).to.eql(['customer 1', 'staff 1']);
     expect(requests[1].res.req, 'verify gets the real request').to.equal(requests[1]);
+  });
+
+  for (const step of ['customer', 'req.login', 'signOut', 'admin.signOut']) {
+    it(`does not revive, through ${step}, a login that ended while that request ran`, async () => {
+      const { ada, act, begin, hooks } = await open({
+        sessionLayer: () => stored(closing(new SqliteSessionStore(':memory:'))),
+      });
+      await act('staff');
+      await act('customer');
+      const callback = await begin('customer');
+      hooks.before = () => {
+        hooks.before = () => {};
+        return ada.copy().post('/signOutAll');
+      };
+      await (step === 'customer' ? ada.get(callback) : act(step));
+      const [host, staff] = (await ada.get('/who')).json;
+      expect([staff, Boolean(host)]).to.eql([null, step === 'customer' || step === 'req.login']);
+    });
+  }
+
+  it('ends every login after an earlier renewal in the same request', async () => {
+    const { ada, act } = await open({});
+    await act('staff');
+    await act('twice');
+    expect((await ada.get('/who')).json).to.eql([null, null]);
+  });
+
+  it("does not take another middleware's req.admin for a login", async () => {
+    const { ada, hooks } = await open({});
+    hooks.before = (req) => (req.admin = { email: 'support@mail.example' });
+    const { status, text } = await ada.get('/staff/only');
+    expect([status, text.includes('something else sets req.admin')]).to.eql([500, true]);
   });
 
   it('returns the instance, and refuses a name that requests use', () => {

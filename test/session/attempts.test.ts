@@ -57,6 +57,23 @@ describe('pending attempts', () => {
         expect((await ada.get(callback)).status).to.equal(200);
       });
 
+      it("ends at Passport's own logout", async () => {
+        site.app.router.post('/plain', (req, res) => req.logout(() => res.end()));
+        await site.signIn(ada);
+        const callback = await site.begin(ada);
+        await ada.post('/plain');
+        expect(codeOf(await ada.get(callback))).to.equal('state_mismatch');
+      });
+
+      it("leaves nothing else of one user's session to the next", async () => {
+        site.app.router.get('/visits', (req, res) =>
+          res.json((req.session.visits = (req.session.visits ?? 0) + 1)),
+        );
+        await ada.get('/visits');
+        await site.signIn(ada);
+        expect((await ada.get('/visits')).json).to.equal(1);
+      });
+
       it('keeps the newest five of many', async () => {
         const callbacks = [];
         for (let count = 0; count < 30; count++) callbacks.push(await site.begin(ada));
@@ -148,6 +165,22 @@ describe('pending attempts', () => {
       expect(ada.cookies.get('session').length).to.be.below(4000);
     }
     expect((await ada.get(callback)).status).to.equal(200);
+
+    site.app.routeOptions = { state: 'x'.repeat(900) };
+    const squeezed = await site.signIn(ada, { path: `/auth/oidc?returnTo=/${'a'.repeat(1900)}` });
+    expect(squeezed.json.info).to.have.all.keys('state');
+  });
+
+  it('outlives the login of a tab whose callback was already under way', async () => {
+    const site = closing(await startSite());
+    const ada = site.app.visitor();
+    let second;
+    site.provider.on.token = async (req, res, usual) => {
+      second ??= await site.begin(ada);
+      return usual(req, res);
+    };
+    await site.signIn(ada);
+    expect((await ada.get(second)).status).to.equal(200);
   });
 
   it('refuses an app state that is too large or not JSON', async () => {
@@ -222,7 +255,8 @@ describe('pending attempts', () => {
     it('answers a failed write with an error, not a redirect', async () => {
       store.failure = new Error('disk full');
       const { status, location, json } = await ada.get('/auth/oidc');
-      expect([status, location, json.error.message]).to.eql([500, undefined, 'disk full']);
+      expect([status, location, json.error.code]).to.eql([500, undefined, 'misconfigured']);
+      expect(site.app.errors[0].cause).to.equal(store.failure);
     });
 
     it('keeps the code unspent when the callback cannot write, so that a reload works', async () => {

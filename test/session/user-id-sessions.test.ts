@@ -127,6 +127,13 @@ describe('sessions', () => {
       });
     }
 
+    it('refuses a stamp whose changes JSON would not show', async () => {
+      for (const stamp of [['hash', Promise.resolve(1)], new Set([1]), () => 1]) {
+        const app = await open({ sessions: { stampOf: () => stamp } });
+        expect((await app.login({ id: 1 })).reply.json.error.message).to.include('JSON value');
+      }
+    });
+
     it('signs out a session that has no stamp', async () => {
       const app = await open(stamped);
       app.passport._serializers = [(user, done) => done(null, user.id)];
@@ -172,7 +179,7 @@ describe('sessions', () => {
       const app = await open();
       const ada = await app.login({ id: 1 });
       app.store.set = app.store.destroy = (...args) => args.at(-1)(new Error('store down'));
-      expect((await ada.post('/logout')).json.error.message).to.equal('store down');
+      expect((await ada.post('/logout')).json.error.message).to.include('store down');
     });
 
     it("works with cookie-session, as does Passport's own logout", async () => {
