@@ -1,0 +1,4 @@
+export * as main from 'passport-signin';
+export * as backend from 'passport-signin/backend';
+export * as classic from 'passport-signin/classic';
+export * as mock from 'passport-signin/mock';

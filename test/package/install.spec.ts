@@ -1,0 +1,105 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { copyFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { closingAfterEach, Visitor } from '../support/http.js';
+import { entryPoints, install, LONG_MS, newApp, packed, ROOT, run } from './project.js';
+
+const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
+const STRICT = '--strict --skipLibCheck false --module nodenext --target es2022 --types node';
+
+for (const [source, location] of [
+  ['npm pack', 'tarball'],
+  ['a git URL', 'gitURL'],
+]) {
+  describe(`an app that installs from ${source}`, function () {
+    this.timeout(LONG_MS);
+    const closing = closingAfterEach();
+    let app;
+    const node = (...args) => run(app, process.execPath, ...args);
+    const compile = (...args) => node(TSC, ...STRICT.split(' '), ...args);
+
+    /** Starts one of the programs, which prints its URL, and gives a visitor to it. */
+    async function visitorTo(program) {
+      const child = spawn(process.execPath, [program], {
+        cwd: app,
+        stdio: ['ignore', 'pipe', 'inherit'],
+      });
+      closing({ close: () => child.kill() });
+      const [printed] = await Promise.race([once(child.stdout, 'data'), once(child, 'exit')]);
+      expect(String(printed), `${program} did not start`).to.match(/^http:/);
+      return new Visitor(String(printed).trim());
+    }
+
+    before(() => {
+      app = newApp(location);
+      install(app, packed()[location], 'passport', '@types/passport', '@types/node');
+    });
+
+    describe('without the optional peers', () => {
+      const others = entryPoints
+        .map(({ name }) => name)
+        .filter((name) => !name.endsWith('/sqlite'));
+
+      for (const name of others) {
+        it(`gets the same ${name} by import and by require`, () => {
+          const script = `import('${name}').then((it) => console.log(it === require('${name}')))`;
+          expect(node('--eval', script).trim()).to.equal('true');
+        });
+      }
+
+      it('compiles against those entry points', () => {
+        compile('--noEmit', 'entry-points.mts');
+      });
+
+      it('is told which peer /sqlite lacks', () => {
+        const script = "new (require('passport-signin/sqlite').SqliteSessionStore)(':memory:')";
+        expect(() => node('--eval', script)).to.throw('npm install express-session');
+      });
+    });
+
+    describe('with Express', () => {
+      before(() => install(app, 'express', 'express-session', '@types/express-session'));
+
+      it('is told that /sqlite lacks better-sqlite3', () => {
+        const script = "new (require('passport-signin/sqlite').SqliteSessionStore)(':memory:')";
+        expect(() => node('--eval', script)).to.throw('npm install better-sqlite3');
+      });
+
+      for (const [kind, program] of [
+        ['an ES module', 'app.mjs'],
+        ['CommonJS', 'app.cjs'],
+      ]) {
+        it(`signs in from ${kind}`, async () => {
+          const { json } = await (await visitorTo(program)).follow('/auth');
+          expect(json.id).to.match(/^mock-gitlab:\d+$/);
+        });
+      }
+
+      describe('in strict TypeScript', () => {
+        before(() => {
+          // The checkout's own copy, since a new one takes minutes to compile.
+          const driver = 'node_modules/better-sqlite3';
+          symlinkSync(join(ROOT, driver), join(app, driver));
+          copyFileSync(join(app, 'typed.mts'), join(app, 'typed.cts'));
+          compile('typed.mts', 'typed.cts');
+        });
+
+        for (const program of ['typed.mjs', 'typed.cjs']) {
+          it(`signs in from ${program}, on both Passports`, async () => {
+            const visitor = await visitorTo(program);
+            const { json } = await visitor.follow('/auth');
+            expect(json).to.deep.include({
+              returnTo: '/notes',
+              state: { plan: 'pro' },
+              sessions: 1,
+            });
+            expect(json.id).to.match(/^mock-gitlab:\d+$/);
+            expect((await visitor.follow('/admin/auth')).json).to.deep.equal({ admin: 'grace' });
+          });
+        }
+      });
+    });
+  });
+}

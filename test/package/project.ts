@@ -1,0 +1,83 @@
+// A copy of the working tree, packed and installed far from the checkout and its node_modules.
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync } from 'node:fs';
+import { realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+export const ROOT = join(import.meta.dirname, '../..');
+export const LONG_MS = 15 * 60 * 1000;
+
+const readJSON = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
+const manifest = readJSON(ROOT, 'package.json');
+
+/** The name that each entry point is imported by, and its files. */
+export const entryPoints = Object.entries(manifest.exports)
+  .filter(([, files]) => files.types)
+  .map(([path, files]) => ({ name: manifest.name + path.slice(1), ...files }));
+
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'passport-signin-')));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+/** Gives a program's output, or throws with it. */
+export function run(cwd, program, ...args) {
+  const { status, stdout, stderr, error } = spawnSync(program, args, {
+    cwd,
+    encoding: 'utf8',
+    timeout: LONG_MS,
+  });
+  if (status === 0) return stdout;
+  throw new Error(`${program} ${args.join(' ')}\n${error ?? ''}${stdout}${stderr}`);
+}
+
+let built;
+
+/** The copy as a folder with its build, as a git URL, and as a tarball with its list of files. */
+export function packed() {
+  return (built ??= pack());
+}
+
+function pack() {
+  const folder = mkdtempSync(join(scratch, 'source-'));
+  const listed = run(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+  for (const path of listed.split('\0').filter((path) => path && existsSync(join(ROOT, path)))) {
+    cpSync(join(ROOT, path), join(folder, path), { recursive: true });
+  }
+  const settings = ['user.name=test', 'user.email=test@localhost', 'commit.gpgsign=false'];
+  const git = (...args) => run(folder, 'git', ...settings.flatMap((it) => ['-c', it]), ...args);
+  git('init');
+  git('add', '.');
+  git('commit', '--quiet', '--message', 'Copy the working tree');
+
+  // What a maintainer's checkout also holds when they publish.
+  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+  for (const path of ['.env', 'docs/.env', 'key.pem']) writeFileSync(join(folder, path), 'secret');
+
+  const [{ filename, files }] = JSON.parse(run(folder, 'npm', 'pack', '--json'));
+  return {
+    folder,
+    gitURL: `git+${pathToFileURL(folder)}`,
+    tarball: join(folder, filename),
+    files: files.map(({ path }) => path),
+  };
+}
+
+/** A new app with the programs in consumers/, and nothing installed. */
+export function newApp(name) {
+  const folder = join(scratch, name);
+  mkdirSync(folder);
+  cpSync(join(import.meta.dirname, 'consumers'), folder, { recursive: true });
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ name, private: true }));
+  return folder;
+}
+
+/** Installs packages. One that the project uses too gets the version in the project's lock file. */
+export function install(app, ...packages) {
+  const locked = readJSON(ROOT, 'package-lock.json').packages;
+  const pinned = packages.map((name) => {
+    const version = locked[`node_modules/${name}`]?.version;
+    return version ? `${name}@${version}` : name;
+  });
+  run(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...pinned);
+}
