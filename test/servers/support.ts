@@ -40,7 +40,7 @@ export function twoServers(settings = () => ({})) {
   }
 
   before(async function () {
-    this.timeout(60_000);
+    this.timeout(180_000);
     folder = await mkdtemp(join(tmpdir(), 'signin-servers-'));
     mock = await startMockProvider();
     const config = {

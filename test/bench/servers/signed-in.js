@@ -1,0 +1,112 @@
+// An app with `/login/:user` and a guarded `/me`, which reads the user from SQLite.
+import { Session } from 'node:inspector/promises';
+import { createRequire } from 'node:module';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import express from 'express';
+import session from 'express-session';
+import { SignedInStrategy } from '#signin';
+import { SqliteSessionStore } from '#signin/sqlite';
+import { MapStore, passportApp, SECRET, showUser } from '../support/app.js';
+import { expose, listen, settings } from '../support/child.js';
+import { openDatabase } from '../support/sqlite.js';
+
+const { kind, file, users = 0, cookieCache = false } = settings;
+
+function bare() {
+  const app = express();
+  app.get('/login/:user', ({ params }, res) => res.cookie('id', params.user).json({ id: 0 }));
+  app.get('/me', (_req, res) => res.json({ id: 0 }));
+  return { app };
+}
+
+function userTable() {
+  const db = openDatabase(`${file}.users`);
+  db.exec('CREATE TABLE users (id INTEGER PRIMARY KEY, name TEXT, email TEXT)');
+  const add = db.prepare('INSERT INTO users VALUES (?, ?, ?)');
+  db.transaction(() => {
+    for (let id = 0; id < users; id++) add.run(id, `User ${id}`, `user${id}@mail.example`);
+  })();
+  const select = db.prepare('SELECT * FROM users WHERE id = ?');
+  return (id) => select.get(id);
+}
+
+function onStore(store) {
+  const findUser = userTable();
+  const { app, passport } = passportApp({ store, findUser });
+  passport.use(new SignedInStrategy());
+  app.get('/me', passport.authenticate('signed-in'), showUser);
+  app.get('/login/:user', (req, res, next) => {
+    const user = findUser(Number(req.params.user));
+    req.login(user, (error) => (error ? next(error) : showUser(req, res)));
+  });
+  return { app, store };
+}
+
+function sails() {
+  const Store = createRequire(import.meta.url)('@sailscastshq/connect-sqlite')(session);
+  return onStore(new Store({ client: openDatabase(file) }));
+}
+
+async function betterAuthApp() {
+  const { betterAuth } = await import('better-auth');
+  const { getMigrations } = await import('better-auth/db/migration');
+  const { fromNodeHeaders } = await import('better-auth/node');
+  // Sign-up only prepares the sessions, so it need not hash.
+  const password = { hash: async (text) => text, verify: async () => false };
+  const options = {
+    database: openDatabase(file),
+    secret: SECRET,
+    baseURL: 'http://127.0.0.1',
+    telemetry: { enabled: false },
+    emailAndPassword: { enabled: true, password },
+    session: { cookieCache: { enabled: cookieCache } },
+  };
+  await (await getMigrations(options)).runMigrations();
+  const { api } = betterAuth(options);
+
+  const app = express();
+  app.get('/me', async (req, res) => {
+    const found = await api.getSession({ headers: fromNodeHeaders(req.headers) });
+    if (found) res.json({ id: found.user.id });
+    else res.sendStatus(401);
+  });
+  app.get('/login/:user', async ({ params: { user } }, res) => {
+    const body = { name: `User ${user}`, email: `user${user}@mail.example`, password: SECRET };
+    const { headers, response } = await api.signUpEmail({ body, returnHeaders: true });
+    res.set('set-cookie', headers.getSetCookie()).json({ id: response.user.id });
+  });
+  return { app };
+}
+
+const kinds = {
+  bare,
+  map: () => onStore(new MapStore()),
+  ours: () => onStore(new SqliteSessionStore(file)),
+  sails,
+  betterAuth: betterAuthApp,
+};
+const { app, store } = await kinds[kind]();
+
+const delays = monitorEventLoopDelay({ resolution: 1 });
+const inspector = new Session();
+
+expose({
+  url: await listen(app),
+  rss: () => process.memoryUsage.rss(),
+  prune: () => store.prune(),
+  watchLoop() {
+    delays.reset();
+    delays.enable();
+  },
+  /** Milliseconds, since `watchLoop`. */
+  longestHold() {
+    delays.disable();
+    return delays.max / 1e6;
+  },
+  async startProfile() {
+    inspector.connect();
+    await inspector.post('Profiler.enable');
+    await inspector.post('Profiler.start');
+  },
+  stopProfile: async () => (await inspector.post('Profiler.stop')).profile,
+});

@@ -1,0 +1,66 @@
+import { Agent, request } from 'node:http';
+
+const TIMEOUT_MS = 120_000;
+const agent = new Agent({ keepAlive: true });
+
+/** One request, a POST if it has a `form`. Gives `{ status, location, cookie, text }`. */
+export function send(url, { cookie, form } = {}) {
+  const headers = {
+    ...(cookie && { cookie }),
+    ...(form && { 'content-type': 'application/x-www-form-urlencoded' }),
+  };
+  const options = { method: form ? 'POST' : 'GET', headers, agent, timeout: TIMEOUT_MS };
+  return new Promise((resolve, reject) => {
+    const outgoing = request(url, options, (reply) => {
+      let text = '';
+      const { location, 'set-cookie': lines = [] } = reply.headers;
+      const cookie = lines.map((line) => line.split(';')[0]).join('; ');
+      reply.on('data', (chunk) => (text += chunk)).on('error', reject);
+      reply.on('end', () => resolve({ status: reply.statusCode, location, cookie, text }));
+    });
+    outgoing.on('timeout', () => outgoing.destroy(new Error(`No answer from ${url}`)));
+    outgoing.on('error', reject).end(form && String(new URLSearchParams(form)));
+  });
+}
+
+/** A figure counts only if the reply names the right user. */
+export function checkSignedIn({ status, text }, id) {
+  if (status === 200 && String(JSON.parse(text).id) === String(id)) return;
+  throw new Error(`Not signed in as ${id}: ${status} ${text.slice(0, 500)}`);
+}
+
+/** Calls `work(index)` `count` times, `concurrency` at once. Gives the results. */
+export async function repeat(count, concurrency, work) {
+  const results = [];
+  let next = 0;
+  const worker = async () => {
+    for (let index = next++; index < count; index = next++) results[index] = await work(index);
+  };
+  await Promise.all(Array.from({ length: concurrency }, worker));
+  return results;
+}
+
+/** Asks once for each `{ id, cookie }`. Gives the server's CPU microseconds per request. */
+export async function cpuPerRequest(server, visitors) {
+  const before = await server.cpu();
+  await repeat(visitors.length, 10, async (index) => {
+    const { id, cookie } = visitors[index];
+    checkSignedIn(await send(`${server.url}/me`, { cookie }), id);
+  });
+  return ((await server.cpu()) - before) / visitors.length;
+}
+
+/** Logs in users 0 to `count - 1` at servers/signed-in.js. Gives `{ id, cookie }` for each. */
+export function logIn(server, count) {
+  return repeat(count, 10, async (user) => {
+    const { text, cookie } = await send(`${server.url}/login/${user}`);
+    return { id: JSON.parse(text).id, cookie };
+  });
+}
+
+/** Starts a sign-in at servers/providers.js and approves it. Gives a function that finishes it. */
+export async function approve(server, username) {
+  const { location, cookie } = await send(`${server.url}/start`);
+  const callback = (await send(location, { form: { username } })).location;
+  return async () => checkSignedIn(await send(callback, { cookie }), `${username}@mail.example`);
+}
