@@ -1,4 +1,4 @@
-import type {} from 'passport';
+import type passport from 'passport';
 
 /** What `passport.authenticate(name, options)` can tell a strategy, beside Passport's own options. */
 export interface RouteOptions {
@@ -42,14 +42,14 @@ declare module 'passport' {
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- a merge must repeat them all
   interface Authenticator<InitializeRet, AuthenticateRet, AuthorizeRet, AuthorizeOptions> {
     authenticate(
-      strategy: string | string[] | Strategy,
-      options: Omit<AuthenticateOptions, 'state'> & { state: unknown },
-      callback?: AuthenticateCallback,
+      strategy: string | string[] | passport.Strategy,
+      options: Omit<passport.AuthenticateOptions, 'state'> & { state: unknown },
+      callback?: passport.AuthenticateCallback,
     ): AuthenticateRet;
     authorize(
       strategy: string | string[],
       options: Omit<AuthorizeOptions, 'state'> & { state: unknown },
-      callback?: AuthorizeCallback,
+      callback?: passport.AuthorizeCallback,
     ): AuthorizeRet;
   }
 }
