@@ -49,11 +49,11 @@ export function createAuth({ users, providers, sessions, url }: Services) {
     return (req, res, next) => {
       const finish = (error: unknown, user: User | false, info: Failure & SignInInfo) => {
         if (error) return next(error);
+        req.authInfo = info; // Has the return path, after a failure too.
         if (!user) {
           if (info.retryAfter) res.set('Retry-After', String(info.retryAfter));
           return next(new Refusal(info.code));
         }
-        req.authInfo = info;
         logIn(req, user).then(() => next(), next);
       };
       passport.authenticate(strategy, finish)(req, res, next);

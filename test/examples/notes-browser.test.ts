@@ -82,18 +82,21 @@ describe('notes app: in Chromium', function () {
     expect(address()).to.equal('/profile');
   });
 
-  it('says that a sign-in was cancelled', async () => {
-    await page.goto('/login');
+  it('says that a sign-in was cancelled, and still returns to the guarded page', async () => {
+    await page.goto('/profile');
     await press('Continue with Google');
     await press('Cancel');
     expect(await notice()).to.include('cancelled');
-    await page.goto('/notes');
-    expect(address()).to.match(/^\/login/);
+    expect(app.sql('SELECT * FROM users')).to.eql([]);
+    await throughMock('Continue with GitLab', 'ada');
+    expect(address()).to.equal('/profile');
   });
 
   it('links a provider, signs in with it, and unlinks it', async () => {
-    await register('lovelace');
-    await press('Profile');
+    await page.goto('/profile');
+    await press('Create an account');
+    await send('Create account', { username: 'lovelace', password: PASSWORD });
+    expect(address()).to.equal('/profile');
     await throughMock('Link GitLab', 'countess');
     expect(await notice()).to.include('is linked');
     await press('Sign out');
@@ -122,14 +125,15 @@ describe('notes app: in Chromium', function () {
     expect((await other.logIn('ada', 'battery staple')).status).to.equal(200);
   });
 
-  it('keeps markup in names, notes and addresses as text', async () => {
+  it('keeps markup in names and notes as text', async () => {
     const markup = '"></textarea><marquee>hi</marquee>';
     const expectText = async (text) => {
       expect(await text).to.equal(markup);
       expect(await page.locator('marquee').count()).to.equal(0);
     };
-    await page.goto(`/login?returnTo=${encodeURIComponent(markup)}`);
-    await expectText(page.inputValue('[name=returnTo]'));
+    await page.goto('/login');
+    await send('Sign in', { username: markup, password: PASSWORD });
+    await expectText(page.inputValue('[name=username]'));
     await register(markup);
     await send('Add note', { text: markup });
     await expectText(page.innerText('.note'));

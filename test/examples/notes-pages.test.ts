@@ -71,6 +71,9 @@ describe('notes app: pages over HTTP', () => {
     const start = await visitor.get('/auth/gitlab?returnTo=//elsewhere.example');
     const back = await visitor.post(start.location, { form: { username: 'bob' } });
     expect((await visitor.get(back.location)).location).to.equal('/notes');
+
+    const form = { username: 'eve', password: PASSWORD, returnTo: '//elsewhere.example' };
+    expect((await app.visitor().submit('/register', form)).location).to.equal('/notes');
   });
 
   it('has no route for a strategy that is not a provider', async () => {
@@ -91,6 +94,15 @@ describe('notes app: pages over HTTP', () => {
     expect(status).to.equal(502);
     expect(text).to.include('provider is not answering');
     expect(logged.join()).to.include('SignInError');
+  });
+
+  it('sets no cookie when the store fails half-way through a login', async () => {
+    app.sessionSQL(`CREATE TRIGGER failing BEFORE INSERT ON sessions WHEN NEW.data LIKE '%passport%'
+      BEGIN SELECT RAISE(ABORT, 'disk full'); END`);
+    const { status, headers, text } = await app.visitor().signInWith('github', 'bob');
+    expect([status, headers.get('set-cookie')]).to.eql([500, null]);
+    expect(text).not.to.include('disk full');
+    expect(logged.join()).to.include('disk full');
   });
 
   it('puts no words from a link on the page', async () => {

@@ -43,6 +43,7 @@ export async function openNotes(env = {}) {
     dataDir: settings.dataDir,
     visitor: (headers) => new NotesVisitor(app.url, headers),
     sql: (sql, ...values) => query('notes.db', sql, ...values),
+    sessionSQL: (sql) => query('sessions.db', sql),
     /** The text of every stored session. */
     storedSessions: () =>
       query('sessions.db', 'SELECT data FROM sessions WHERE data IS NOT NULL').map((it) => it.data),

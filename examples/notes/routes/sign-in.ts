@@ -1,5 +1,5 @@
 import { Router, type Request, type Response } from 'express';
-import { signOut } from 'passport-signin';
+import { returnPathOf, signOut } from 'passport-signin';
 import type { Services } from '../app.js';
 import { userOf, type Auth } from '../auth.js';
 import { onRefusal } from '../errors.js';
@@ -14,18 +14,18 @@ export function signInRoutes(services: Services, { passport, authenticate }: Aut
     res.render('login', {
       // Someone who signs in again gets only their own ways in: another would make a new account.
       providers: req.user ? users.linked(userOf(req), providers) : providers,
-      returnTo: textOf(req.body?.returnTo ?? req.query.returnTo), // The strategies check it.
+      returnTo: returnPathOf(req),
       username: textOf(req.body?.username),
     });
   }
   const showRegister = (req: Request, res: Response) =>
-    res.render('register', { username: textOf(req.body?.username) });
+    res.render('register', { returnTo: returnPathOf(req), username: textOf(req.body?.username) });
   const goOn = (req: Request, res: Response) =>
     res.redirect(303, req.authInfo?.returnTo ?? '/notes');
 
   async function signUp(req: Request, res: Response) {
     await register(req, services);
-    res.redirect(303, '/notes');
+    res.redirect(303, returnPathOf(req) ?? '/notes');
   }
   router.get('/register', showRegister);
   router.post('/register', signUp, onRefusal(showRegister));
@@ -33,9 +33,14 @@ export function signInRoutes(services: Services, { passport, authenticate }: Aut
   router.get('/login', showLogin);
   router.post('/login', authenticate('local'), goOn, onRefusal(showLogin));
 
-  const goBack = onRefusal((req, res, { code }) =>
-    res.redirect(303, `${req.user ? '/profile' : '/login'}?notice=${code}`),
-  );
+  const goBack = onRefusal((req, res, { code }) => {
+    if (req.user) return res.redirect(303, `/profile?notice=${code}`);
+    const query = new URLSearchParams({
+      notice: code,
+      returnTo: req.authInfo?.returnTo ?? '/notes',
+    });
+    res.redirect(303, `/login?${query}`);
+  });
   for (const { name } of providers) {
     router.get(`/auth/${name}`, passport.authenticate(name));
     router.get(`/auth/${name}/callback`, authenticate(name), goOn, goBack); // Also ends a link.
