@@ -1,4 +1,4 @@
-import { misconfigured, SignInError } from '../lib/errors.js';
+import { SignInError } from '../lib/errors.js';
 import { callable, checkOptions, must, optional, text } from '../lib/options.js';
 import type { SignInRequest } from '../lib/passport/request.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
@@ -13,6 +13,8 @@ import { fieldsOf, type Awaitable } from '../lib/values.js';
 // Fixed texts, since they go into a header.
 const INVALID = 'error="invalid_token", error_description="The token is invalid or has expired"';
 const TOO_OLD = 'error="insufficient_user_authentication", error_description="Sign in again"'; // RFC 9470
+
+type LogIn = (user: unknown, options: unknown, ...rest: unknown[]) => unknown;
 
 /** The options of `BearerStrategy`. */
 export interface BearerOptions<User = Express.User, Id extends UserId = UserId> {
@@ -61,17 +63,13 @@ export class BearerStrategy<
     const user = asUser<User>(await findUser(id), 'findUser');
     if (!user) return this.challenge(INVALID);
 
-    const { maxAge, session, assignProperty } = options;
+    const { maxAge, session } = options;
     if (maxAge !== undefined && !isRecent(Number(claimsIn(token).iat) * 1000, maxAge)) {
       return this.challenge(TOO_OLD, `max_age="${Math.floor(maxAge)}"`);
     }
-    if (session === false || assignProperty || !req.session)
-      return (host) => host.success(user, {});
     if (session === true) return success(req, options, { user, info: {} });
-    throw misconfigured(
-      `Give this route { session: false }: passport.authenticate('${this.name}', { session: ` +
-        'false }). Otherwise Passport would turn the token into a login that outlives it.',
-    );
+    if (session !== false) withholdLogin(req, options);
+    return (host) => host.success(user, {});
   }
 
   /** RFC 6750, 3. A string, since only that reaches `WWW-Authenticate`. */
@@ -79,6 +77,17 @@ export class BearerStrategy<
     const { realm = 'api' } = this.bearerOptions;
     return (host) => host.fail([`Bearer realm="${realm}"`, ...details].join(', '), 401);
   }
+}
+
+/**
+ * On a route that forgot `session: false`, Passport would turn the token into a login that outlives
+ * it. Its own call to `logIn` is known by the route's options, so the app's calls are left alone.
+ */
+function withholdLogin(req: SignInRequest & { logIn?: LogIn }, route: RouteOptions): void {
+  const { logIn } = req;
+  if (!logIn) return;
+  req.logIn = (user, options, ...rest) =>
+    logIn.call(req, user, options === route ? { session: false } : options, ...rest);
 }
 
 /** Never from the query or the body: those end up in logs, and foreign pages can send them. */

@@ -115,11 +115,10 @@ describe('BearerStrategy', () => {
     expect([...app.client.cookies]).to.eql(cookies);
   });
 
-  it('makes no login on a route that forgot session: false, and says what to add', async () => {
+  it('makes no login on a route that forgot session: false', async () => {
     const app = await start({ route: {} });
     const reply = await app.client.get('/api', bearing(await tokens.issue('ada')));
-    expect(codeOf(reply)).to.equal('misconfigured');
-    expect(reply.json.error.message).to.include('{ session: false }');
+    expect([reply.json, reply.headers.get('set-cookie')]).to.eql([{ id: 'ada' }, null]);
     expect(await app.storedSessions()).to.eql([]);
     expect((await app.client.get('/api')).status).to.equal(401);
   });
