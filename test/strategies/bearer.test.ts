@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { decodeJwt, decodeProtectedHeader, SignJWT } from 'jose';
 import { BearerStrategy, userTokens } from 'passport-signin';
-import { codeOf, startApp } from '../support/app.js';
+import { startApp } from '../support/app.js';
 import { closingAfterEach } from '../support/http.js';
 
 const secret = 'a secret of more than thirty-two bytes';
