@@ -20,10 +20,14 @@ export const entryPoints = Object.entries(manifest.exports)
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'passport-signin-')));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
+// A git install may compile SQLite only to throw it away, and unoptimised is much quicker.
+const env = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0' };
+
 /** Gives a program's output, or throws with it. */
 export function run(cwd, program, ...args) {
   const { status, stdout, stderr, error } = spawnSync(program, args, {
     cwd,
+    env,
     encoding: 'utf8',
     timeout: LONG_MS,
   });
