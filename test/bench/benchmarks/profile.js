@@ -20,6 +20,7 @@ const PARTS = [
   ['Ours: `userIdSessions` and the guard', /bench\/dist\//],
   ["The app's user look-up", /bench\/servers\/signed-in\.js/],
   ['Express', /node_modules\/(express|router)\//],
+  [REST, /^node:(_http_outgoing|_http_server|net) /],
 ];
 
 /** Each part's share of the samples in which the process was not idle. */
@@ -62,9 +63,7 @@ export async function run() {
   printTable(
     ['Part', 'Bare Express, µs', 'Signed in, µs', 'Difference'],
     [
-      ...[...PARTS.map(([part]) => part), REST].map((part) =>
-        row(part, microseconds.bare(part), microseconds.ours(part)),
-      ),
+      ...PARTS.map(([part]) => row(part, microseconds.bare(part), microseconds.ours(part))),
       row('Total', totals.bare.cpu, totals.ours.cpu),
     ],
   );

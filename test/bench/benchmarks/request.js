@@ -35,7 +35,7 @@ export async function run() {
     const server = await start('signed-in', { ...settings, file, users: SESSIONS });
     contenders[label] = { server, visitors: await logIn(server, SESSIONS), file, idle };
   }
-  const rounds = { warmUp: 5, rounds: 21 };
+  const rounds = { warmUp: 5, rounds: 15 };
   const results = await inRounds(contenders, rounds, async ({ server, visitors, file, idle }) => {
     if (idle) age(file);
     return { cpu: await cpuPerRequest(server, visitors) };

@@ -1,6 +1,6 @@
 import { Agent, request } from 'node:http';
 
-const TIMEOUT_MS = 120_000;
+const TIMEOUT_MS = 300_000;
 const agent = new Agent({ keepAlive: true });
 
 /** One request, a POST if it has a `form`. Gives `{ status, location, cookie, text }`. */
