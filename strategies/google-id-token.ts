@@ -3,14 +3,15 @@ import { SignInError } from '../lib/errors.js';
 import { identityChecks, type IdentityOptions } from '../lib/oauth/settings.js';
 import { callable, checkOptions, must, protective, text } from '../lib/options.js';
 import { withRequest, type Identity } from '../lib/passport/identity.js';
-import { appRequestOf, currentUser, type SignInRequest } from '../lib/passport/request.js';
+import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
+import { appRequestOf, type SignInRequest } from '../lib/passport/request.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
 import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { success } from '../lib/passport/success.js';
 import { checkVerify, runVerify, type Verify } from '../lib/passport/verify.js';
 import { returnPathOf } from '../lib/session/return-path.js';
 import { checkCookieCanBeSet } from '../lib/session/session.js';
-import { IdTokenClient } from '../lib/tokens/id-token-client.js';
+import { IdTokenClient } from '../lib/oauth/id-token-client.js';
 import { checkNotForged } from '../lib/tokens/one-tap-csrf.js';
 import { fieldsOf, textOf, type Awaitable } from '../lib/values.js';
 import { google, type GoogleOptions } from './google.js';
@@ -57,7 +58,7 @@ export class GoogleIdTokenStrategy extends SignInStrategy {
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
     const token = tokenIn(req);
     checkNotForged(req);
-    const linkTo = options.assignProperty === 'account' ? userToLink(req) : undefined;
+    const linkTo = isAuthorizeRoute(options) ? userToLink(req) : undefined;
     if (options.session !== false) checkCookieCanBeSet(req);
 
     const identity = await this.idTokens.identify(token, await this.nonceFor(req));
@@ -86,13 +87,6 @@ function tokenIn({ method, body }: SignInRequest): string {
     'missing_credentials',
     'Post the ID token as "credential", in a form or as JSON, to a route that has a body parser.',
   );
-}
-
-/** `passport.authorize` links an account. */
-function userToLink(req: SignInRequest): Express.User {
-  const user = currentUser(req);
-  if (user) return user;
-  throw new SignInError('not_signed_in', 'Sign in before you link an account.');
 }
 
 function clientIDs(value: unknown): string[] {

@@ -3,7 +3,7 @@ import { misconfigured, SignInError } from '../errors.js';
 import type { Fields } from '../values.js';
 import type { Account, ProviderContext } from './provider.js';
 
-export function accountFromClaims(claims: Fields): Account {
+function accountFromClaims(claims: Fields): Account {
   return {
     id: claims.sub,
     profile: {

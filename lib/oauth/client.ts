@@ -3,18 +3,18 @@ import { KeyObject } from 'node:crypto';
 import { digestOf, sameSecret } from '../crypto.js';
 import { attributed, misconfigured, SignInError } from '../errors.js';
 import { checkOptions, optional, type OptionChecks } from '../options.js';
-import { compact, fieldsOf, isFields, textOf, type Awaitable, type Fields } from '../values.js';
+import { compact, fieldsOf, isFields, textOf, type Fields } from '../values.js';
+import { accountIn, admittedIdentity } from './admission.js';
 import type { Attempt, CallbackParams, Client, SignOutURLOptions, StartOptions } from './api.js';
 import { discover, endpointsFor, type Server } from './endpoints.js';
 import { httpFor, withQuery, type Http, type ProviderRequest } from './http.js';
 import { keyPrefixFor } from './identity-key.js';
-import { identityOf, idIn, profileOf } from './identity.js';
-import type { ClientIdentity, Profile, Tokens } from './identity.js';
+import { profileOf, type ClientIdentity, type Profile, type Tokens } from './identity.js';
 import type { Derived, Endpoints, ProviderBasics, ProviderContext } from './provider.js';
 import { apiBodyOf } from './refusals.js';
 import { extraParams, providerChecks, scopeList, type Settings } from './settings.js';
 
-export const ATTEMPT_LIFETIME_MS = 15 * 60 * 1000;
+const ATTEMPT_LIFETIME_MS = 15 * 60 * 1000;
 
 /** What a finished exchange gives. */
 export type Grant = Pick<ProviderContext, 'tokens' | 'claims' | 'tokenReply'>;
@@ -156,9 +156,7 @@ export abstract class BaseClient<Own = object> implements Client {
       }
       const grant = { tokens, claims: undefined, tokenReply: {} };
       const context = await this.#contextFor(grant, {}, true);
-      const account = await reading(() => this.#provider.identify(context));
-      idIn(account);
-      return profileOf(account);
+      return profileOf(await accountIn(this.#provider, context));
     });
   }
 
@@ -175,17 +173,9 @@ export abstract class BaseClient<Own = object> implements Client {
   }
 
   protected async identify(grant: Grant, callback: Fields): Promise<ClientIdentity> {
-    const provider = this.#provider;
     const context = await this.#contextFor(grant, callback, !!this.#options.profile);
-    const [account, admitted] = await Promise.allSettled([
-      reading(() => provider.identify(context)),
-      reading(() => (provider.admits ? provider.admits(context) : true)),
-    ]);
-    if (account.status === 'rejected') throw account.reason;
     const names = { name: this.name, keyPrefix: this.#keyPrefix };
-    const identity = identityOf(account.value, names, this.#options);
-    if (admitted.status === 'rejected') throw admitted.reason;
-    if (admitted.value !== true) throw notAllowed();
+    const identity = await admittedIdentity(this.#provider, context, names);
     return this.#options.tokens ? { ...identity, tokens: grant.tokens } : identity;
   }
 
@@ -251,20 +241,6 @@ export function stateMismatch(): SignInError {
     'state_mismatch',
     'This sign-in has expired, was used already, or was not started here. Please start again.',
   );
-}
-
-export function notAllowed(): SignInError {
-  return new SignInError('not_allowed', 'This account is not among those that may sign in here.');
-}
-
-/** A description may trust a reply's shape: if it stumbles, the reply is at fault. */
-async function reading<T>(hook: () => Awaitable<T>): Promise<T> {
-  try {
-    return await hook();
-  } catch (cause) {
-    if (cause instanceof SignInError) throw cause;
-    throw new SignInError('provider_error', "The provider's reply could not be read.", { cause });
-  }
 }
 
 /** A repeated parameter becomes a list, so that no check takes it for a string. */

@@ -1,5 +1,4 @@
-import { digestOf } from '../crypto.js';
-import { misconfigured, SignInError } from '../errors.js';
+import { SignInError } from '../errors.js';
 import type { Client } from '../oauth/api.js';
 import { stateMismatch, type BaseClient } from '../oauth/client.js';
 import { clientFor } from '../oauth/create-client.js';
@@ -13,13 +12,14 @@ import {
   keepAttempt,
   type PendingAttempt,
 } from '../session/attempts.js';
-import { storedLoginOf } from '../session/login-record.js';
 import { returnPathOf } from '../session/return-path.js';
 import { checkCookieCanBeSet, isNewSession, requireSession } from '../session/session.js';
-import { compact, fieldsOf, type Fields } from '../values.js';
+import { compact, type Fields } from '../values.js';
+import { callbackIn } from './callback.js';
 import { withRequest, type Identity } from './identity.js';
-import { relay, relayed, RELAY_PARAM } from './posted-callback.js';
-import { addressOf, currentUser, queryOf, type SignInRequest } from './request.js';
+import { isAuthorizeRoute, loginDigestOf, userToLink } from './linking.js';
+import { relay } from './posted-callback.js';
+import type { SignInRequest } from './request.js';
 import type { RouteOptions } from './route-options.js';
 import { SignInStrategy, type Outcome } from './strategy.js';
 import { success } from './success.js';
@@ -45,34 +45,12 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
 
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
     requireSession(req);
-    const { engine } = this;
-    const form = fieldsOf(req.method === 'POST' && req.body);
-    const isAtCallback = this.isAtCallback(req, options);
-    if (engine.isAnswer(form) && (isAtCallback || engine.stateIn(form) !== undefined)) {
-      if (!isNewSession(req)) return this.finish(req, options, form);
-      return relay(
-        req,
-        form,
-        engine,
-        this.callbackURLFor(req, options) ?? engine.options.callbackURL,
-      );
-    }
-
-    const query = queryOf(req);
-    if (RELAY_PARAM in query) {
-      return this.finish(req, options, await relayed(query[RELAY_PARAM], engine));
-    }
-    // A start route may have a `state` of the app's in its query, but the callback route does not.
-    const isCallback =
-      engine.isAnswer(query) || (isAtCallback && engine.stateIn(query) !== undefined);
-    if (isCallback && !engine.restartsOn(query)) return this.finish(req, options, query);
-    if (isAtCallback && hasUnreadForm(req)) {
-      throw misconfigured(
-        'The provider posted a form that nothing parsed. Put express.urlencoded(), or your ' +
-          "host's form parser, before the callback route.",
-      );
-    }
-    return this.start(req, options);
+    const callbackURL = this.callbackURLFor(req, options) ?? this.engine.options.callbackURL;
+    const callback = await callbackIn(req, this.engine, callbackURL);
+    if (!callback) return this.start(req, options);
+    if (req.method === 'POST' && isNewSession(req))
+      return relay(req, callback, this.engine, callbackURL);
+    return this.finish(req, options, callback);
   }
 
   /** For an adapter whose callback URL depends on the request. */
@@ -127,7 +105,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     attempt: PendingAttempt,
     callback: Fields,
   ): Promise<Outcome> {
-    const linkTo = attempt.linkFor === undefined ? undefined : currentUser(req);
+    const linkTo = attempt.linkFor === undefined ? undefined : userToLink(req);
     const identity = await this.engine.finish(attempt, callback);
     const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
 
@@ -164,31 +142,6 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     });
     return attempt;
   }
-
-  private isAtCallback(req: SignInRequest, options: RouteOptions): boolean {
-    const callbackURL = this.callbackURLFor(req, options) ?? this.engine.options.callbackURL;
-    return addressOf(req).split('?')[0] === new URL(callbackURL).pathname;
-  }
-}
-
-/** `passport.authorize` is `authenticate` with this option. */
-export function isAuthorizeRoute(options: RouteOptions): boolean {
-  return options.assignProperty === 'account';
-}
-
-/** Stands for the session's user. A digest, since an app's serializer may store a whole record. */
-function loginDigestOf(req: SignInRequest): string {
-  const login = storedLoginOf(req);
-  if (login === undefined || currentUser(req) === undefined) {
-    throw new SignInError('not_signed_in', 'Sign in before you link an account.');
-  }
-  return digestOf(login);
-}
-
-function hasUnreadForm(req: SignInRequest): boolean {
-  const { 'content-type': type = '', 'content-length': length } = req.headers;
-  const isUnread = req.body === undefined || fieldsOf(req).readableEnded === false;
-  return req.method === 'POST' && type.includes('urlencoded') && Number(length) > 0 && isUnread;
 }
 
 function sessionLost(): SignInError {

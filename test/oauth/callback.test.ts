@@ -1,10 +1,12 @@
 import { inspect } from 'node:util';
 import { expect } from 'chai';
+import express from 'express';
+import session from 'express-session';
 import express4 from 'express4';
 import fc from 'fast-check';
 import { SignInError } from 'passport-signin';
 import { codeOf } from '../support/app.js';
-import { closingAfterEach } from '../support/http.js';
+import { closingAfterEach, serve, Visitor } from '../support/http.js';
 import { CLIENT, startSite, withParams } from '../support/stand-in.js';
 
 describe('callbacks', () => {
@@ -110,6 +112,16 @@ describe('callbacks', () => {
       expect(codeOf(await site.app.visitor().get(location))).to.equal('session_lost');
       expect(codeOf(await ada.get(location.slice(0, -4)))).to.equal('state_mismatch');
       expect((await ada.get(location)).status).to.equal(200);
+    });
+
+    it('says so when no parser has read the form', async () => {
+      const app = express().use(session({ secret: 's', resave: false, saveUninitialized: false }));
+      app.set('env', 'test').use(site.app.passport.authenticate('oidc'));
+      const visitor = new Visitor(closing(await serve(app)).url);
+      const { status, text } = await visitor.post('/auth/oidc/callback', {
+        form: { code: 'a', state: 'b' },
+      });
+      expect([status, text.includes('express.urlencoded()')]).to.eql([500, true]);
     });
 
     it('refuses a form that is too large to pass on', async () => {

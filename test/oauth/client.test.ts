@@ -4,7 +4,7 @@ import { createClient, github, GitHubStrategy, gitlab, google, SignInError } fro
 import { startMockProvider } from 'passport-signin/mock';
 import { startApp } from '../support/app.js';
 import { closingAfterEach, serve, Visitor } from '../support/http.js';
-import { later } from '../support/stand-in.js';
+import { later } from '../support/clock.js';
 
 describe('createClient', () => {
   const closing = closingAfterEach();

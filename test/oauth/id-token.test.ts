@@ -2,7 +2,8 @@ import { expect } from 'chai';
 import { UnsecuredJWT } from 'jose';
 import { codeOf } from '../support/app.js';
 import { closingAfterEach } from '../support/http.js';
-import { CLIENT, later, makeKey, startSite, withParams } from '../support/stand-in.js';
+import { later } from '../support/clock.js';
+import { CLIENT, makeKey, startSite, withParams } from '../support/stand-in.js';
 
 const now = () => Math.floor(Date.now() / 1000);
 

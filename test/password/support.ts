@@ -91,17 +91,6 @@ export async function hurrying(ms, work) {
   }
 }
 
-/** Runs `work` with the clock moved on. */
-export async function later(ms, work) {
-  const { now } = Date;
-  Date.now = () => now() + ms;
-  try {
-    return await work();
-  } finally {
-    Date.now = now;
-  }
-}
-
 export const never = () => new Promise(() => {});
 
 export const rejectionOf = (promise) =>

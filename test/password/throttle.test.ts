@@ -3,13 +3,13 @@ import { RateLimiterMemory } from 'rate-limiter-flexible';
 import { networkOf } from '../../lib/password/address.js';
 import { BoundedLimiter } from '../../lib/password/bounded-limiter.js';
 import { closingAfterEach } from '../support/http.js';
+import { later } from '../support/clock.js';
 import {
   attempt,
   bcryptWork,
   CHEAP_HASH,
   fillQueue,
   hurrying,
-  later,
   never,
   outcomeOf,
   PASSWORD,

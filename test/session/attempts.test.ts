@@ -5,7 +5,8 @@ import session from 'express-session';
 import { hashPassword, LocalStrategy, OidcStrategy } from 'passport-signin';
 import { codeOf } from '../support/app.js';
 import { closingAfterEach } from '../support/http.js';
-import { CLIENT, later, startSite, startStandIn, withParams } from '../support/stand-in.js';
+import { later } from '../support/clock.js';
+import { CLIENT, startSite, startStandIn, withParams } from '../support/stand-in.js';
 
 class TroubledStore extends session.MemoryStore {
   delay = 0;

@@ -6,7 +6,8 @@ import { Passport } from 'passport';
 import { isolate, signOut, userIdSessions } from 'passport-signin';
 import { startApp } from '../support/app.js';
 import { closingAfterEach } from '../support/http.js';
-import { later, startSite } from '../support/stand-in.js';
+import { later } from '../support/clock.js';
+import { startSite } from '../support/stand-in.js';
 
 describe('sessions', () => {
   const closing = closingAfterEach();

@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { SignedInStrategy } from 'passport-signin';
 import { closingAfterEach } from '../support/http.js';
-import { later, startSite } from '../support/stand-in.js';
+import { later } from '../support/clock.js';
+import { startSite } from '../support/stand-in.js';
 
 const PAGE = { headers: { accept: 'text/html,*/*' } };
 

@@ -120,14 +120,3 @@ export function withParams(url, params) {
   }
   return changed.href;
 }
-
-/** Runs `work` with the clock set ahead. */
-export async function later(ms, work) {
-  const { now } = Date;
-  Date.now = () => now() + ms;
-  try {
-    return await work();
-  } finally {
-    Date.now = now;
-  }
-}

@@ -6,7 +6,7 @@ import type { OAuth2Provider } from '../../../lib/oauth/provider.js';
 import type { IdentityOptions } from '../../../lib/oauth/settings.js';
 import { absoluteURL, checkOptions, text, type OptionChecks } from '../../../lib/options.js';
 import type { UserId } from '../../../lib/session/user-id-sessions.js';
-import { IdTokenClient } from '../../../lib/tokens/id-token-client.js';
+import { IdTokenClient } from '../../../lib/oauth/id-token-client.js';
 import { fieldsOf, textOf, type Fields } from '../../../lib/values.js';
 import { github } from '../../github.js';
 import { gitlab } from '../../gitlab.js';

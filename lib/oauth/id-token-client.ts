@@ -1,12 +1,12 @@
 import { misconfigured } from '../errors.js';
-import { notAllowed } from '../oauth/client.js';
-import { endpointsFor } from '../oauth/endpoints.js';
-import { httpFor } from '../oauth/http.js';
-import { verifyIdToken, type Expectations } from '../oauth/id-token.js';
-import { identityOf, type ClientIdentity } from '../oauth/identity.js';
-import { KeySet } from '../oauth/key-set.js';
-import type { OAuth2Provider, ProviderContext } from '../oauth/provider.js';
-import type { IdentityOptions, Settings } from '../oauth/settings.js';
+import { admittedIdentity } from './admission.js';
+import { endpointsFor } from './endpoints.js';
+import { httpFor } from './http.js';
+import { verifyIdToken, type Expectations } from './id-token.js';
+import type { ClientIdentity } from './identity.js';
+import { KeySet } from './key-set.js';
+import type { OAuth2Provider, ProviderContext } from './provider.js';
+import type { IdentityOptions, Settings } from './settings.js';
 
 /** Identifies the bearer of an ID token that a page or mobile app got from the provider itself. */
 export class IdTokenClient<Own> {
@@ -50,8 +50,6 @@ export class IdTokenClient<Own> {
       request: noCalls,
     };
     const keyPrefix = options.keyPrefix ?? provider.keyPrefix ?? provider.name;
-    const account = await provider.identify(context);
-    if (provider.admits && (await provider.admits(context)) !== true) throw notAllowed();
-    return identityOf(account, { name: this.name, keyPrefix }, options);
+    return admittedIdentity(provider, context, { name: this.name, keyPrefix });
   }
 }

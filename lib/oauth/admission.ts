@@ -1,0 +1,41 @@
+// Asks a description who signed in, and whether they may enter.
+import { SignInError } from '../errors.js';
+import type { Awaitable } from '../values.js';
+import { identityOf, idIn, type ClientIdentity } from './identity.js';
+import type { Account, ProviderBasics, ProviderContext } from './provider.js';
+
+/** Both questions are asked at once. A check that cannot be completed never admits. */
+export async function admittedIdentity<Own>(
+  provider: ProviderBasics<Own>,
+  context: ProviderContext<Own>,
+  names: { name: string; keyPrefix: string },
+): Promise<ClientIdentity> {
+  const [account, admitted] = await Promise.allSettled([
+    accountIn(provider, context),
+    reading(() => (provider.admits ? provider.admits(context) : true)),
+  ]);
+  if (account.status === 'rejected') throw account.reason;
+  if (admitted.status === 'rejected') throw admitted.reason;
+  if (admitted.value === true) return identityOf(account.value, names, context.options);
+  throw new SignInError('not_allowed', 'This account is not among those that may sign in here.');
+}
+
+/** Throws unless the account has a usable ID. */
+export async function accountIn<Own>(
+  provider: ProviderBasics<Own>,
+  context: ProviderContext<Own>,
+): Promise<Account> {
+  const account = await reading(() => provider.identify(context));
+  idIn(account);
+  return account;
+}
+
+/** A description may trust a reply's shape: if it stumbles, the reply is at fault. */
+async function reading<T>(hook: () => Awaitable<T>): Promise<T> {
+  try {
+    return await hook();
+  } catch (cause) {
+    if (cause instanceof SignInError) throw cause;
+    throw new SignInError('provider_error', "The provider's reply could not be read.", { cause });
+  }
+}

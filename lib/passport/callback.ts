@@ -1,0 +1,39 @@
+// One route may both start and finish a sign-in, so the request has to show which is meant.
+import { misconfigured } from '../errors.js';
+import type { BaseClient } from '../oauth/client.js';
+import { fieldsOf, type Fields } from '../values.js';
+import { relayed, RELAY_PARAM } from './posted-callback.js';
+import { addressOf, queryOf, type SignInRequest } from './request.js';
+
+/** The provider's answer, good or bad, or undefined if the request starts a sign-in. */
+export async function callbackIn(
+  req: SignInRequest,
+  client: BaseClient,
+  callbackURL: string,
+): Promise<Fields | undefined> {
+  const isAtCallback = addressOf(req).split('?')[0] === new URL(callbackURL).pathname;
+  const hasState = (params: Fields): boolean => client.stateIn(params) !== undefined;
+
+  const form = fieldsOf(req.method === 'POST' && req.body);
+  if (client.isAnswer(form) && (isAtCallback || hasState(form))) return form;
+
+  const query = queryOf(req);
+  if (RELAY_PARAM in query) return relayed(query[RELAY_PARAM], client);
+  // A start route may have a `state` of the app's in its query, but the callback route does not.
+  const isAnswer = client.isAnswer(query) || (isAtCallback && hasState(query));
+  if (isAnswer && !client.restartsOn(query)) return query;
+
+  if (isAtCallback && hasUnreadForm(req)) {
+    throw misconfigured(
+      'The provider posted a form that nothing parsed. Put express.urlencoded(), or your ' +
+        "host's form parser, before the callback route.",
+    );
+  }
+  return undefined;
+}
+
+function hasUnreadForm(req: SignInRequest): boolean {
+  const { 'content-type': type = '', 'content-length': length } = req.headers;
+  const isUnread = req.body === undefined || fieldsOf(req).readableEnded === false;
+  return req.method === 'POST' && type.includes('urlencoded') && Number(length) > 0 && isUnread;
+}

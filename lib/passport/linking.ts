@@ -1,0 +1,27 @@
+import { digestOf } from '../crypto.js';
+import { SignInError } from '../errors.js';
+import { storedLoginOf } from '../session/login-record.js';
+import { currentUser, type SignInRequest } from './request.js';
+import type { RouteOptions } from './route-options.js';
+
+/** `passport.authorize` is `authenticate` with this option. */
+export function isAuthorizeRoute(options: RouteOptions): boolean {
+  return options.assignProperty === 'account';
+}
+
+export function userToLink(req: SignInRequest): Express.User {
+  const user = currentUser(req);
+  if (user) return user;
+  throw notSignedIn();
+}
+
+/** Stands for the session's user. A digest, since an app's serializer may store a whole record. */
+export function loginDigestOf(req: SignInRequest): string {
+  const login = storedLoginOf(req);
+  if (login === undefined || !currentUser(req)) throw notSignedIn();
+  return digestOf(login);
+}
+
+function notSignedIn(): SignInError {
+  return new SignInError('not_signed_in', 'Sign in before you link an account.');
+}
