@@ -32,6 +32,7 @@ const REFUSALS = {
   not_found: [404, 'There is no such page.'],
   username_taken: [409, 'That username is taken.'],
   linked_elsewhere: [409, 'That account already belongs to another user, so it was not linked.'],
+  already_linked: [409, 'You have linked an account of that provider. Unlink it first.'],
   last_way_in: [409, 'That is your only way to sign in. Add another one first.'],
   too_large: [413, 'That is more than we can take in one request.'],
   json_required: [415, 'Send JSON, with the header Content-Type: application/json.'],
@@ -43,7 +44,7 @@ const CONFIRMATIONS = {
   signed_out: 'You are signed out.',
   signed_out_everywhere: 'You are signed out everywhere.',
   linked: 'The account is linked. You can now sign in with it.',
-  unlinked: 'The account is unlinked.',
+  unlinked: 'The account is unlinked, and your other sessions have ended.',
   password_saved: 'Your password is saved, and your other sessions have ended.',
 };
 

@@ -58,6 +58,7 @@ export class Users {
       const owner = this.one(sql, key);
       if (owner && linkTo && owner.id !== linkTo.id) throw new Refusal('linked_elsewhere');
       if (owner) return owner;
+      if (linkTo) this.checkMayLink(linkTo, key);
       const user = linkTo ?? this.one('INSERT INTO users DEFAULT VALUES RETURNING *')!;
       this.db.prepare('INSERT INTO identities (key, userId) VALUES (?, ?)').run(key, user.id);
       return user;
@@ -65,19 +66,40 @@ export class Users {
   }
 
   /** Those of the providers that the user can sign in with. */
-  linked({ id }: User, providers: Provider[]): Provider[] {
-    const find = this.db.prepare('SELECT 1 FROM identities WHERE userId = ? AND key GLOB ?');
-    return providers.filter(({ keyPrefix }) => find.get(id, `${keyPrefix}:*`));
+  linked(user: User, providers: Provider[]): Provider[] {
+    return providers.filter(({ keyPrefix }) => this.hasKeyOf(user, keyPrefix));
   }
 
-  /** Refuses unless a password, or a link to another of the providers that are on, remains. */
-  unlink(user: User, provider: Provider, providers: Provider[]): void {
-    this.atomically(() => {
+  /**
+   * Refuses unless a password, or a link to another of the providers that are on, remains. It ends
+   * the user's sessions, since some may have come through that link.
+   */
+  unlink(user: User, provider: Provider, providers: Provider[]): User {
+    return this.atomically(() => {
+      this.checkStillSignedIn(user);
       const others = this.linked(user, providers).filter((it) => it !== provider);
       if (!user.passwordHash && others.length === 0) throw new Refusal('last_way_in');
       const sql = 'DELETE FROM identities WHERE userId = ? AND key GLOB ?';
       this.db.prepare(sql).run(user.id, `${provider.keyPrefix}:*`);
+      this.renewStamp(user);
+      return this.byId(user.id)!;
     });
+  }
+
+  /** One account for each provider: a second would not show on the profile page. */
+  private checkMayLink(user: User, key: string): void {
+    this.checkStillSignedIn(user);
+    if (this.hasKeyOf(user, key.split(':')[0]!)) throw new Refusal('already_linked');
+  }
+
+  /** `user` was read when the request began, and a slow request can outlast its session. */
+  private checkStillSignedIn({ id, stamp }: User): void {
+    if (this.byId(id)?.stamp !== stamp) throw new Refusal('not_signed_in');
+  }
+
+  private hasKeyOf({ id }: User, keyPrefix: string): boolean {
+    const sql = 'SELECT 1 FROM identities WHERE userId = ? AND key GLOB ?';
+    return this.db.prepare(sql).get(id, `${keyPrefix}:*`) !== undefined;
   }
 
   private one(sql: string, ...values: unknown[]): User | undefined {

@@ -1,4 +1,7 @@
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
 import { expect } from 'chai';
+import { Users } from '../../examples/notes/users.js';
 import { openDatabase } from '../../examples/notes/database.js';
 import { closingAfterEach } from '../support/http.js';
 import { AS_BROWSER, catchingErrorLog, openNotes, PASSWORD } from './notes-support.js';
@@ -118,18 +121,43 @@ describe('notes app: pages over HTTP', () => {
     expect(await bob.user()).to.eql({ id: 2, username: null, providers: ['gitlab'] });
   });
 
+  it('links one account of a provider, so that none can hide behind another', async () => {
+    expect((await ada.link('github', 'thief')).text).to.include('Unlink it first');
+  });
+
+  it('ends the other sessions when an account is unlinked', async () => {
+    await ada.link('gitlab', 'thief');
+    const thief = app.visitor();
+    await thief.signInWith('gitlab', 'thief');
+    await ada.submit('/profile/unlink/gitlab');
+    expect([await thief.user(), (await ada.user()).providers]).to.eql([undefined, ['github']]);
+  });
+
+  it('makes no link for a request that has outlasted its session', () => {
+    const db = new Database(join(app.dataDir, 'notes.db'));
+    const users = new Users(db);
+    const stale = users.ownerOf('gitlab:1');
+    users.renewStamp(stale);
+    expect(() => users.ownerOf('github:2', stale)).to.throw('Sign in');
+    db.close();
+  });
+
   it('never unlinks the last way in', async () => {
     await ada.link('gitlab', 'ada');
-    const replies = await Promise.all(
-      ['github', 'gitlab'].map((name) => ada.submit(`/profile/unlink/${name}`)),
-    );
-    expect(replies.map(({ status }) => status).sort()).to.eql([303, 409]);
+    expect((await ada.submit('/profile/unlink/github')).status).to.equal(303);
+    expect((await ada.submit('/profile/unlink/gitlab')).status).to.equal(409);
     const { providers } = await ada.user();
     expect(providers).to.have.length(1);
 
     await ada.submit('/profile/password', { username: 'ada', password: PASSWORD });
     await ada.submit(`/profile/unlink/${providers[0]}`);
     expect((await ada.user()).providers).to.eql([]);
+  });
+
+  it('keeps one way in when both are unlinked at once', async () => {
+    await ada.link('gitlab', 'ada');
+    await Promise.all(['github', 'gitlab'].map((name) => ada.submit(`/profile/unlink/${name}`)));
+    expect(app.sql('SELECT * FROM identities')).to.have.length(1);
   });
 
   it('does not count a link to a provider that is off', async () => {

@@ -1,7 +1,7 @@
 import { Router, type Request, type Response } from 'express';
 import { signOut } from 'passport-signin';
 import type { Services } from '../app.js';
-import { userOf, type Auth } from '../auth.js';
+import { logIn, userOf, type Auth } from '../auth.js';
 import { onRefusal } from '../errors.js';
 import { changePassword } from '../passwords.js';
 import { textOf } from '../text.js';
@@ -29,8 +29,10 @@ export function profileRoutes(services: Services, { passport, guard }: Auth) {
 
   for (const provider of providers) {
     const { name } = provider;
-    const unlink = (req: Request, res: Response) => {
-      users.unlink(userOf(req), provider, providers);
+    const unlink = async (req: Request, res: Response) => {
+      const user = users.unlink(userOf(req), provider, providers);
+      await sessions.index?.destroyAllOf(user.id);
+      await logIn(req, user);
       res.redirect(303, '/profile?notice=unlinked');
     };
     const link = passport.authorize(name, { returnTo: '/profile?notice=linked' });

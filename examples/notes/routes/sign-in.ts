@@ -6,7 +6,7 @@ import { onRefusal } from '../errors.js';
 import { register } from '../passwords.js';
 import { textOf } from '../text.js';
 
-export function signInRoutes(services: Services, { passport, authenticate }: Auth) {
+export function signInRoutes(services: Services, { authenticate }: Auth) {
   const { users, providers } = services;
   const router = Router();
 
@@ -42,8 +42,8 @@ export function signInRoutes(services: Services, { passport, authenticate }: Aut
     res.redirect(303, `/login?${query}`);
   });
   for (const { name } of providers) {
-    router.get(`/auth/${name}`, passport.authenticate(name));
-    router.get(`/auth/${name}/callback`, authenticate(name), goOn, goBack); // Also ends a link.
+    // The callback also ends a link.
+    router.get([`/auth/${name}`, `/auth/${name}/callback`], authenticate(name), goOn, goBack);
   }
 
   router.post('/logout', async (req, res) => {
