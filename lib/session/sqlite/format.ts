@@ -7,7 +7,7 @@ export interface SessionFields extends Fields {
   cookie: Fields;
 }
 
-const LAST_DATE = 8.64e15;
+export const LAST_DATE = 8.64e15;
 
 export function encode(session: unknown): string {
   if (!isFields(session)) throw misconfigured('SqliteSessionStore: a session must be an object.');

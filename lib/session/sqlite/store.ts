@@ -28,6 +28,8 @@ const DEFAULT_PRUNE_SECONDS = 15 * 60;
 /** A touch that would move the expiry by less than this share of the lifetime is not written. */
 const TOUCH_SHARE = 0.01;
 
+const MAX_DEPTH = 50;
+
 const BaseStore: typeof Store = loadPeer<{ Store: typeof Store }>('express-session').Store;
 
 /** An express-session store in a SQLite file. A session that it destroyed cannot be written back. */
@@ -42,6 +44,8 @@ export class SqliteSessionStore extends BaseStore {
   private readonly loadedKey = Symbol('loaded');
   /** Takes a row's expiry from `get` to `createSession`, so that `touch` needs no second read. */
   private lastRead: { session: unknown; expires: number } | undefined;
+  /** How many callbacks are running inside one another. */
+  private depth = 0;
   private closed = false;
 
   /** Takes the file's path, or a better-sqlite3 database that the app opened and will close. */
@@ -218,10 +222,18 @@ export class SqliteSessionStore extends BaseStore {
   }
 
   private answer<Result>(callback: Callback<Result> | undefined, work: () => Result): void {
-    callBack(callback, () => {
-      this.checkOpen();
-      return work();
-    });
+    // A loop that makes each call from the last one's callback would overflow the stack.
+    const isDeep = callback && this.depth >= MAX_DEPTH;
+    const reply: typeof callback = isDeep ? (...args) => setImmediate(callback, ...args) : callback;
+    this.depth++;
+    try {
+      callBack(reply, () => {
+        this.checkOpen();
+        return work();
+      });
+    } finally {
+      this.depth--;
+    }
   }
 
   private promise<Result>(work: () => Result): Promise<Result> {

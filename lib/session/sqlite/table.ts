@@ -1,6 +1,6 @@
 import { misconfigured } from '../../errors.js';
 import { prepare, writerFor, type SqliteDatabase, type Statement } from './database.js';
-import { DAMAGED, decode, loginsOf } from './format.js';
+import { DAMAGED, decode, LAST_DATE, loginsOf } from './format.js';
 import { namesFor } from './schema.js';
 
 /** How long a destroyed ID is refused: far longer than any request that could still hold it. */
@@ -16,6 +16,11 @@ interface Ending {
   remove: Statement;
 }
 
+/** SQLite sorts text above every number, so a damaged date would otherwise never pass. */
+function unexpired(now: string): string {
+  return `expires > ${now} AND expires <= ${LAST_DATE}`;
+}
+
 /** The store's SQL. Times are epoch milliseconds, and a row is live while `expires` is ahead. */
 export class SessionTable {
   private readonly write;
@@ -24,17 +29,17 @@ export class SessionTable {
   constructor(db: SqliteDatabase, table: string) {
     const { sessions, logins, tombstones, damaged } = namesFor(table);
     const statement = <Result>(sql: string): Statement<Result> => prepare<Result>(db, sql);
-    const live = `expires > @now AND NOT ${DAMAGED}`;
+    const live = `${unexpired('@now')} AND NOT ${DAMAGED}`;
     const ofUser = `serial IN (SELECT serial FROM ${logins} WHERE login = @login)`;
     const rows = (which: string): Statement<RowWithId> =>
       statement<RowWithId>(
-        `SELECT id, data, expires FROM ${sessions} WHERE ${which} AND expires > @now ORDER BY serial`,
+        `SELECT id, data, expires FROM ${sessions} WHERE ${which} AND ${unexpired('@now')} ORDER BY serial`,
       ).raw();
     const count = (which: string): Statement<number> =>
       statement<number>(`SELECT count(*) FROM ${sessions} WHERE ${which} AND ${live}`).pluck();
     const length = statement<number>(`
-      SELECT (SELECT count(*) FROM ${sessions} WHERE expires > @now)
-        - (SELECT count(*) FROM ${sessions} INDEXED BY ${damaged} WHERE expires > @now AND ${DAMAGED})
+      SELECT (SELECT count(*) FROM ${sessions} WHERE ${unexpired('@now')})
+        - (SELECT count(*) FROM ${sessions} INDEXED BY ${damaged} WHERE ${unexpired('@now')} AND ${DAMAGED})
     `).pluck();
     // Expired rows get a tombstone too, since a request that is still running could renew them.
     const ending = (which: string): Ending => ({
@@ -48,7 +53,7 @@ export class SessionTable {
     this.write = writerFor(db);
     this.sql = {
       read: statement<Row>(
-        `SELECT data, expires FROM ${sessions} WHERE id = ? AND expires > ?`,
+        `SELECT data, expires FROM ${sessions} WHERE id = ? AND ${unexpired('?')}`,
       ).raw(),
       all: rows('1'),
       allOf: rows(ofUser),

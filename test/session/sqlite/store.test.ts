@@ -68,6 +68,26 @@ describe('SqliteSessionStore', () => {
         expect(await idsOf(store, 1)).to.deep.equal(['good']);
       });
     }
+
+    it('reads a row with a damaged expiry as no session', async () => {
+      const store = open();
+      await call(store, 'set', 'bad', sessionFor(1, DAY));
+      connect().exec("UPDATE sessions SET expires = 'junk'");
+      expect(await call(store, 'get', 'bad')).to.equal(null);
+      expect([await call(store, 'all'), await call(store, 'length')]).to.eql([[], 0]);
+    });
+
+    it('takes a long chain of calls, each from the callback before it', async () => {
+      const store = open();
+      const count = await new Promise((resolve, reject) => {
+        const next = (made) =>
+          store.get('a', (error) =>
+            error ? reject(error) : made < 20_000 ? next(made + 1) : resolve(made),
+          );
+        next(1);
+      });
+      expect(count).to.equal(20_000);
+    });
   });
 
   describe('expiry', () => {
