@@ -26,7 +26,25 @@ export function keyMaterialOf(value: unknown): KeyMaterial {
   const written = isBytes ? Buffer.from(value).toString() : text(value);
   if (written.includes('-----BEGIN')) return { key: fromPEM(written) };
   if (/^\s*\{.*"kty"/s.test(written)) return fromJWK(readable(() => JSON.parse(written) as Fields));
-  return { key: createSecretKey(secretKey(value)) };
+  const secret = Buffer.from(secretKey(value));
+  must(
+    ![secret, Buffer.from(written, 'base64')].some(looksLikeKey),
+    "looks like a key in another form, or a key file's name: give the key as PEM or JWK",
+  );
+  return { key: createSecretKey(secret) };
+}
+
+function looksLikeKey(bytes: Buffer): boolean {
+  const written = bytes.toString('latin1');
+  if (/-----BEGIN|"kty"|^(ssh|ecdsa)-\S+ AAAA|\.(pem|key|pub|der|jwk|json)$/.test(written))
+    return true;
+  return (['spki', 'pkcs1'] as const).some((type) => {
+    try {
+      return !!createPublicKey({ key: bytes, format: 'der', type });
+    } catch {
+      return false;
+    }
+  });
 }
 
 function checked(key: KeyObject): KeyObject {

@@ -175,6 +175,15 @@ describe('userTokens', () => {
       expect(await rejection(checker.issue(0))).to.include({ code: 'misconfigured' });
     });
 
+    it('refuses a public key in a form that it does not read', () => {
+      const publicKey = createPublicKey(rsa);
+      const der = publicKey.export({ type: 'spki', format: 'der' });
+      const path = '/etc/the-app/keys/the-previous-key.pem';
+      for (const key of [der, der.toString('base64'), btoa(pemOf(publicKey)), path]) {
+        expect(() => make({ keys: [rsa, key] })).to.throw('looks like a key');
+      }
+    });
+
     it('never takes a public key for a secret', async () => {
       const token = await make({ keys: [rsa] }).issue('ada');
       const publicKey = createPublicKey(rsa);
