@@ -3,7 +3,7 @@ import { absoluteURL, checkOptions, must, optional, text } from '../lib/options.
 import { addressOf, currentUser, type SignInRequest } from '../lib/passport/request.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
 import { SignInStrategy, type Actions, type Outcome } from '../lib/passport/strategy.js';
-import { isRecent, loginRecordOf } from '../lib/session/login-record.js';
+import { isRecent, loginTimeOf } from '../lib/session/login-record.js';
 import { localPath } from '../lib/session/return-path.js';
 import { requireSession } from '../lib/session/session.js';
 
@@ -30,7 +30,7 @@ export class SignedInStrategy extends SignInStrategy {
 
   protected decide(req: SignInRequest, { maxAge, session }: RouteOptions): Outcome {
     const user = currentUser(req);
-    if (user && (maxAge === undefined || isRecent(loginRecordOf(req).at, maxAge))) {
+    if (user && (maxAge === undefined || isRecent(loginTimeOf(req), maxAge))) {
       // With sessions on, `success` would log in again and so renew the session.
       return (host) => (session === false ? host.success(user) : pass(host, req, user));
     }

@@ -7,13 +7,18 @@ interface Reply {
   hasHeader(name: string): boolean;
 }
 
+type Hook = (request: unknown, reply: Reply, done: () => void) => void;
+
 interface Route {
+  preValidation: Hook[] | null;
+  preHandler: Hook[] | null;
   handler: (request: unknown, reply: Reply) => unknown;
 }
 
 /**
  * It sends a redirect or a 401 without waiting for it to leave. While an `onSend` hook holds that
- * reply up, as a session store on the network does, Fastify would run the guarded handler.
+ * reply up, as a session store on the network does, Fastify would go on to the later hooks
+ * and the guarded handler, and a second reply from one of them would end the process.
  */
 export function skipHandlerOnceRefused(req: SignInRequest): void {
   if (!('passport' in req)) return;
@@ -23,7 +28,11 @@ export function skipHandlerOnceRefused(req: SignInRequest): void {
   const route = Reflect.get(req, key) as Route;
   const handler: Route['handler'] = (request, reply) =>
     isRefusal(reply) ? undefined : route.handler(request, reply);
-  Reflect.set(req, key, overriding(route, { handler }));
+  const gate: Hook = (_request, reply, done) => void (isRefusal(reply) || done());
+  const gated = (hooks: Hook[] | null): Hook[] | null => hooks && [gate, ...hooks];
+  const { preValidation, preHandler } = route;
+  const steps = { preValidation: gated(preValidation), preHandler: gated(preHandler), handler };
+  Reflect.set(req, key, overriding(route, steps));
 }
 
 /** A status alone may be a custom callback's, which leaves the answer to the handler. */

@@ -1,7 +1,7 @@
 import { digestOf } from '../crypto.js';
 import { SignInError } from '../errors.js';
 import { storedLoginOf } from '../session/login-record.js';
-import { currentUser, type SignInRequest } from './request.js';
+import { currentUser, isSessionOwner, type SignInRequest } from './request.js';
 import type { RouteOptions } from './route-options.js';
 
 /** `passport.authorize` is `authenticate` with this option. */
@@ -18,7 +18,7 @@ export function userToLink(req: SignInRequest): Express.User {
 /** Stands for the session's user. A digest, since an app's serializer may store a whole record. */
 export function loginDigestOf(req: SignInRequest): string {
   const login = storedLoginOf(req);
-  if (login === undefined || !currentUser(req)) throw notSignedIn();
+  if (login === undefined || !isSessionOwner(req)) throw notSignedIn();
   return digestOf(login);
 }
 

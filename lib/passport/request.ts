@@ -58,6 +58,24 @@ export function forgetUser(req: SignInRequest): void {
   holder[property] = null;
 }
 
+/** Remembers how to recognise the user whom the session is signed in as. */
+export function markSessionOwner(req: SignInRequest, isOwner: (user: unknown) => boolean): void {
+  const [holder, property] = userSlotOf(req);
+  Reflect.set(holder, ownerKeyFor(property), isOwner);
+}
+
+/** A token may have replaced the request's user, and the session does not vouch for that one. */
+export function isSessionOwner(req: SignInRequest): boolean {
+  const [holder, property] = userSlotOf(req);
+  const isOwner = Reflect.get(holder, ownerKeyFor(property)) as
+    ((user: unknown) => boolean) | undefined;
+  return !!holder[property] && (isOwner?.(holder[property]) ?? true);
+}
+
+function ownerKeyFor(userProperty: string): symbol {
+  return Symbol.for(`passport-signin.owner.${userProperty}`);
+}
+
 /** The path and query that the browser asked for, wherever the route is mounted. */
 export function addressOf(req: SignInRequest): string {
   return req.originalUrl ?? req.url ?? '/';

@@ -1,5 +1,5 @@
 import { misconfigured } from '../errors.js';
-import type { SignInRequest } from '../passport/request.js';
+import { isSessionOwner, type SignInRequest } from '../passport/request.js';
 import { fieldsOf, isFields } from '../values.js';
 import { sessionKeysOf } from './keys.js';
 import { findSession } from './session.js';
@@ -22,6 +22,13 @@ export function storedLoginOf(req: SignInRequest): unknown {
 
 export function loginRecordOf(req: SignInRequest): Partial<LoginRecord> {
   return fieldsOf(findSession(req)?.[sessionKeysOf(req).record]);
+}
+
+/** When the request's user logged in, if this session is theirs and has a record. */
+export function loginTimeOf(req: SignInRequest): number | undefined {
+  // A logout that keeps the session's data leaves the record behind.
+  const isTheirs = storedLoginOf(req) !== undefined && isSessionOwner(req);
+  return isTheirs ? loginRecordOf(req).at : undefined;
 }
 
 /** Whether a login at `at` (epoch milliseconds) meets a route's `maxAge`. No time is not recent. */

@@ -55,6 +55,8 @@ export async function renewKeeping(req: SignInRequest, keep: KeyFilter): Promise
   await save(req).catch(() => undefined);
   carryThroughRenewal(req, keep);
   await regenerate(req);
+  // Another carrier in this request may have brought back what the store failed to drop.
+  dropKeys(requireSession(req), (key) => !keep(key));
 }
 
 /**

@@ -84,8 +84,10 @@ export function reread(req: SignInRequest): Promise<Fields | null> | undefined {
   const store = fieldsOf(req).sessionStore as { get(id: string, done: Callback): void } | undefined;
   const id = storedIdOf(req, requireSession(req));
   if (!store || id === undefined || isNewSession(req)) return undefined;
-  // A store that cannot say must not vouch for a login.
-  const stored = storeCall((done) => store.get(id, done)).catch(() => null);
+  // Stores that keep files report a missing session as an error.
+  const stored = storeCall((done) =>
+    store.get(id, (error, data) => done(fieldsOf(error).code === 'ENOENT' ? null : error, data)),
+  );
   return stored.then((data) => (isFields(data) ? data : null));
 }
 

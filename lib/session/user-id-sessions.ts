@@ -2,7 +2,7 @@ import { digestOf } from '../crypto.js';
 import { misconfigured, toError } from '../errors.js';
 import { callable, checkOptions, optional } from '../options.js';
 import { skipNextLogOut } from '../passport/fastify.js';
-import type { SignInRequest } from '../passport/request.js';
+import { markSessionOwner, type SignInRequest } from '../passport/request.js';
 import { asUser } from '../passport/verify.js';
 import { fieldsOf, type Awaitable } from '../values.js';
 import { sessionKeysOf } from './keys.js';
@@ -59,8 +59,14 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
     stampOf: optional(callable<(user: User) => unknown>),
   });
 
-  async function loginFor(user: User): Promise<[Id, LoginRecord]> {
-    const id = idOf ? idOf(user) : fieldsOf(user).id;
+  const idIn = (user: User): unknown => (idOf ? idOf(user) : fieldsOf(user).id);
+
+  function markOwner(req: SignInRequest, user: User, id: unknown): void {
+    markSessionOwner(req, (other) => other === user || idIn(other as User) === id);
+  }
+
+  async function loginFor(user: User, req: SignInRequest): Promise<[Id, LoginRecord]> {
+    const id = idIn(user);
     if (!isUserId(id)) {
       throw misconfigured(
         "userIdSessions: a user's ID must be a non-empty string or a safe integer. " +
@@ -68,6 +74,7 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
       );
     }
     const stamp = stampOf && { stamp: digestOf(await stampOf(user)) };
+    markOwner(req, user, id);
     return [id as Id, { at: Date.now(), ...stamp }];
   }
 
@@ -76,8 +83,10 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
     const user = isUserId(id) && asUser<User>(await findUser(id as Id), 'findUser');
     const session = findSession(req); // Also readies cookie-session for `req.logout`.
     if (user && (!stampOf || loginRecordOf(req).stamp === digestOf(await stampOf(user)))) {
+      markOwner(req, user, id);
       return user;
     }
+    markSessionOwner(req, () => false);
     const { record, attempts } = sessionKeysOf(req);
     if (session) for (const key of [record, attempts]) write(session, key, undefined);
     return false;
@@ -85,7 +94,7 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
 
   return {
     serialize(req, user, done) {
-      loginFor(user as User)
+      loginFor(user as User, req)
         .then(([id, record]) => recordDuring(req, record, () => done(null, id)))
         .catch((thrown: unknown) => done(toError(thrown)));
     },
@@ -96,7 +105,7 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
     },
     fastify: {
       async serialize(user, request) {
-        const [id, record] = await loginFor(user);
+        const [id, record] = await loginFor(user, request);
         const key = sessionKeysOf(request).record;
         // Fastify renews the session after the serializer, where Passport does so before it.
         write(requireSession(request), key, record);

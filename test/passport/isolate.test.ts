@@ -146,6 +146,29 @@ describe('isolate', () => {
     });
   }
 
+  /** Signs both sides in, and makes the store fail at its `nth` call of `method` from then on. */
+  async function failingAt(method, nth) {
+    const store = new session.MemoryStore();
+    const site = await open({ sessionLayer: () => stored(store) });
+    await site.act('staff');
+    await site.act('customer');
+    const usual = store[method].bind(store);
+    store[method] = (...args) => (--nth === 0 ? args.at(-1)(new Error('locked')) : usual(...args));
+    return site;
+  }
+
+  it('ends its login although one write fails', async () => {
+    const { ada, act } = await failingAt('set', 1);
+    await act('admin.signOut');
+    expect((await ada.get('/who')).json).to.eql(['customer 1', null]);
+  });
+
+  it("fails its login, and keeps the host's, when one read fails", async () => {
+    const { ada } = await failingAt('get', 2);
+    expect((await ada.post('/admin.signIn')).status).to.equal(500);
+    expect((await ada.get('/who')).json).to.eql(['customer 1', 'staff 1']);
+  });
+
   it('ends every login after an earlier renewal in the same request', async () => {
     const { ada, act } = await open({});
     await act('staff');

@@ -3,6 +3,7 @@ import { decodeJwt, decodeProtectedHeader, SignJWT } from 'jose';
 import { BearerStrategy, userTokens } from 'passport-signin';
 import { startApp } from '../support/app.js';
 import { closingAfterEach } from '../support/http.js';
+import { startSite } from '../support/stand-in.js';
 
 const secret = 'a secret of more than thirty-two bytes';
 const settings = { secret, issuer: 'app', audience: 'api', ttl: 3600 };
@@ -134,6 +135,28 @@ describe('BearerStrategy', () => {
       passport.authenticate('bearer', (_, user) => res.json(user))(req, res),
     );
     expect((await client.get('/own', bearing(token))).json).to.eql({ id: 'ada' });
+  });
+
+  it("lends a token's user nothing from another person's session", async () => {
+    const site = closing(await startSite());
+    const { passport, router, users } = site.app;
+    users.set('ada', { id: 'ada' });
+    passport.use(new BearerStrategy({ tokens, findUser: (id) => users.get(id) }));
+    router.use(passport.authenticate(['bearer', 'session'], { session: false }));
+    router.get('/recent', passport.authenticate('signed-in', { maxAge: 60 }), (_req, res) =>
+      res.end(),
+    );
+    router.get('/link', passport.authorize('oidc'));
+    router.post('/keep', (req, res) => req.logout({ keepSessionInfo: true }, () => res.end()));
+    const eve = site.app.visitor();
+    const { user } = (await site.signIn(eve)).json;
+    const [own, adas] = [bearing(await tokens.issue(user.id)), bearing(await tokens.issue('ada'))];
+
+    expect((await eve.get('/recent', own)).status).to.equal(200);
+    expect((await eve.get('/recent', adas)).status).to.equal(401);
+    expect((await eve.get(await site.begin(eve, { path: '/link' }), adas)).status).to.equal(401);
+    await eve.post('/keep');
+    expect((await eve.get('/recent', adas)).status).to.equal(401);
   });
 
   it('makes a login when the route says session: true', async () => {

@@ -30,7 +30,9 @@ export async function fastifyApp(site, store) {
   const guard = (options) => ({ preValidation: passport.authenticate('signed-in', options) });
   const account = async (request) => site.accountPage(request.user);
   app.get('/', async (request) => site.homePage(request.user));
-  app.get('/account', guard(), account);
+  // A later hook that counts on the guard, as a check of roles would.
+  const preHandler = async (request) => request.user.id;
+  app.get('/account', { ...guard(), preHandler }, account);
   app.get('/recent', guard(RECENT), account);
   app.post('/check', { preHandler: passport.authenticate('local', { session: false }) }, account);
   app.get('/login', async (request) => site.loginPage(request.session));
