@@ -58,6 +58,12 @@ export const apple: OAuth2Provider<Own> = {
     const { firstName, lastName } = nameIn(context.callback);
     return { id, profile: { ...profile, givenName: firstName, familyName: lastName } };
   },
+
+  // Apple's refresh tokens start with `r`. A wrong hint only slows the search (RFC 7009, 2.1).
+  revocation(request, token) {
+    const hint = token.startsWith('r') ? 'refresh_token' : 'access_token';
+    return { ...request, form: { ...request.form, token_type_hint: hint } };
+  },
 };
 
 function p256Key(value: unknown): KeyObject {

@@ -17,18 +17,18 @@ import { fieldsOf, textOf, type Awaitable } from '../lib/values.js';
 import { google, type GoogleOptions } from './google.js';
 
 type Restriction = Pick<GoogleOptions, 'hostedDomains'>;
+/** Accepted so that `GoogleStrategy`'s options serve here too. */
+type Unused = Partial<
+  Pick<GoogleOptions, 'clientSecret' | 'callbackURL' | 'tokens' | 'scope' | 'params'>
+>;
 type NonceOf = (req: Request) => Awaitable<string | null | undefined>;
 
 /** The options of `GoogleIdTokenStrategy`. */
-export interface GoogleIdTokenOptions extends IdentityOptions, Restriction {
+export interface GoogleIdTokenOptions extends IdentityOptions, Restriction, Unused {
   /** The client ID that tokens are for, or several: web, Android and iOS. */
   clientID: string | readonly string[];
   /** The nonce that this request's token must carry. If it gives nothing, the token is refused. */
   nonce?: NonceOf;
-  /** Not used. It is accepted so that `GoogleStrategy`'s options serve here too. */
-  clientSecret?: string | undefined;
-  /** Not used, like `clientSecret`. */
-  callbackURL?: string | undefined;
 }
 
 /** Signs in with an ID token that Google's One Tap, or a mobile app, posts. */
@@ -39,11 +39,15 @@ export class GoogleIdTokenStrategy extends SignInStrategy {
 
   constructor(options: GoogleIdTokenOptions, verify: Verify<Identity>) {
     const owner = 'google-id-token';
+    const unused = (): undefined => undefined;
     const checks = {
       clientID: clientIDs,
       nonce: protective(callable<NonceOf>),
-      clientSecret: () => undefined,
-      callbackURL: () => undefined,
+      clientSecret: unused,
+      callbackURL: unused,
+      tokens: unused,
+      scope: unused,
+      params: unused,
       ...identityChecks,
       ...google.options!,
     };

@@ -26,10 +26,7 @@ export const line: OAuth2Provider = {
   idToken: { algorithms: ['HS256', 'ES256'] },
   identify: (context) => identifyByClaims(context),
 
-  revocation(request, accessToken) {
-    const { token, ...credentials } = request.form ?? {};
-    return { ...request, form: { ...credentials, access_token: accessToken } };
-  },
+  revocation: (request, token) => ({ ...request, form: { ...request.form, access_token: token } }),
 };
 
 /** Signs in with LINE. */

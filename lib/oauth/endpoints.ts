@@ -60,8 +60,10 @@ export async function discover(
 ): Promise<Server> {
   if (!given.discovery) return { endpoints: given, metadata: {} };
   const reply = await http('discovery', { url: given.discovery });
-  if (reply.status === 404) {
-    throw misconfigured('The provider has no OpenID configuration there (404). Check the issuer.');
+  if (reply.status === 400 || reply.status === 404) {
+    throw misconfigured(
+      `There is no OpenID configuration (status ${reply.status}). Check the issuer or tenant.`,
+    );
   }
   const metadata = fieldsOf(reply.ok && reply.body);
   const issuer = textOf(metadata.issuer);

@@ -3,6 +3,7 @@ import { SignInError } from '../../../lib/errors.js';
 import { isSafeURL } from '../../../lib/oauth/endpoints.js';
 import { OAuth2Client, type Proof } from '../../../lib/oauth/oauth2-client.js';
 import type { OAuth2Provider } from '../../../lib/oauth/provider.js';
+import { quoteCode } from '../../../lib/oauth/redact.js';
 import type { IdentityOptions } from '../../../lib/oauth/settings.js';
 import { absoluteURL, checkOptions, text, type OptionChecks } from '../../../lib/options.js';
 import type { UserId } from '../../../lib/session/user-id-sessions.js';
@@ -53,7 +54,12 @@ function forGitHub(config: Fields, options: IdentityOptions): Extractor {
         : github.errorOf?.(reply),
   };
   const endpoints = { token: accessTokenUrl, userinfo: userUrl };
-  const redeem = redeemerFor(provider, { ...options, clientID: clientId, clientSecret, endpoints });
+  const redeem = redeemerFor(provider, 'userinfo', {
+    ...options,
+    clientID: clientId,
+    clientSecret,
+    endpoints,
+  });
   // Pages without PKCE were written for a server that ignores their `redirectUri`.
   return ({ externalToken, redirectUri = '', codeVerifier: verifier }) =>
     redeem(externalToken, verifier ? { verifier, callbackURL: redirectUri } : { callbackURL: '' });
@@ -68,7 +74,7 @@ function forGitLab(config: Fields, options: IdentityOptions): Extractor {
     { clientId: text, tokenInfoUrl: serverURL, accessTokenUrl: serverURL },
   );
   const endpoints = { token: accessTokenUrl, tokenInfo: tokenInfoUrl };
-  const redeem = redeemerFor(gitlab, { ...options, clientID: clientId, endpoints });
+  const redeem = redeemerFor(gitlab, 'tokenInfo', { ...options, clientID: clientId, endpoints });
   return async ({ externalToken, redirectUri, codeVerifier }) => {
     if (!redirectUri || !codeVerifier) {
       throw new SignInError('missing_credentials', 'GitLab needs redirectUri and codeVerifier.');
@@ -80,9 +86,16 @@ function forGitLab(config: Fields, options: IdentityOptions): Extractor {
 /** An identity's ID is always a string, so the provider's own value travels as the profile. */
 function redeemerFor(
   provider: OAuth2Provider,
+  source: 'userinfo' | 'tokenInfo',
   options: Fields,
 ): (code: string, proof: Proof) => Promise<UserId> {
   const identify: OAuth2Provider['identify'] = async (context) => {
+    // The token came from the page's code, so any refusal of it is the page's failure.
+    const { ok, body } = await context.request(context.endpoints[source]);
+    if (!ok) {
+      const reason = quoteCode(fieldsOf(body).error, [context.tokens.accessToken]);
+      throw new SignInError('token_invalid', `The provider refused the access token${reason}.`);
+    }
     const { id } = await provider.identify({ ...context, wantsProfile: false });
     return { id, profile: { raw: { id } } };
   };

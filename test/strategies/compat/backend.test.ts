@@ -136,6 +136,8 @@ const AGREEMENTS = [
   ['GitLab: no redirectUri', code('gitlab', { redirectUri: '' }), refused('validation error: missing redirect_uri or code_verifier')],
   ['GitLab: a refused access token', code('gitlab', { fail: ['refused', 'user'] }), refused('validation error: invalid_token')],
   ['GitLab: an unknown client', code('gitlab'), INTERNAL, { config: changed('gitlab', { clientId: 'other' }) }],
+  ['GitLab: token info refused with 400', code('gitlab'), refused('validation error: invalid_request'),
+    { config: answering('gitlab', 'tokenInfoUrl', 400, { error: 'invalid_request' }) }],
   ["GitLab: another app's token", code('gitlab'), refused('audience mismatch'),
     { config: answering('gitlab', 'tokenInfoUrl', 200, { resource_owner_id: 42, application: { uid: 'other' } }) }],
   ['GitLab: a token of no user', code('gitlab'), NO_ID,
