@@ -5,7 +5,7 @@ import ts from 'typescript';
 import { entryPoints } from './project.js';
 
 export const LIST = join(import.meta.dirname, 'public-api.txt');
-export const UPDATE_COMMAND = 'npx tsx test/package/update-api.ts';
+export const UPDATE_COMMAND = 'npm run api';
 
 const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
 

@@ -13,7 +13,8 @@ let folder;
 export async function start(script, settings = {}, env = { NODE_ENV: 'production' }) {
   const path = join(import.meta.dirname, '../servers', `${script}.js`);
   const child = fork(path, [JSON.stringify(settings)], {
-    execArgv: ['--expose-gc'],
+    // V8 shrinks an idle process's heap, so a contender's cost would depend on its wait for a turn.
+    execArgv: ['--expose-gc', '--no-memory-reducer'],
     env: { ...process.env, ...env },
     timeout: LIFETIME_MS,
   });
