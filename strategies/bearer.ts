@@ -3,7 +3,7 @@ import { callable, checkOptions, must, optional, text } from '../lib/options.js'
 import type { SignInRequest } from '../lib/passport/request.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
 import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
-import { success } from '../lib/passport/success.js';
+import { beforeHostLogin, success } from '../lib/passport/success.js';
 import { asUser } from '../lib/passport/verify.js';
 import { isRecent } from '../lib/session/login-record.js';
 import type { UserId } from '../lib/session/user-id-sessions.js';
@@ -13,8 +13,6 @@ import { fieldsOf, type Awaitable } from '../lib/values.js';
 // Fixed texts, since they go into a header.
 const INVALID = 'error="invalid_token", error_description="The token is invalid or has expired"';
 const TOO_OLD = 'error="insufficient_user_authentication", error_description="Sign in again"'; // RFC 9470
-
-type LogIn = (user: unknown, options: unknown, ...rest: unknown[]) => unknown;
 
 /** The options of `BearerStrategy`. */
 export interface BearerOptions<User = Express.User, Id extends UserId = UserId> {
@@ -68,7 +66,8 @@ export class BearerStrategy<
       return this.challenge(TOO_OLD, `max_age="${Math.floor(maxAge)}"`);
     }
     if (session === true) return success(req, options, { user, info: {} });
-    if (session !== false) withholdLogin(req, options);
+    // On a route that forgot the option, the token would become a login that outlives it.
+    if (session !== false) beforeHostLogin(req, options, () => ({ session: false }));
     return (host) => host.success(user, {});
   }
 
@@ -77,17 +76,6 @@ export class BearerStrategy<
     const { realm = 'api' } = this.bearerOptions;
     return (host) => host.fail([`Bearer realm="${realm}"`, ...details].join(', '), 401);
   }
-}
-
-/**
- * On a route that forgot `session: false`, Passport would turn the token into a login that outlives
- * it. Its own call to `logIn` is known by the route's options, so the app's calls are left alone.
- */
-function withholdLogin(req: SignInRequest & { logIn?: LogIn }, route: RouteOptions): void {
-  const { logIn } = req;
-  if (!logIn) return;
-  req.logIn = (user, options, ...rest) =>
-    logIn.call(req, user, options === route ? { session: false } : options, ...rest);
 }
 
 /** Never from the query or the body: those end up in logs, and foreign pages can send them. */

@@ -280,6 +280,19 @@ describe('pending attempts', () => {
       }
     });
 
+    it('says so for a password too, unless a custom callback logs nobody in', async () => {
+      const { app } = closing(await startSite({ sessionMiddleware: null }));
+      const user = { id: 1, passwordHash: await hashPassword('pw', { cost: 4 }) };
+      const local = new LocalStrategy({ findUser: () => user, cost: 4 });
+      app.router.post('/login', app.passport.authenticate(local));
+      app.router.post('/check', (req, res) =>
+        app.passport.authenticate(local, (_, { id }) => res.json(id))(req, res),
+      );
+      const form = { username: 'ada', password: 'pw' };
+      expect(codeOf(await app.visitor().post('/login', { form }))).to.equal('misconfigured');
+      expect((await app.visitor().post('/check', { form })).json).to.equal(1);
+    });
+
     it('names a secure cookie on plain HTTP at the start', async () => {
       const secure = [
         { sessionOptions: { cookie: { secure: true } } },
