@@ -10,6 +10,7 @@ import {
   protective,
   secretKey,
   text,
+  withLineEnds,
   type OptionChecks,
 } from '../options.js';
 import { isFields } from '../values.js';
@@ -157,7 +158,7 @@ export function privateKey(type: 'ec' | 'rsa'): (value: unknown) => KeyObject {
 function parsePEM(value: unknown): KeyObject | undefined {
   const pem = text(value instanceof Uint8Array ? Buffer.from(value).toString() : value);
   try {
-    return createPrivateKey(pem.replace(/(\\r)?\\n/g, '\n'));
+    return createPrivateKey(withLineEnds(pem));
   } catch {
     return undefined;
   }

@@ -3,7 +3,7 @@ import { createPrivateKey, createPublicKey, createSecretKey, KeyObject } from 'n
 import type { JsonWebKey, webcrypto } from 'node:crypto';
 import { types } from 'node:util';
 import type { JWK } from 'jose';
-import { must, secretKey, text } from '../options.js';
+import { must, secretKey, text, withLineEnds } from '../options.js';
 import { isFields, textOf, type Fields } from '../values.js';
 
 /** A secret of 32 bytes or more, or an RSA, EC or Ed25519 key as PEM, JWK or key object. */
@@ -53,7 +53,7 @@ function checked(key: KeyObject): KeyObject {
 }
 
 function fromPEM(written: string): KeyObject {
-  const pem = written.replace(/(\\r)?\\n/g, '\n'); // As a `.env` file leaves line ends.
+  const pem = withLineEnds(written);
   return readable(() => (pem.includes('PRIVATE KEY') ? createPrivateKey : createPublicKey)(pem));
 }
 
