@@ -1,14 +1,14 @@
 // Asks a description who signed in, and whether they may enter.
 import { SignInError } from '../errors.js';
 import type { Awaitable } from '../values.js';
-import { identityOf, idIn, type ClientIdentity } from './identity.js';
+import { identityOf, idIn, type ClientIdentity, type Names } from './identity.js';
 import type { Account, ProviderBasics, ProviderContext } from './provider.js';
 
 /** Both questions are asked at once. A check that cannot be completed never admits. */
 export async function admittedIdentity<Own>(
   provider: ProviderBasics<Own>,
   context: ProviderContext<Own>,
-  names: { name: string; keyPrefix: string },
+  names: Names,
 ): Promise<ClientIdentity> {
   const [account, admitted] = await Promise.allSettled([
     accountIn(provider, context),

@@ -6,11 +6,17 @@ import { checkOptions, optional, type OptionChecks } from '../options.js';
 import { compact, fieldsOf, isFields, textOf, type Fields } from '../values.js';
 import { accountIn, admittedIdentity } from './admission.js';
 import type { Attempt, CallbackParams, Client, SignOutURLOptions, StartOptions } from './api.js';
+import { derive, namesFor } from './description.js';
 import { discover, endpointsFor, type Server } from './endpoints.js';
 import { httpFor, withQuery, type Http, type ProviderRequest } from './http.js';
-import { keyPrefixFor } from './identity-key.js';
-import { profileOf, type ClientIdentity, type Profile, type Tokens } from './identity.js';
-import type { Derived, Endpoints, ProviderBasics, ProviderContext } from './provider.js';
+import {
+  profileOf,
+  type ClientIdentity,
+  type Names,
+  type Profile,
+  type Tokens,
+} from './identity.js';
+import type { Endpoints, ProviderBasics, ProviderContext } from './provider.js';
 import { apiBodyOf } from './refusals.js';
 import { extraParams, providerChecks, scopeList, type Settings } from './settings.js';
 
@@ -33,7 +39,7 @@ export abstract class BaseClient<Own = object> implements Client {
   readonly #provider: ProviderBasics<Own>;
   readonly #options: Settings<Own>; // Private, so that logging a strategy shows no secret.
   readonly #endpoints: Endpoints;
-  readonly #keyPrefix: string;
+  readonly #names: Names;
   #server: Promise<Server> | undefined;
 
   constructor(
@@ -46,20 +52,19 @@ export abstract class BaseClient<Own = object> implements Client {
     const checks = { ...providerChecks, ...protocolChecks, ...provider.options };
     this.#options = checkOptions(owner, options, checks as OptionChecks<Settings<Own>>);
     this.#provider = provider;
-    this.#endpoints = endpointsFor(owner, this.#derive(provider.endpoints), this.#options);
+    this.#endpoints = endpointsFor(owner, derive(provider.endpoints, this.#options), this.#options);
     const missing = neededEndpoints.find((name) => !this.#endpoints[name]);
     if (missing && !this.#endpoints.discovery) {
       throw misconfigured(`${owner}: the description has no "${missing}" endpoint.`);
     }
 
-    const { name = owner, keyPrefix, clientID, callbackURL } = this.#options;
-    const selfHosted = provider.selfHosted?.(this.#options);
+    const { clientID, callbackURL } = this.#options;
     const { authorization, token, discovery } = this.#endpoints;
-    this.name = name;
+    this.#names = namesFor(provider, this.#options);
+    this.name = this.#names.name;
     this.http = httpFor(this.#options);
-    this.#keyPrefix = keyPrefix ?? keyPrefixFor(provider.keyPrefix ?? owner, selfHosted);
-    const server = [authorization, token, discovery, this.#keyPrefix];
-    this.fingerprint = digestOf([name, server, clientID, callbackURL]).slice(0, 22);
+    const server = [authorization, token, discovery, this.#names.keyPrefix];
+    this.fingerprint = digestOf([this.name, server, clientID, callbackURL]).slice(0, 22);
   }
 
   get options(): Settings<Own> {
@@ -104,7 +109,7 @@ export abstract class BaseClient<Own = object> implements Client {
         loginHint: textOf,
       });
       const provider = this.#provider;
-      const least = this.#derive(provider.scopes ?? []);
+      const least = derive(provider.scopes ?? [], this.#options);
       const scopes = [
         ...new Set([...least, ...scopeList(this.#options.scope ?? []), ...(scope ?? [])]),
       ];
@@ -174,8 +179,7 @@ export abstract class BaseClient<Own = object> implements Client {
 
   protected async identify(grant: Grant, callback: Fields): Promise<ClientIdentity> {
     const context = await this.#contextFor(grant, callback, !!this.#options.profile);
-    const names = { name: this.name, keyPrefix: this.#keyPrefix };
-    const identity = await admittedIdentity(this.#provider, context, names);
+    const identity = await admittedIdentity(this.#provider, context, this.#names);
     return this.#options.tokens ? { ...identity, tokens: grant.tokens } : identity;
   }
 
@@ -202,10 +206,6 @@ export abstract class BaseClient<Own = object> implements Client {
 
   protected lacks(feature: string): SignInError {
     return attributed(misconfigured(`${this.name} does not support ${feature}.`), this.name);
-  }
-
-  #derive<Value extends object>(value: Derived<Value, Own>): Value {
-    return typeof value === 'function' ? value(this.#options) : value;
   }
 
   async #contextFor(

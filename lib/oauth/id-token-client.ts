@@ -1,16 +1,17 @@
 import { misconfigured } from '../errors.js';
 import { admittedIdentity } from './admission.js';
+import { derive, namesFor } from './description.js';
 import { endpointsFor } from './endpoints.js';
 import { httpFor } from './http.js';
 import { verifyIdToken, type Expectations } from './id-token.js';
-import type { ClientIdentity } from './identity.js';
+import type { ClientIdentity, Names } from './identity.js';
 import { KeySet } from './key-set.js';
 import type { OAuth2Provider, ProviderContext } from './provider.js';
 import type { IdentityOptions, Settings } from './settings.js';
 
 /** Identifies the bearer of an ID token that a page or mobile app got from the provider itself. */
 export class IdTokenClient<Own> {
-  readonly name: string;
+  readonly #names: Names;
   readonly #provider: OAuth2Provider<Own>;
   readonly #expected: Expectations<Own>; // Private, so that logging a strategy shows no secret.
 
@@ -18,10 +19,9 @@ export class IdTokenClient<Own> {
   constructor(provider: OAuth2Provider<Own>, audiences: string[], options: IdentityOptions & Own) {
     // No browser is sent anywhere, so there is no callback.
     const settings = { ...options, clientID: audiences[0], callbackURL: '' } as Settings<Own>;
-    const { endpoints: described, idToken = { algorithms: [] } } = provider;
-    this.name = options.name ?? provider.name;
-    const urls = typeof described === 'function' ? described(settings) : described;
-    const endpoints = endpointsFor(this.name, urls, options);
+    const { idToken = { algorithms: [] } } = provider;
+    this.#names = namesFor(provider, settings);
+    const endpoints = endpointsFor(this.#names.name, derive(provider.endpoints, settings), options);
     this.#provider = provider;
     this.#expected = {
       provider: { ...provider, idToken },
@@ -49,7 +49,6 @@ export class IdTokenClient<Own> {
       get: noCalls,
       request: noCalls,
     };
-    const keyPrefix = options.keyPrefix ?? provider.keyPrefix ?? provider.name;
-    return admittedIdentity(provider, context, { name: this.name, keyPrefix });
+    return admittedIdentity(provider, context, this.#names);
   }
 }

@@ -48,10 +48,16 @@ export interface ClientIdentity {
   tokens?: Tokens;
 }
 
+/** What a client's identities have as `provider`, and at the start of `key`. */
+export interface Names {
+  name: string;
+  keyPrefix: string;
+}
+
 /** The account, less everything that the app did not ask for. */
 export function identityOf(
   account: Account,
-  { name, keyPrefix }: { name: string; keyPrefix: string },
+  { name, keyPrefix }: Names,
   options: Pick<IdentityOptions, 'profile' | 'pseudonymSecret'>,
 ): ClientIdentity {
   const plainId = idIn(account);

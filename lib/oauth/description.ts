@@ -1,0 +1,21 @@
+// What a description comes to under an app's options.
+import { keyPrefixFor } from './identity-key.js';
+import type { Names } from './identity.js';
+import type { Derived, ProviderBasics } from './provider.js';
+import type { Settings } from './settings.js';
+
+export function derive<Value extends object, Own>(
+  value: Derived<Value, Own>,
+  options: Settings<Own>,
+): Value {
+  return typeof value === 'function' ? value(options) : value;
+}
+
+/** Every client names identities here, so that one person has one key however they sign in. */
+export function namesFor<Own>(provider: ProviderBasics<Own>, options: Settings<Own>): Names {
+  const selfHosted = provider.selfHosted?.(options);
+  return {
+    name: options.name ?? provider.name,
+    keyPrefix: options.keyPrefix ?? keyPrefixFor(provider.keyPrefix ?? provider.name, selfHosted),
+  };
+}
