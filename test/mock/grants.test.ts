@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { ADA, appOf, basic, CALLBACK, later, paramsOf, VERIFIER, withMock } from './support.js';
+import { later } from '../support/clock.js';
+import { ADA, appOf, basic, CALLBACK, paramsOf, VERIFIER, withMock } from './support.js';
 
 const NO_PKCE = { code_challenge: undefined, code_challenge_method: undefined };
 
@@ -63,8 +64,10 @@ describe('the mock’s grant', () => {
 
       it('takes a code for ten minutes', async () => {
         const [one, other] = [await app.code(), await app.code()];
-        expect((await later(500, () => app.exchange(one))).json).to.have.property('access_token');
-        expectRefusal(await later(601, () => app.exchange(other)), badCode);
+        expect((await later(500_000, () => app.exchange(one))).json).to.have.property(
+          'access_token',
+        );
+        expectRefusal(await later(601_000, () => app.exchange(other)), badCode);
       });
 
       it('refuses a wrong verifier, and spends the code', async () => {
@@ -177,7 +180,7 @@ describe('the mock’s grant', () => {
 
       it('lets an access token expire, and refreshes it', async () => {
         const tokens = await app.tokens(offline);
-        await later(tokens.expires_in + 1, async () => {
+        await later((tokens.expires_in + 1) * 1000, async () => {
           expect((await app.user(tokens)).status).to.equal(401);
           const fresh = (await app.refresh(tokens.refresh_token)).json;
           expect(String(await app.idOf(fresh))).to.equal('1815');

@@ -95,14 +95,3 @@ export function withMock(users, receive) {
   before(async () => receive((mock = await startMockProvider({ users }))));
   after(() => mock.close());
 }
-
-/** Runs a step with the clock set forward. */
-export async function later(seconds, step) {
-  const { now } = Date;
-  Date.now = () => now() + seconds * 1000;
-  try {
-    return await step();
-  } finally {
-    Date.now = now;
-  }
-}
