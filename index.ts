@@ -1,36 +1,60 @@
-export { AppleStrategy, apple, type AppleOptions } from './strategies/apple.js';
-export { DiscordStrategy, discord, type DiscordOptions } from './strategies/discord.js';
-export { FacebookStrategy, facebook, type FacebookOptions } from './strategies/facebook.js';
-export { FoursquareStrategy, foursquare, type FoursquareOptions } from './strategies/foursquare.js';
-export { GitHubStrategy, github, type GitHubOptions } from './strategies/github.js';
-export { GitLabPkceStrategy, gitlab, type GitLabOptions } from './strategies/gitlab.js';
-export { GoogleStrategy, google, type GoogleOptions } from './strategies/google.js';
-export { InstagramStrategy, instagram, type InstagramOptions } from './strategies/instagram.js';
-export { LineStrategy, line, type LineOptions } from './strategies/line.js';
-export { LinkedInStrategy, linkedin, type LinkedInOptions } from './strategies/linkedin.js';
-export { MicrosoftStrategy, microsoft, type MicrosoftOptions } from './strategies/microsoft.js';
+export { AppleStrategy, apple, type AppleOptions } from './strategies/providers/apple.js';
+export { DiscordStrategy, discord, type DiscordOptions } from './strategies/providers/discord.js';
+export {
+  FacebookStrategy,
+  facebook,
+  type FacebookOptions,
+} from './strategies/providers/facebook.js';
+export {
+  FoursquareStrategy,
+  foursquare,
+  type FoursquareOptions,
+} from './strategies/providers/foursquare.js';
+export { GitHubStrategy, github, type GitHubOptions } from './strategies/providers/github.js';
+export { GitLabPkceStrategy, gitlab, type GitLabOptions } from './strategies/providers/gitlab.js';
+export { GoogleStrategy, google, type GoogleOptions } from './strategies/providers/google.js';
+export {
+  InstagramStrategy,
+  instagram,
+  type InstagramOptions,
+} from './strategies/providers/instagram.js';
+export { LineStrategy, line, type LineOptions } from './strategies/providers/line.js';
+export {
+  LinkedInStrategy,
+  linkedin,
+  type LinkedInOptions,
+} from './strategies/providers/linkedin.js';
+export {
+  MicrosoftStrategy,
+  microsoft,
+  type MicrosoftOptions,
+} from './strategies/providers/microsoft.js';
 export { OAuth1Strategy } from './strategies/oauth1.js';
 export { OAuth2Strategy } from './strategies/oauth2.js';
 export { OidcStrategy, oidc, type OidcOptions } from './strategies/oidc.js';
-export { PinterestStrategy, pinterest, type PinterestOptions } from './strategies/pinterest.js';
-export { TumblrStrategy, tumblr, type TumblrOptions } from './strategies/tumblr.js';
+export {
+  PinterestStrategy,
+  pinterest,
+  type PinterestOptions,
+} from './strategies/providers/pinterest.js';
+export { TumblrStrategy, tumblr, type TumblrOptions } from './strategies/providers/tumblr.js';
 export {
   TumblrOAuth1Strategy,
   tumblrOAuth1,
   type TumblrOAuth1Options,
-} from './strategies/tumblr-oauth1.js';
+} from './strategies/providers/tumblr-oauth1.js';
 export {
   TwitterOAuth1Strategy,
   twitterOAuth1,
   type TwitterOAuth1Options,
-} from './strategies/twitter-oauth1.js';
-export { XStrategy, x, type XOptions } from './strategies/x.js';
-export { ZaloStrategy, zalo, type ZaloOptions } from './strategies/zalo.js';
+} from './strategies/providers/twitter-oauth1.js';
+export { XStrategy, x, type XOptions } from './strategies/providers/x.js';
+export { ZaloStrategy, zalo, type ZaloOptions } from './strategies/providers/zalo.js';
 
 export { LocalStrategy, type LocalOptions } from './strategies/local.js';
 export { hashPassword, verifyPassword, type HashOptions } from './lib/password/hash.js';
-export type { Limiter } from './lib/password/limiter.js';
-export type { ThrottleOptions } from './lib/password/throttle.js';
+export type { Limiter } from './lib/throttle/limiter.js';
+export type { ThrottleOptions } from './lib/throttle/passwords.js';
 
 export { BearerStrategy, type BearerOptions } from './strategies/bearer.js';
 export { GoogleIdTokenStrategy, type GoogleIdTokenOptions } from './strategies/google-id-token.js';
@@ -74,4 +98,4 @@ export type { OAuth1Options, OAuth2Options } from './lib/oauth/settings.js';
 export type { Identity } from './lib/passport/identity.js';
 export type { SignInRequest } from './lib/passport/request.js';
 export type { RouteOptions, SignInInfo } from './lib/passport/route-options.js';
-export type { Done, Verify } from './lib/passport/verify.js';
+export type { Done, Verify } from './lib/verify.js';

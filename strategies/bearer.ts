@@ -4,7 +4,7 @@ import type { SignInRequest } from '../lib/passport/request.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
 import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { beforeHostLogin, success } from '../lib/passport/success.js';
-import { asUser } from '../lib/passport/verify.js';
+import { asUser } from '../lib/verify.js';
 import { isRecent } from '../lib/session/login-record.js';
 import type { UserId } from '../lib/session/user-id-sessions.js';
 import { claimsIn, type UserTokens } from '../lib/tokens/user-tokens.js';

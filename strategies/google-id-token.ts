@@ -8,13 +8,13 @@ import { appRequestOf, type SignInRequest } from '../lib/passport/request.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
 import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { success } from '../lib/passport/success.js';
-import { checkVerify, runVerify, type Verify } from '../lib/passport/verify.js';
+import { checkVerify, runVerify, type Verify } from '../lib/verify.js';
 import { returnPathOf } from '../lib/session/return-path.js';
 import { checkCookieCanBeSet } from '../lib/session/session.js';
 import { IdTokenClient } from '../lib/oauth/id-token-client.js';
-import { checkNotForged } from '../lib/tokens/one-tap-csrf.js';
+import { checkNotForged } from '../lib/passport/one-tap-csrf.js';
 import { fieldsOf, textOf, type Awaitable } from '../lib/values.js';
-import { google, type GoogleOptions } from './google.js';
+import { google, type GoogleOptions } from './providers/google.js';
 
 type Restriction = Pick<GoogleOptions, 'hostedDomains'>;
 /** Accepted so that `GoogleStrategy`'s options serve here too. */

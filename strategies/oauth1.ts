@@ -4,7 +4,7 @@ import type { OAuth1Provider } from '../lib/oauth/provider.js';
 import type { OAuth1Options } from '../lib/oauth/settings.js';
 import type { Identity } from '../lib/passport/identity.js';
 import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/passport/verify.js';
+import type { Verify } from '../lib/verify.js';
 
 /** Signs in with any OAuth 1.0a provider, from the app's own description. */
 export class OAuth1Strategy<Own = object> extends ProviderStrategy<OAuth1Client> {

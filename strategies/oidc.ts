@@ -4,7 +4,7 @@ import type { OAuth2Options } from '../lib/oauth/settings.js';
 import { baseURL } from '../lib/options.js';
 import type { Identity } from '../lib/passport/identity.js';
 import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/passport/verify.js';
+import type { Verify } from '../lib/verify.js';
 
 /** The options of `OidcStrategy`. A public client has no `clientSecret`. */
 export interface OidcOptions extends OAuth2Options {

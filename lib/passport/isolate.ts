@@ -7,7 +7,7 @@ import { signOut } from '../session/sign-out.js';
 import { fieldsOf } from '../values.js';
 import { isolatedView, isRequestField } from './isolated-view.js';
 import { appRequestOf, type SignInRequest } from './request.js';
-import { asUser } from './verify.js';
+import { asUser } from '../verify.js';
 
 /** What `isolate` adds to a Passport. */
 export interface Isolated<Name extends string = string, User = Express.User> {

@@ -23,7 +23,7 @@ import type { SignInRequest } from './request.js';
 import type { RouteOptions } from './route-options.js';
 import { SignInStrategy, type Outcome } from './strategy.js';
 import { success } from './success.js';
-import { checkVerify, runVerify, type Verify } from './verify.js';
+import { checkVerify, runVerify, type Verify } from '../verify.js';
 
 /** Sends the visitor to a provider, and finishes the sign-in when they come back. */
 export abstract class ProviderStrategy<Public extends Client = Client> extends SignInStrategy {

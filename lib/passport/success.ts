@@ -6,7 +6,7 @@ import { compact } from '../values.js';
 import type { SignInRequest } from './request.js';
 import type { RouteOptions, SignInInfo } from './route-options.js';
 import type { Outcome } from './strategy.js';
-import type { Verified } from './verify.js';
+import type { Verified } from '../verify.js';
 
 type LogIn = (user: unknown, options: unknown, ...rest: unknown[]) => unknown;
 

@@ -1,6 +1,6 @@
 import { withDeadline } from '../deadline.js';
 import { misconfigured, SignInError } from '../errors.js';
-import { asUser, runVerify, type Verified, type Verify } from '../passport/verify.js';
+import { asUser, runVerify, type Verified, type Verify } from '../verify.js';
 import { fieldsOf, type Awaitable } from '../values.js';
 import type { Credentials } from './credentials.js';
 import { DEFAULT_COST, matchPassword, type Match } from './hash.js';

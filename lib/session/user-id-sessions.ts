@@ -3,7 +3,7 @@ import { misconfigured, toError } from '../errors.js';
 import { callable, checkOptions, optional } from '../options.js';
 import { skipNextLogOut } from '../passport/fastify.js';
 import { markSessionOwner, type SignInRequest } from '../passport/request.js';
-import { asUser } from '../passport/verify.js';
+import { asUser } from '../verify.js';
 import { fieldsOf, type Awaitable } from '../values.js';
 import { sessionKeysOf } from './keys.js';
 import { loginRecordOf, type LoginRecord } from './login-record.js';

@@ -9,9 +9,9 @@ import { absoluteURL, checkOptions, text, type OptionChecks } from '../../../lib
 import type { UserId } from '../../../lib/session/user-id-sessions.js';
 import { IdTokenClient } from '../../../lib/oauth/id-token-client.js';
 import { fieldsOf, textOf, type Fields } from '../../../lib/values.js';
-import { github } from '../../github.js';
-import { gitlab } from '../../gitlab.js';
-import { google } from '../../google.js';
+import { github } from '../../providers/github.js';
+import { gitlab } from '../../providers/gitlab.js';
+import { google } from '../../providers/google.js';
 import type { Details } from './configuration.js';
 
 /** Finds the provider's ID for a user, in the provider's own type. */

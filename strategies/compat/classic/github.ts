@@ -3,8 +3,8 @@ import type { Endpoints, ProviderContext } from '../../../lib/oauth/provider.js'
 import { scopeList } from '../../../lib/oauth/settings.js';
 import { baseURL, text } from '../../../lib/options.js';
 import { compact, type Fields } from '../../../lib/values.js';
-import { emailsOf } from '../../github-api.js';
-import { github } from '../../github.js';
+import { emailsOf } from '../../providers/github-api.js';
+import { github } from '../../providers/github.js';
 import type { Original } from './description.js';
 import { ifSet, url, type ClassicOptions } from './options.js';
 import { ClassicStrategy } from './strategy.js';

@@ -1,6 +1,6 @@
 import { idIn } from '../../../lib/oauth/identity.js';
 import { baseURL } from '../../../lib/options.js';
-import { gitlab } from '../../gitlab.js';
+import { gitlab } from '../../providers/gitlab.js';
 import type { Original } from './description.js';
 import { ifSet, url, type ClassicOptions } from './options.js';
 import { ClassicStrategy } from './strategy.js';

@@ -1,7 +1,7 @@
 import { misconfigured } from '../../../lib/errors.js';
 import { idIn } from '../../../lib/oauth/identity.js';
 import { fieldsOf } from '../../../lib/values.js';
-import { google } from '../../google.js';
+import { google } from '../../providers/google.js';
 import type { Original } from './description.js';
 import { url, type ClassicOptions } from './options.js';
 import { ClassicStrategy } from './strategy.js';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
-import { appSecretProof } from '../../../strategies/meta.js';
+import { appSecretProof } from '../../../strategies/providers/meta.js';
 import { codeOf } from '../../support/app.js';
 import { closingAfterEach } from '../../support/http.js';
 import { discord } from './dialects/discord.js';

@@ -1,10 +1,10 @@
-import type { OAuth2Provider } from '../lib/oauth/provider.js';
-import type { OAuth2Options } from '../lib/oauth/settings.js';
-import { optional } from '../lib/options.js';
-import type { Identity } from '../lib/passport/identity.js';
-import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/passport/verify.js';
-import { fieldsOf, type Fields } from '../lib/values.js';
+import type { OAuth2Provider } from '../../lib/oauth/provider.js';
+import type { OAuth2Options } from '../../lib/oauth/settings.js';
+import { optional } from '../../lib/options.js';
+import type { Identity } from '../../lib/passport/identity.js';
+import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
+import type { Verify } from '../../lib/verify.js';
+import { fieldsOf, type Fields } from '../../lib/values.js';
 import { GRAPH_VERSION, graphErrorOf, graphVersion } from './meta.js';
 
 /** The options of `InstagramStrategy`: the Instagram app's ID and secret, not the Meta app's. */

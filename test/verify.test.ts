@@ -3,10 +3,10 @@ import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { Strategy } from 'passport-strategy';
 import { GitLabPkceStrategy } from 'passport-signin';
-import { runVerify } from '../../lib/passport/verify.js';
-import { codeOf } from '../support/app.js';
-import { closingAfterEach } from '../support/http.js';
-import { CLIENT, startSite } from '../support/stand-in.js';
+import { runVerify } from '../lib/verify.js';
+import { codeOf } from './support/app.js';
+import { closingAfterEach } from './support/http.js';
+import { CLIENT, startSite } from './support/stand-in.js';
 
 const USER = { id: 'user-1' };
 

@@ -1,11 +1,11 @@
-import { basicAuth } from '../lib/oauth/oauth2-client.js';
-import type { OAuth2Provider } from '../lib/oauth/provider.js';
-import type { OAuth2Options } from '../lib/oauth/settings.js';
-import { baseURL, optional, restriction } from '../lib/options.js';
-import type { Identity } from '../lib/passport/identity.js';
-import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/passport/verify.js';
-import { fieldsOf } from '../lib/values.js';
+import { basicAuth } from '../../lib/oauth/oauth2-client.js';
+import type { OAuth2Provider } from '../../lib/oauth/provider.js';
+import type { OAuth2Options } from '../../lib/oauth/settings.js';
+import { baseURL, optional, restriction } from '../../lib/options.js';
+import type { Identity } from '../../lib/passport/identity.js';
+import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
+import type { Verify } from '../../lib/verify.js';
+import { fieldsOf } from '../../lib/values.js';
 import { emailsOf, isMember } from './github-api.js';
 
 const PUBLIC_HOST = 'https://github.com';

@@ -1,13 +1,13 @@
 import type { KeyObject } from 'node:crypto';
 import { SignJWT } from 'jose';
-import { identifyByClaims } from '../lib/oauth/claims.js';
-import type { OAuth2Provider } from '../lib/oauth/provider.js';
-import { privateKey, type OAuth2Options } from '../lib/oauth/settings.js';
-import { must, text } from '../lib/options.js';
-import type { Identity } from '../lib/passport/identity.js';
-import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/passport/verify.js';
-import { fieldsOf, textOf, type Fields } from '../lib/values.js';
+import { identifyByClaims } from '../../lib/oauth/claims.js';
+import type { OAuth2Provider } from '../../lib/oauth/provider.js';
+import { privateKey, type OAuth2Options } from '../../lib/oauth/settings.js';
+import { must, text } from '../../lib/options.js';
+import type { Identity } from '../../lib/passport/identity.js';
+import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
+import type { Verify } from '../../lib/verify.js';
+import { fieldsOf, textOf, type Fields } from '../../lib/values.js';
 
 const ISSUER = 'https://appleid.apple.com';
 

@@ -1,9 +1,9 @@
-import type { OAuth2Provider } from '../lib/oauth/provider.js';
-import type { OAuth2Options } from '../lib/oauth/settings.js';
-import type { Identity } from '../lib/passport/identity.js';
-import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/passport/verify.js';
-import { textOf, type Fields } from '../lib/values.js';
+import type { OAuth2Provider } from '../../lib/oauth/provider.js';
+import type { OAuth2Options } from '../../lib/oauth/settings.js';
+import type { Identity } from '../../lib/passport/identity.js';
+import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
+import type { Verify } from '../../lib/verify.js';
+import { textOf, type Fields } from '../../lib/values.js';
 
 const CDN = 'https://cdn.discordapp.com';
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { RateLimiterMemory } from 'rate-limiter-flexible';
-import { networkOf } from '../../lib/password/address.js';
-import { BoundedLimiter } from '../../lib/password/bounded-limiter.js';
+import { networkOf } from '../../lib/throttle/address.js';
+import { BoundedLimiter } from '../../lib/throttle/bounded-limiter.js';
 import { closingAfterEach } from '../support/http.js';
 import { later } from '../support/clock.js';
 import {
@@ -17,7 +17,7 @@ import {
   repeat,
   strategyOver,
   tally,
-} from './support.js';
+} from '../password/support.js';
 
 const MINUTE = 60_000;
 const guess = (strategy, ip, name = 'ada') => attempt(strategy, name, 'wrong', ip);

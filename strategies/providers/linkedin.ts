@@ -1,10 +1,10 @@
-import { identifyByClaims } from '../lib/oauth/claims.js';
-import type { OAuth2Provider } from '../lib/oauth/provider.js';
-import type { OAuth2Options } from '../lib/oauth/settings.js';
-import type { Identity } from '../lib/passport/identity.js';
-import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/passport/verify.js';
-import { fieldsOf } from '../lib/values.js';
+import { identifyByClaims } from '../../lib/oauth/claims.js';
+import type { OAuth2Provider } from '../../lib/oauth/provider.js';
+import type { OAuth2Options } from '../../lib/oauth/settings.js';
+import type { Identity } from '../../lib/passport/identity.js';
+import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
+import type { Verify } from '../../lib/verify.js';
+import { fieldsOf } from '../../lib/values.js';
 
 /** The options of `LinkedInStrategy`. */
 export interface LinkedInOptions extends OAuth2Options {

@@ -28,7 +28,7 @@ describe('SqliteSessionStore: optional peers', function () {
     const app = join(folder, 'app.js');
     writeFileSync(
       app,
-      `import { SqliteSessionStore } from './lib/session/sqlite/index.ts'; ${code}`,
+      `import { SqliteSessionStore } from './lib/stores/sqlite/index.ts'; ${code}`,
     );
     const env = { ...process.env, NODE_PATH: '' };
     return promisify(execFile)(process.execPath, ['--import=tsx', app], { env });

@@ -1,7 +1,7 @@
 // A foreign page could post its owner's ID token, and so sign the visitor in to the wrong account.
 import { sameSecret } from '../crypto.js';
 import { SignInError } from '../errors.js';
-import type { SignInRequest } from '../passport/request.js';
+import type { SignInRequest } from './request.js';
 import { fieldsOf, textOf } from '../values.js';
 
 const NAME = 'g_csrf_token';

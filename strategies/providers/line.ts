@@ -1,9 +1,9 @@
-import { identifyByClaims } from '../lib/oauth/claims.js';
-import type { OAuth2Provider } from '../lib/oauth/provider.js';
-import type { OAuth2Options } from '../lib/oauth/settings.js';
-import type { Identity } from '../lib/passport/identity.js';
-import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/passport/verify.js';
+import { identifyByClaims } from '../../lib/oauth/claims.js';
+import type { OAuth2Provider } from '../../lib/oauth/provider.js';
+import type { OAuth2Options } from '../../lib/oauth/settings.js';
+import type { Identity } from '../../lib/passport/identity.js';
+import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
+import type { Verify } from '../../lib/verify.js';
 
 /** The options of `LineStrategy`: the channel's ID and secret. */
 export interface LineOptions extends OAuth2Options {

@@ -1,6 +1,6 @@
-import { withDeadline } from '../deadline.js';
-import { misconfigured, SignInError, toError } from '../errors.js';
-import { fieldsOf, textOf, type Fields } from '../values.js';
+import { withDeadline } from './deadline.js';
+import { misconfigured, SignInError, toError } from './errors.js';
+import { fieldsOf, textOf, type Fields } from './values.js';
 
 const SILENCE_MS = 30_000;
 
