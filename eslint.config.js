@@ -1,12 +1,44 @@
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
+import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
+import { importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-const forbidImports = (group, message) => ({
-  'no-restricted-imports': ['error', { patterns: [{ group, message }] }],
-});
-const strategies = ['**/strategies', '**/strategies/**', 'passport-signin', 'passport-signin/*'];
+const SOURCE = ['index.ts', 'lib/**/*.ts', 'strategies/**/*.ts'];
+
+/** From the top down. A folder imports only from itself and from the rows below its own. */
+const LAYERS = [
+  ['index.ts'],
+  ['strategies/compat/**'],
+  ['strategies/*.ts'],
+  ['strategies/providers/**'],
+  ['lib/passport/**'],
+  ['lib/session/**'],
+  ['oauth', 'password', 'factors', 'tokens', 'stores', 'mock'].map((name) => `lib/${name}/**`),
+  ['lib/throttle/**'],
+  ['lib/hosts/**'],
+  ['lib/*.ts'],
+];
+const MECHANISMS = LAYERS.find((row) => row.includes('lib/oauth/**'));
+
+const zones = [
+  ...LAYERS.flatMap((row, depth) =>
+    row.map((target) => ({
+      target,
+      from: [...LAYERS.slice(0, depth).flat(), ...row.filter((other) => other !== target)],
+      message: 'A folder imports only from those below it. See docs/architecture.md.',
+    })),
+  ),
+  { target: MECHANISMS, from: ['lib/hosts/**'], message: 'These folders know no request.' },
+  {
+    target: LAYERS.flat().filter((folder) => folder !== 'lib/hosts/**'),
+    from: ['lib/hosts/!(index).ts'],
+    message: 'Import from lib/hosts/index.ts, which hides the hosts.',
+  },
+]
+  // The rule wants either all patterns or all plain paths in one list.
+  .flatMap((zone) => zone.from.map((from) => ({ ...zone, from })));
 
 export default defineConfig(
   globalIgnores(['**/dist/', '**/.next/', '**/next-env.d.ts']),
@@ -24,30 +56,19 @@ export default defineConfig(
     },
   },
   {
-    files: ['index.ts', 'lib/**/*.ts', 'strategies/**/*.ts'],
+    files: SOURCE,
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/resolver-next': [createTypeScriptImportResolver()],
+    },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones }],
+      'import-x/no-cycle': ['error', { ignoreExternal: true, includeTypes: true }],
     },
-  },
-  {
-    files: ['lib/**'],
-    rules: forbidImports(strategies, 'lib/ may not import from strategies/.'),
-  },
-  {
-    files: ['lib/oauth/**'],
-    rules: forbidImports(
-      [...strategies, '**/passport/**', '**/session/**', 'passport', 'passport-*'],
-      'lib/oauth/ knows no Passport, no session and nothing from strategies/.',
-    ),
-  },
-  {
-    files: ['lib/mock/**'],
-    rules: forbidImports(
-      [...strategies, '**/oauth/**'],
-      'The mock checks the engine and strategies/, so it shares no code with them.',
-    ),
   },
   { files: ['examples/*/public/**'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },

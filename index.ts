@@ -66,11 +66,8 @@ export { isolate, type Isolated } from './lib/passport/isolate.js';
 export { returnPathOf } from './lib/session/return-path.js';
 export { signOut, type SignOutOptions } from './lib/session/sign-out.js';
 export { userIdSessions } from './lib/session/user-id-sessions.js';
-export type {
-  UserId,
-  UserIdSessions,
-  UserIdSessionsOptions,
-} from './lib/session/user-id-sessions.js';
+export type { UserIdSessions, UserIdSessionsOptions } from './lib/session/user-id-sessions.js';
+export type { UserId } from './lib/users.js';
 
 export { createClient } from './lib/oauth/create-client.js';
 export { pseudonymOf } from './lib/oauth/identity-key.js';
@@ -84,18 +81,16 @@ export type {
   SignOutURLOptions,
   StartOptions,
 } from './lib/oauth/api.js';
-export type { ProviderRequest, Reply } from './lib/oauth/http.js';
-export type { ClientIdentity, Profile, Tokens } from './lib/oauth/identity.js';
+export type { ProviderRequest, Reply } from './lib/oauth/messages.js';
+export type { Account, ClientIdentity, Profile, Tokens } from './lib/oauth/identity.js';
 export type {
-  Account,
-  Endpoints,
   IdTokenRules,
   OAuth1Provider,
   OAuth2Provider,
   ProviderContext,
 } from './lib/oauth/provider.js';
-export type { OAuth1Options, OAuth2Options } from './lib/oauth/settings.js';
+export type { Endpoints, OAuth1Options, OAuth2Options } from './lib/oauth/settings.js';
 export type { Identity } from './lib/passport/identity.js';
-export type { SignInRequest } from './lib/passport/request.js';
+export type { SignInRequest } from './lib/hosts/index.js';
 export type { RouteOptions, SignInInfo } from './lib/passport/route-options.js';
 export type { Done, Verify } from './lib/verify.js';

@@ -1,5 +1,6 @@
 import { withDeadline } from './deadline.js';
 import { misconfigured, SignInError, toError } from './errors.js';
+import { asUser } from './users.js';
 import { fieldsOf, textOf, type Fields } from './values.js';
 
 const SILENCE_MS = 30_000;
@@ -60,13 +61,4 @@ function answerOf<Subject>(
     const done: Done = (error, user, info) => (error ? fail(error) : resolve([user, info]));
     Promise.resolve(verify(subject, done)).catch(fail);
   }).then(async ([user, info]) => [await user, info]); // A promise is truthy, whatever it holds.
-}
-
-/** The user, or undefined for none. Throws for truthy values that would let anyone in. */
-export function asUser<User = Express.User>(value: unknown, source: string): User | undefined {
-  if (value === true || Array.isArray(value) || value instanceof Error) {
-    const kind = value === true ? '`true`' : Array.isArray(value) ? 'an array' : 'an Error';
-    throw misconfigured(`${source} gave ${kind}. It must give one user, or nothing.`);
-  }
-  return (value || undefined) as User | undefined;
 }

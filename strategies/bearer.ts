@@ -1,13 +1,12 @@
 import { SignInError } from '../lib/errors.js';
+import { beforeHostLogin, type SignInRequest } from '../lib/hosts/index.js';
 import { callable, checkOptions, must, optional, text } from '../lib/options.js';
-import type { SignInRequest } from '../lib/passport/request.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
 import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
-import { beforeHostLogin, success } from '../lib/passport/success.js';
-import { asUser } from '../lib/verify.js';
+import { success } from '../lib/passport/success.js';
 import { isRecent } from '../lib/session/login-record.js';
-import type { UserId } from '../lib/session/user-id-sessions.js';
 import { claimsIn, type UserTokens } from '../lib/tokens/user-tokens.js';
+import { asUser, type UserId } from '../lib/users.js';
 import { fieldsOf, type Awaitable } from '../lib/values.js';
 
 // Fixed texts, since they go into a header.

@@ -1,19 +1,18 @@
 import type { Request } from 'express';
 import { SignInError } from '../lib/errors.js';
+import { appRequestOf, checkCookieCanBeSet, type SignInRequest } from '../lib/hosts/index.js';
+import { IdTokenClient } from '../lib/oauth/id-token-client.js';
 import { identityChecks, type IdentityOptions } from '../lib/oauth/settings.js';
 import { callable, checkOptions, must, protective, text } from '../lib/options.js';
 import { withRequest, type Identity } from '../lib/passport/identity.js';
 import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
-import { appRequestOf, type SignInRequest } from '../lib/passport/request.js';
+import { checkNotForged } from '../lib/passport/one-tap-csrf.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
 import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { success } from '../lib/passport/success.js';
-import { checkVerify, runVerify, type Verify } from '../lib/verify.js';
 import { returnPathOf } from '../lib/session/return-path.js';
-import { checkCookieCanBeSet } from '../lib/session/session.js';
-import { IdTokenClient } from '../lib/oauth/id-token-client.js';
-import { checkNotForged } from '../lib/passport/one-tap-csrf.js';
 import { fieldsOf, textOf, type Awaitable } from '../lib/values.js';
+import { checkVerify, runVerify, type Verify } from '../lib/verify.js';
 import { google, type GoogleOptions } from './providers/google.js';
 
 type Restriction = Pick<GoogleOptions, 'hostedDomains'>;

@@ -1,16 +1,15 @@
 import { misconfigured, SignInError } from '../lib/errors.js';
+import { appRequestOf, checkCookieCanBeSet, type SignInRequest } from '../lib/hosts/index.js';
 import { callable, checkOptions, optional, text } from '../lib/options.js';
-import { appRequestOf, type SignInRequest } from '../lib/passport/request.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
 import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { success } from '../lib/passport/success.js';
-import { checkVerify, type Verify } from '../lib/verify.js';
 import { Accounts, type AccountOptions } from '../lib/password/accounts.js';
 import { credentialsIn, type CredentialFields } from '../lib/password/credentials.js';
 import { costOption } from '../lib/password/hash.js';
-import { Throttle, throttleOption, type ThrottleOptions } from '../lib/throttle/passwords.js';
 import { returnPathOf } from '../lib/session/return-path.js';
-import { checkCookieCanBeSet } from '../lib/session/session.js';
+import { Throttle, throttleOption, type ThrottleOptions } from '../lib/throttle/passwords.js';
+import { checkVerify, type Verify } from '../lib/verify.js';
 
 /** The options of `LocalStrategy`. */
 export interface LocalOptions<User = Express.User> extends AccountOptions<User>, CredentialFields {

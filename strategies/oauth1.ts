@@ -1,5 +1,5 @@
-import type { OAuth1Client } from '../lib/oauth/api.js';
 import { misconfigured } from '../lib/errors.js';
+import type { OAuth1Client } from '../lib/oauth/api.js';
 import type { OAuth1Provider } from '../lib/oauth/provider.js';
 import type { OAuth1Options } from '../lib/oauth/settings.js';
 import type { Identity } from '../lib/passport/identity.js';

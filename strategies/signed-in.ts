@@ -1,11 +1,16 @@
 import { SignInError } from '../lib/errors.js';
+import {
+  addressOf,
+  currentUser,
+  passKeepingUser,
+  requireSession,
+  type SignInRequest,
+} from '../lib/hosts/index.js';
 import { absoluteURL, checkOptions, must, optional, text } from '../lib/options.js';
-import { addressOf, currentUser, type SignInRequest } from '../lib/passport/request.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
-import { SignInStrategy, type Actions, type Outcome } from '../lib/passport/strategy.js';
+import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { isRecent, loginTimeOf } from '../lib/session/login-record.js';
 import { localPath } from '../lib/session/return-path.js';
-import { requireSession } from '../lib/session/session.js';
 
 /** The options of `SignedInStrategy`. */
 export interface SignedInOptions {
@@ -32,7 +37,8 @@ export class SignedInStrategy extends SignInStrategy {
     const user = currentUser(req);
     if (user && (maxAge === undefined || isRecent(loginTimeOf(req), maxAge))) {
       // With sessions on, `success` would log in again and so renew the session.
-      return (host) => (session === false ? host.success(user) : pass(host, req, user));
+      return (host) =>
+        session === false ? host.success(user) : passKeepingUser(req, user, () => host.pass());
     }
     if (!user) requireSession(req);
     if (this.loginURL !== undefined && isPageView(req)) {
@@ -43,15 +49,6 @@ export class SignedInStrategy extends SignInStrategy {
       ? new SignInError('reauthentication_required', 'Sign in again to continue.')
       : new SignInError('not_signed_in', 'Sign in to continue.');
   }
-}
-
-/** Nest's guard answers `pass` by setting `req.user` to undefined, one microtask later. */
-function pass(host: Actions, req: SignInRequest & { user?: unknown }, user: Express.User): void {
-  const hadUser = req.user === user;
-  host.pass();
-  queueMicrotask(() => {
-    if (hadUser && req.user === undefined) req.user = user;
-  });
 }
 
 function pathOrURL(value: unknown): string {

@@ -1,10 +1,12 @@
 import type { Awaitable } from '../values.js';
 import type { Client } from './clients.js';
-import type { MockEndpoint } from './failures.js';
 import type { Grant, Grants, Tokens } from './grants.js';
 import type { Call, Params, Reply } from './http.js';
 import type { Refusal } from './refusal.js';
 import type { Signer } from './signer.js';
+
+/** A kind of request that `failNext` can wait for. `user` is any that takes an access token. */
+export type MockEndpoint = 'authorization' | 'token' | 'user' | 'jwks' | 'discovery';
 
 export interface Route {
   /** A method and a path below the provider's own, such as `GET /teams/:slug`. */

@@ -1,16 +1,13 @@
 import { misconfigured } from '../errors.js';
 import { checkOptions, oneOf, optional } from '../options.js';
 import { deny, sendBack } from './authorization.js';
-import type { Dialect, Route } from './dialect.js';
+import type { Dialect, MockEndpoint, Route } from './dialect.js';
 import { json, plain, type Call, type Outcome, type Reply } from './http.js';
 import { Refusal } from './refusal.js';
 
 /** A way in which `failNext` makes a reply fail. */
 export type MockFailure =
   'unavailable' | 'rate_limited' | 'refused' | 'malformed' | 'hang' | 'disconnect';
-
-/** A kind of request that `failNext` can wait for. `user` is any that takes an access token. */
-export type MockEndpoint = 'authorization' | 'token' | 'user' | 'jwks' | 'discovery';
 
 const MAX_WAITING = 1000;
 

@@ -1,8 +1,8 @@
 // Asks a description who signed in, and whether they may enter.
 import { SignInError } from '../errors.js';
 import type { Awaitable } from '../values.js';
-import { identityOf, idIn, type ClientIdentity, type Names } from './identity.js';
-import type { Account, ProviderBasics, ProviderContext } from './provider.js';
+import { identityOf, idIn, type Account, type ClientIdentity, type Names } from './identity.js';
+import type { ProviderBasics, ProviderContext } from './provider.js';
 
 /** Both questions are asked at once. A check that cannot be completed never admits. */
 export async function admittedIdentity<Own>(

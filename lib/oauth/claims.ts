@@ -1,7 +1,8 @@
 // Identities from OpenID Connect's standard claims, for any description to use.
 import { misconfigured, SignInError } from '../errors.js';
 import type { Fields } from '../values.js';
-import type { Account, ProviderContext } from './provider.js';
+import type { Account } from './identity.js';
+import type { ProviderContext } from './provider.js';
 
 function accountFromClaims(claims: Fields): Account {
   return {

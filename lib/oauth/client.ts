@@ -8,7 +8,7 @@ import { accountIn, admittedIdentity } from './admission.js';
 import type { Attempt, CallbackParams, Client, SignOutURLOptions, StartOptions } from './api.js';
 import { derive, namesFor } from './description.js';
 import { discover, endpointsFor, type Server } from './endpoints.js';
-import { httpFor, withQuery, type Http, type ProviderRequest } from './http.js';
+import { httpFor, withQuery, type Http } from './http.js';
 import {
   profileOf,
   type ClientIdentity,
@@ -16,9 +16,16 @@ import {
   type Profile,
   type Tokens,
 } from './identity.js';
-import type { Endpoints, ProviderBasics, ProviderContext } from './provider.js';
+import type { ProviderRequest } from './messages.js';
+import type { ProviderBasics, ProviderContext } from './provider.js';
 import { apiBodyOf } from './refusals.js';
-import { extraParams, providerChecks, scopeList, type Settings } from './settings.js';
+import {
+  extraParams,
+  providerChecks,
+  scopeList,
+  type Endpoints,
+  type Settings,
+} from './settings.js';
 
 const ATTEMPT_LIFETIME_MS = 15 * 60 * 1000;
 

@@ -1,8 +1,7 @@
 import { misconfigured, SignInError } from '../errors.js';
 import { compact, fieldsOf, textOf, type Fields } from '../values.js';
-import type { Http } from './http.js';
-import type { Endpoints } from './provider.js';
-import type { IdentityOptions } from './settings.js';
+import { isSafeURL, type Http } from './http.js';
+import type { Endpoints, IdentityOptions } from './settings.js';
 
 const METADATA_NAMES = {
   authorization: 'authorization_endpoint',
@@ -17,14 +16,6 @@ const METADATA_NAMES = {
 export interface Server {
   endpoints: Endpoints;
   metadata: Fields;
-}
-
-/** HTTPS, or plain HTTP that stays on this machine. */
-export function isSafeURL(url: string, { allowInsecureHTTP }: IdentityOptions): boolean {
-  if (!URL.canParse(url)) return false;
-  const { protocol, hostname } = new URL(url);
-  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
-  return protocol === 'https:' || (protocol === 'http:' && (isLoopback || !!allowInsecureHTTP));
 }
 
 /** The description's URLs with the app's overrides, checked. */

@@ -2,7 +2,7 @@
 import { withDeadline } from '../deadline.js';
 import { misconfigured, SignInError } from '../errors.js';
 import { fieldsOf, textOf } from '../values.js';
-import { isSafeURL } from './endpoints.js';
+import type { ProviderRequest, Reply } from './messages.js';
 import { redactorFor, type Redactor } from './redact.js';
 import type { IdentityOptions } from './settings.js';
 
@@ -11,30 +11,6 @@ const MAX_REPLY_BYTES = 1024 * 1024;
 
 /** GitHub, Tumblr and Discord refuse calls without one. */
 export const USER_AGENT = 'passport-signin';
-
-/** A call to a provider, as a description's hooks may change it. */
-export interface ProviderRequest {
-  url: string;
-  /** Default: POST with a `form` or `json`, else GET. */
-  method?: string | undefined;
-  query?: Record<string, string> | undefined;
-  /** Names in lower case. */
-  headers?: Record<string, string> | undefined;
-  form?: Record<string, string> | undefined;
-  json?: Record<string, unknown> | undefined;
-}
-
-/** A provider's answer, other than an outage, a rate limit or a redirect. */
-export interface Reply {
-  status: number;
-  /** Whether the status is 2xx. */
-  ok: boolean;
-  headers: Headers;
-  /** Parsed as JSON or as a form, whatever the Content-Type says; undefined if it is neither. */
-  body: unknown;
-  /** The body as it came, less the space around it. */
-  text: string;
-}
 
 /** `step` names the call in errors, which never quote its URL or body. */
 export type Http = (step: string, request: ProviderRequest) => Promise<Reply & Redactor>;
@@ -157,4 +133,12 @@ export function withQuery(url: string, query: Record<string, string | undefined>
   }
   target.search = target.searchParams.toString().replaceAll('+', '%20');
   return target.href;
+}
+
+/** HTTPS, or plain HTTP that stays on this machine. */
+export function isSafeURL(url: string, { allowInsecureHTTP }: IdentityOptions): boolean {
+  if (!URL.canParse(url)) return false;
+  const { protocol, hostname } = new URL(url);
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  return protocol === 'https:' || (protocol === 'http:' && (isLoopback || !!allowInsecureHTTP));
 }

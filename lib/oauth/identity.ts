@@ -1,7 +1,6 @@
 import { SignInError } from '../errors.js';
 import { compact, fieldsOf, textOf, type Fields } from '../values.js';
 import { pseudonymousId } from './identity-key.js';
-import type { Account } from './provider.js';
 import type { IdentityOptions } from './settings.js';
 
 const MAX_ID_LENGTH = 1024;
@@ -46,6 +45,16 @@ export interface ClientIdentity {
   profile?: Profile;
   /** With `tokens: true`. */
   tokens?: Tokens;
+}
+
+/** Who signed in, in the provider's own values. The engine checks and tidies them. */
+export interface Account {
+  /** The stable ID: a string, or a safe integer. */
+  id: unknown;
+  /** For a provider whose IDs count within a tenant. It goes into the key, before the ID. */
+  tenant?: string | undefined;
+  /** Whatever is not text is left out. `emailVerified` counts only as `true` or `'true'`. */
+  profile?: { [Field in keyof Profile]?: unknown } | undefined;
 }
 
 /** What a client's identities have as `provider`, and at the start of `key`. */

@@ -1,12 +1,13 @@
 // OAuth 1.0a's three steps (RFC 5849, section 2). The request token plays the part of `state`.
+import type { Attempt, OAuth1Client as PublicClient } from './api.js';
 import { randomToken } from '../crypto.js';
 import { misconfigured, SignInError } from '../errors.js';
 import { must, oneOf, optional, text } from '../options.js';
 import { fieldsOf, textOf, type Fields } from '../values.js';
-import type { Attempt, OAuth1Client as PublicClient } from './api.js';
 import { BaseClient, type Grant, type Opening } from './client.js';
-import { guarded, USER_AGENT, type ProviderRequest } from './http.js';
+import { guarded, USER_AGENT } from './http.js';
 import type { Tokens } from './identity.js';
+import type { ProviderRequest } from './messages.js';
 import { authorizationHeader, type SignedCall, type SigningKeys } from './oauth1-signature.js';
 import type { OAuth1Provider } from './provider.js';
 import { checkNotRefused, tokenBodyOf } from './refusals.js';

@@ -5,10 +5,11 @@ import { absoluteURL, checkOptions, must, oneOf, optional, text } from '../optio
 import { compact, textOf, type Fields } from '../values.js';
 import type { Attempt, SignOutURLOptions } from './api.js';
 import { BaseClient, type Grant, type Opening } from './client.js';
-import { withQuery, type ProviderRequest } from './http.js';
+import { withQuery } from './http.js';
 import { isIssuer, verifyIdToken } from './id-token.js';
 import type { ClientIdentity, Tokens } from './identity.js';
 import { KeySet } from './key-set.js';
+import type { ProviderRequest } from './messages.js';
 import type { OAuth2Provider } from './provider.js';
 import { checkNotRefused, checkRevoked, tokenBodyOf } from './refusals.js';
 import type { ClientAuth, OAuth2Options } from './settings.js';

@@ -2,27 +2,9 @@
 import type { JWK } from 'jose';
 import type { OptionChecks } from '../options.js';
 import type { Awaitable, Fields } from '../values.js';
-import type { ProviderRequest, Reply } from './http.js';
-import type { Profile, Tokens } from './identity.js';
-import type { ClientAuth, Settings, SignatureMethod } from './settings.js';
-
-/** A provider's URLs. A description may add names of its own. */
-export interface Endpoints {
-  authorization?: string | undefined;
-  token?: string | undefined;
-  /** Where the user's ID or profile is read. */
-  userinfo?: string | undefined;
-  jwks?: string | undefined;
-  revocation?: string | undefined;
-  endSession?: string | undefined;
-  /** What `iss` must be, in a callback and in an ID token. */
-  issuer?: string | undefined;
-  /** An OpenID configuration, read at first use for the URLs that are not given. */
-  discovery?: string | undefined;
-  /** OAuth 1.0a's first step. */
-  requestToken?: string | undefined;
-  [name: string]: string | undefined;
-}
+import type { Account, Tokens } from './identity.js';
+import type { ProviderRequest, Reply } from './messages.js';
+import type { ClientAuth, Endpoints, Settings, SignatureMethod } from './settings.js';
 
 /** A fixed value, or one that depends on the app's options. */
 export type Derived<Value, Own> = Value | ((options: Settings<Own>) => Value);
@@ -48,16 +30,6 @@ export interface ProviderContext<Own = object> extends ServerContext<Own> {
   get: <Body = Fields>(url: string | undefined, query?: Record<string, string>) => Promise<Body>;
   /** The same GET, for when a refusal or a list is expected. An outage still throws. */
   request: (url: string | undefined, query?: Record<string, string>) => Promise<Reply>;
-}
-
-/** Who signed in, in the provider's own values. The engine checks and tidies them. */
-export interface Account {
-  /** The stable ID: a string, or a safe integer. */
-  id: unknown;
-  /** For a provider whose IDs count within a tenant. It goes into the key, before the ID. */
-  tenant?: string | undefined;
-  /** Whatever is not text is left out. `emailVerified` counts only as `true` or `'true'`. */
-  profile?: { [Field in keyof Profile]?: unknown } | undefined;
 }
 
 /** What descriptions of both protocols have. `Own` is the provider's own options. */

@@ -1,6 +1,6 @@
 // Providers and HTTP clients quote what they were sent. None of that may reach our errors.
 import { fieldsOf } from '../values.js';
-import type { ProviderRequest } from './http.js';
+import type { ProviderRequest } from './messages.js';
 
 export interface Redactor {
   /** A provider's error code for a message, as ` (code)`, or '' if it might be something else. */

@@ -1,7 +1,7 @@
 // Turns a provider's "no" into one of our codes.
 import { misconfigured, SignInError } from '../errors.js';
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
-import type { Reply } from './http.js';
+import type { Reply } from './messages.js';
 import type { ProviderBasics } from './provider.js';
 import { quoteCode, type Redactor } from './redact.js';
 

@@ -14,7 +14,24 @@ import {
   type OptionChecks,
 } from '../options.js';
 import { isFields } from '../values.js';
-import type { Endpoints } from './provider.js';
+
+/** A provider's URLs. A description may add names of its own. */
+export interface Endpoints {
+  authorization?: string | undefined;
+  token?: string | undefined;
+  /** Where the user's ID or profile is read. */
+  userinfo?: string | undefined;
+  jwks?: string | undefined;
+  revocation?: string | undefined;
+  endSession?: string | undefined;
+  /** What `iss` must be, in a callback and in an ID token. */
+  issuer?: string | undefined;
+  /** An OpenID configuration, read at first use for the URLs that are not given. */
+  discovery?: string | undefined;
+  /** OAuth 1.0a's first step. */
+  requestToken?: string | undefined;
+  [name: string]: string | undefined;
+}
 
 /** How the client's credentials reach the token endpoint: by HTTP Basic, or as form fields. */
 export type ClientAuth = 'basic' | 'body';

@@ -1,9 +1,9 @@
 // One route may both start and finish a sign-in, so the request has to show which is meant.
 import { misconfigured } from '../errors.js';
+import { addressOf, hasUnreadBody, queryOf, type SignInRequest } from '../hosts/index.js';
 import type { BaseClient } from '../oauth/client.js';
 import { fieldsOf, type Fields } from '../values.js';
-import { relayed, RELAY_PARAM } from './posted-callback.js';
-import { addressOf, queryOf, type SignInRequest } from './request.js';
+import { RELAY_PARAM, relayed } from './posted-callback.js';
 
 /** The provider's answer, good or bad, or undefined if the request starts a sign-in. */
 export async function callbackIn(
@@ -33,7 +33,6 @@ export async function callbackIn(
 }
 
 function hasUnreadForm(req: SignInRequest): boolean {
-  const { 'content-type': type = '', 'content-length': length } = req.headers;
-  const isUnread = req.body === undefined || fieldsOf(req).readableEnded === false;
-  return req.method === 'POST' && type.includes('urlencoded') && Number(length) > 0 && isUnread;
+  const isForm = req.method === 'POST' && req.headers['content-type']?.includes('urlencoded');
+  return Boolean(isForm) && hasUnreadBody(req);
 }

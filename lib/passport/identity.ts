@@ -1,6 +1,6 @@
 import type { Request } from 'express';
+import { appRequestOf, type SignInRequest } from '../hosts/index.js';
 import type { ClientIdentity } from '../oauth/identity.js';
-import { appRequestOf, type SignInRequest } from './request.js';
 
 /** Who signed in, as verify gets it. It can be logged or stored: two fields are not enumerable. */
 export interface Identity extends ClientIdentity {

@@ -1,7 +1,7 @@
 import { digestOf } from '../crypto.js';
 import { SignInError } from '../errors.js';
-import { storedLoginOf } from '../session/login-record.js';
-import { currentUser, isSessionOwner, type SignInRequest } from './request.js';
+import { currentUser, storedLoginOf, type SignInRequest } from '../hosts/index.js';
+import { isSessionOwner } from '../session/owner.js';
 import type { RouteOptions } from './route-options.js';
 
 /** `passport.authorize` is `authenticate` with this option. */

@@ -1,16 +1,16 @@
 // A foreign page could post its owner's ID token, and so sign the visitor in to the wrong account.
 import { sameSecret } from '../crypto.js';
 import { SignInError } from '../errors.js';
-import type { SignInRequest } from './request.js';
+import { cookiesOf, type SignInRequest } from '../hosts/index.js';
 import { fieldsOf, textOf } from '../values.js';
 
 const NAME = 'g_csrf_token';
 
 /** Throws unless the post has a matching cookie and field, or has neither and needs neither. */
-export function checkNotForged({ headers, body }: SignInRequest): void {
-  const field = fieldsOf(body)[NAME];
-  const cookies = cookiesNamed(NAME, headers.cookie);
-  if (field === undefined && cookies.length === 0 && !mayBeForeign(headers)) return;
+export function checkNotForged(req: SignInRequest): void {
+  const field = fieldsOf(req.body)[NAME];
+  const cookies = cookiesOf(req).flatMap(([name, value]) => (name === NAME ? value : []));
+  if (field === undefined && cookies.length === 0 && !mayBeForeign(req.headers)) return;
 
   const posted = textOf(field);
   if (posted !== undefined && cookies.some((cookie) => sameSecret(cookie, posted))) return;
@@ -19,13 +19,6 @@ export function checkNotForged({ headers, body }: SignInRequest): void {
     `The ${NAME} cookie and field are missing or differ. Please sign in again. Only a JSON post ` +
       'from this site or from an app may leave both out.',
   );
-}
-
-function cookiesNamed(name: string, header = ''): string[] {
-  const pairs = header.split(';').map((pair) => pair.trim());
-  return pairs
-    .filter((pair) => pair.startsWith(`${name}=`))
-    .map((pair) => pair.slice(name.length + 1));
 }
 
 function mayBeForeign(headers: SignInRequest['headers']): boolean {

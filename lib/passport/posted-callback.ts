@@ -2,10 +2,10 @@
 // has the cookie. So the POST is redirected to a GET, sealed to keep code and name out of the URL.
 import { hkdfSync } from 'node:crypto';
 import { EncryptJWT, jwtDecrypt } from 'jose';
+import { sendNoSessionCookie, type SignInRequest } from '../hosts/index.js';
 import { stateMismatch, type BaseClient } from '../oauth/client.js';
 import { withQuery } from '../oauth/http.js';
 import { fieldsOf, type Fields } from '../values.js';
-import type { SignInRequest } from './request.js';
 import type { Outcome } from './strategy.js';
 
 export const RELAY_PARAM = 'signin_relay';
@@ -26,9 +26,7 @@ export async function relay(
     .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
     .setExpirationTime('2 minutes')
     .encrypt(keyOf(client));
-  // Under `saveUninitialized` this request's empty session would replace the visitor's cookie.
-  // Koa and cookie-session set no cookie for an empty session, and would take null for a logout.
-  if ('sessionStore' in req) req.session = null;
+  sendNoSessionCookie(req);
   return (host) => host.redirect(withQuery(callbackURL, { [RELAY_PARAM]: sealed }), 303);
 }
 

@@ -1,4 +1,10 @@
 import { SignInError } from '../errors.js';
+import {
+  checkCookieCanBeSet,
+  isNewSession,
+  requireSession,
+  type SignInRequest,
+} from '../hosts/index.js';
 import type { Client } from '../oauth/api.js';
 import { stateMismatch, type BaseClient } from '../oauth/client.js';
 import { clientFor } from '../oauth/create-client.js';
@@ -13,17 +19,15 @@ import {
   type PendingAttempt,
 } from '../session/attempts.js';
 import { returnPathOf } from '../session/return-path.js';
-import { checkCookieCanBeSet, isNewSession, requireSession } from '../session/session.js';
 import { compact, type Fields } from '../values.js';
+import { checkVerify, runVerify, type Verify } from '../verify.js';
 import { callbackIn } from './callback.js';
 import { withRequest, type Identity } from './identity.js';
 import { isAuthorizeRoute, loginDigestOf, userToLink } from './linking.js';
 import { relay } from './posted-callback.js';
-import type { SignInRequest } from './request.js';
 import type { RouteOptions } from './route-options.js';
 import { SignInStrategy, type Outcome } from './strategy.js';
 import { success } from './success.js';
-import { checkVerify, runVerify, type Verify } from '../verify.js';
 
 /** Sends the visitor to a provider, and finishes the sign-in when they come back. */
 export abstract class ProviderStrategy<Public extends Client = Client> extends SignInStrategy {

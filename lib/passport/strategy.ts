@@ -1,8 +1,7 @@
 import { Strategy as PassportStrategy } from 'passport-strategy';
 import { attributed, isFailure, toError, type Failure } from '../errors.js';
+import { errorHandlerOf, hostOf, type SignInRequest } from '../hosts/index.js';
 import { compact, fieldsOf, type Awaitable } from '../values.js';
-import { skipHandlerOnceRefused } from './fastify.js';
-import type { SignInRequest } from './request.js';
 import type { RouteOptions } from './route-options.js';
 
 /** The actions that a host attaches to a strategy just before it calls `authenticate`. */
@@ -38,7 +37,7 @@ export abstract class SignInStrategy extends Base {
     // A strategy given as an instance is shared, and the next request replaces its actions.
     const { success, fail, redirect, pass, error } = fieldsOf(this);
     const host = { success, fail, redirect, pass, error } as Actions;
-    skipHandlerOnceRefused(req);
+    hostOf(req).beforeStrategy?.(req);
 
     new Promise<Outcome>((resolve) => resolve(this.decide(req, options ?? {})))
       .catch((thrown: unknown) => this.outcomeOf(thrown))
@@ -59,10 +58,10 @@ export abstract class SignInStrategy extends Base {
 
 /**
  * App code that throws inside an action (a custom callback, a missing `req.flash`) must neither
- * crash the process nor hang the request. Express's own `next` spares a second outcome.
+ * crash the process nor hang the request. The error handler spares a second outcome.
  */
 function reportHostError(req: SignInRequest, host: Actions, error: Error): void {
-  const { next } = req as { next?: (error: Error) => void };
-  if (typeof next === 'function') next(error);
+  const handle = errorHandlerOf(req);
+  if (handle) handle(error);
   else host.error(error);
 }

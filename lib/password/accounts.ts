@@ -1,7 +1,8 @@
 import { withDeadline } from '../deadline.js';
 import { misconfigured, SignInError } from '../errors.js';
-import { asUser, runVerify, type Verified, type Verify } from '../verify.js';
+import { asUser } from '../users.js';
 import { fieldsOf, type Awaitable } from '../values.js';
+import { runVerify, type Verified, type Verify } from '../verify.js';
 import type { Credentials } from './credentials.js';
 import { DEFAULT_COST, matchPassword, type Match } from './hash.js';
 

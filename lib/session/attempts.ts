@@ -1,9 +1,15 @@
 import { misconfigured } from '../errors.js';
+import {
+  entriesOf,
+  livesInCookie,
+  requireSession,
+  save,
+  sessionKeysOf,
+  write,
+  type SignInRequest,
+} from '../hosts/index.js';
 import type { Attempt } from '../oauth/api.js';
-import type { SignInRequest } from '../passport/request.js';
 import { fieldsOf } from '../values.js';
-import { sessionKeysOf } from './keys.js';
-import { entriesOf, livesInCookie, requireSession, save, write } from './session.js';
 
 const MAX_ATTEMPTS = 5;
 const MAX_APP_STATE_BYTES = 2048;

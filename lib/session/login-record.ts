@@ -1,8 +1,7 @@
 import { misconfigured } from '../errors.js';
-import { isSessionOwner, type SignInRequest } from '../passport/request.js';
-import { fieldsOf, isFields } from '../values.js';
-import { sessionKeysOf } from './keys.js';
-import { findSession } from './session.js';
+import { findSession, sessionKeysOf, storedLoginOf, type SignInRequest } from '../hosts/index.js';
+import { fieldsOf } from '../values.js';
+import { isSessionOwner } from './owner.js';
 
 /** Kept beside Passport's key, which holds the ID alone. */
 export interface LoginRecord {
@@ -10,14 +9,6 @@ export interface LoginRecord {
   at: number;
   /** The digest of `stampOf(user)`. */
   stamp?: string;
-}
-
-/** The serialized user that the session is signed in as, if any. */
-export function storedLoginOf(req: SignInRequest): unknown {
-  const login = findSession(req)?.[sessionKeysOf(req).login];
-  // @fastify/passport stores the value itself, where Passport wraps it.
-  const isWrapped = isFields(login) && !('passport' in req);
-  return (isWrapped ? login.user : login) ?? undefined;
 }
 
 export function loginRecordOf(req: SignInRequest): Partial<LoginRecord> {

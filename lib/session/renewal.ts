@@ -1,8 +1,6 @@
 // A login or logout renews the session, which wipes it. These keep what has to outlive that.
-import type { SignInRequest } from '../passport/request.js';
-import { isSignInKey } from './keys.js';
 import {
-  defineMethod,
+  defineHidden,
   entriesOf,
   findSession,
   regenerate,
@@ -11,7 +9,9 @@ import {
   save,
   write,
   type Session,
-} from './session.js';
+  type SignInRequest,
+} from '../hosts/index.js';
+import { isSignInKey } from '../session-keys.js';
 
 type KeyFilter = (key: string) => boolean;
 
@@ -37,8 +37,8 @@ export function carryThroughRenewal(req: SignInRequest, keep: KeyFilter, how: Ca
     });
   }
 
-  defineMethod(session, 'regenerate', (...args: unknown[]) => {
-    defineMethod(session, 'regenerate', original);
+  defineHidden(session, 'regenerate', (...args: unknown[]) => {
+    defineHidden(session, 'regenerate', original);
     const catchingUp = how.unsaved ? undefined : catchUp(req, keep);
     if (!catchingUp) return renew(args);
     // A caller who gave a callback watches no promise.

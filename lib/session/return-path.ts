@@ -1,4 +1,4 @@
-import { queryOf, type SignInRequest } from '../passport/request.js';
+import { queryOf, type SignInRequest } from '../hosts/index.js';
 import { fieldsOf } from '../values.js';
 
 const MAX_LENGTH = 2000;

@@ -1,9 +1,18 @@
+import {
+  currentUser,
+  entriesOf,
+  findSession,
+  instanceOf,
+  isNewSession,
+  save,
+  sessionKeysOf,
+  setUser,
+  type SignInRequest,
+} from '../hosts/index.js';
 import { checkOptions, flag, optional } from '../options.js';
-import { currentUser, forgetUser, instanceOf, type SignInRequest } from '../passport/request.js';
+import { instanceAt, isIsolatedKey } from '../session-keys.js';
 import { fieldsOf } from '../values.js';
-import { instanceAt, isIsolatedKey, sessionKeysOf } from './keys.js';
 import { renewKeeping } from './renewal.js';
-import { entriesOf, findSession, isNewSession, save } from './session.js';
 
 /** The options of `signOut`. */
 export interface SignOutOptions {
@@ -18,7 +27,7 @@ export interface SignOutOptions {
 export async function signOut(req: SignInRequest, options: SignOutOptions = {}): Promise<void> {
   const { all } = checkOptions<SignOutOptions>('signOut', options, { all: optional(flag) });
   const wasSignedIn = currentUser(req) !== undefined;
-  forgetUser(req);
+  setUser(req, null);
   const session = findSession(req);
   if (!session) return;
   // Renewing a blank session would only store one.

@@ -1,17 +1,19 @@
 import { digestOf } from '../crypto.js';
 import { misconfigured, toError } from '../errors.js';
+import {
+  findSession,
+  hostOf,
+  requireSession,
+  sessionKeysOf,
+  write,
+  type SignInRequest,
+} from '../hosts/index.js';
 import { callable, checkOptions, optional } from '../options.js';
-import { skipNextLogOut } from '../passport/fastify.js';
-import { markSessionOwner, type SignInRequest } from '../passport/request.js';
-import { asUser } from '../verify.js';
+import { asUser, isUserId, type UserId } from '../users.js';
 import { fieldsOf, type Awaitable } from '../values.js';
-import { sessionKeysOf } from './keys.js';
 import { loginRecordOf, type LoginRecord } from './login-record.js';
+import { markSessionOwner } from './owner.js';
 import { carryThroughRenewal } from './renewal.js';
-import { findSession, requireSession, write } from './session.js';
-
-/** A user's ID. It keeps its type in sessions and tokens. */
-export type UserId = string | number;
 
 /** The options of `userIdSessions`. */
 export interface UserIdSessionsOptions<User, Id extends UserId> {
@@ -42,10 +44,6 @@ export interface UserIdSessions<User, Id extends UserId> {
     serialize: (user: User, request: SignInRequest) => Promise<Id>;
     deserialize: (id: unknown, request: SignInRequest) => Promise<User | false>;
   };
-}
-
-export function isUserId(value: unknown): value is UserId {
-  return typeof value === 'string' ? value !== '' : Number.isSafeInteger(value);
 }
 
 /** Makes Passport's two serializers from a way to find a user by ID. */
@@ -114,7 +112,7 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
       },
       deserialize: (id, request) =>
         userFor(id, request).catch((thrown: unknown) => {
-          skipNextLogOut(request);
+          hostOf(request).keepLoginAfterError?.(request);
           throw toError(thrown);
         }),
     },

@@ -1,9 +1,9 @@
 import { randomInt } from 'node:crypto';
 import { digestOf } from '../crypto.js';
 import type { Failure } from '../errors.js';
+import { clientAddressOf, type SignInRequest } from '../hosts/index.js';
 import { callable, checkOptions, must, optional } from '../options.js';
-import type { SignInRequest } from '../passport/request.js';
-import { fieldsOf, isFields, textOf, type Awaitable } from '../values.js';
+import { isFields, textOf, type Awaitable } from '../values.js';
 import { networkOf } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
 import { answerOf, Charge, limiterOption, type Count, type Limiter } from './limiter.js';
@@ -58,7 +58,7 @@ export class Throttle {
     this.perNameAndAddress = perNameAndAddress ?? new BoundedLimiter(10, 15 * MINUTE);
     this.perName = perName ?? new BoundedLimiter(100, HOUR);
     this.eras = perNameAndAddress ?? perName ?? new BoundedLimiter(Infinity, DAY);
-    this.addressOf = addressOf ?? hostAddressOf;
+    this.addressOf = addressOf ?? clientAddressOf;
   }
 
   /** Counts an attempt before it is tried, so that parallel guesses cannot pass the limit. */
@@ -113,11 +113,6 @@ function fold(username: string): string {
 
 function eraKeyOf(name: string): string {
   return digestOf(['era', name]);
-}
-
-function hostAddressOf(req: SignInRequest): string | undefined {
-  const { ip, socket } = fieldsOf(req);
-  return textOf(ip) ?? textOf(fieldsOf(socket).remoteAddress);
 }
 
 function throttled({ msBeforeNext }: Count): Failure {

@@ -3,7 +3,7 @@ import type { JSONWebKeySet } from 'jose';
 import { sameSecret } from '../crypto.js';
 import { misconfigured, SignInError, toError } from '../errors.js';
 import { callable, checkOptions, integer, must, optional, text } from '../options.js';
-import { isUserId, type UserId } from '../session/user-id-sessions.js';
+import { isUserId, type UserId } from '../users.js';
 import { fieldsOf, type Fields } from '../values.js';
 import { keyMaterialOf, type TokenKey } from './key-material.js';
 import { SigningKey } from './signing-key.js';

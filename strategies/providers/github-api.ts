@@ -1,6 +1,6 @@
 // The calls to GitHub's REST API that take more than one line: addresses and memberships.
 import { isFailure, SignInError } from '../../lib/errors.js';
-import type { Reply } from '../../lib/oauth/http.js';
+import type { Reply } from '../../lib/oauth/messages.js';
 import type { ProviderContext } from '../../lib/oauth/provider.js';
 import { fieldsOf, textOf, type Fields } from '../../lib/values.js';
 

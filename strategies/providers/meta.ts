@@ -1,6 +1,6 @@
 // What Facebook and Instagram share: the Graph API's versions and errors.
 import { createHmac } from 'node:crypto';
-import type { Reply } from '../../lib/oauth/http.js';
+import type { Reply } from '../../lib/oauth/messages.js';
 import { must, text } from '../../lib/options.js';
 import { fieldsOf, textOf } from '../../lib/values.js';
 

@@ -1,7 +1,7 @@
 // How a session becomes a row, and a row a session. Files outlive releases, so this is fixed.
 import { misconfigured } from '../../errors.js';
+import { instanceAt, sessionKeysFor } from '../../session-keys.js';
 import { fieldsOf, isFields, type Fields } from '../../values.js';
-import { instanceAt, sessionKeysFor } from '../../session/keys.js';
 
 export interface SessionFields extends Fields {
   cookie: Fields;

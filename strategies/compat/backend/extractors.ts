@@ -1,13 +1,13 @@
 // Each service's configuration, turned into the engine's client for that provider.
 import { SignInError } from '../../../lib/errors.js';
-import { isSafeURL } from '../../../lib/oauth/endpoints.js';
+import { isSafeURL } from '../../../lib/oauth/http.js';
+import { IdTokenClient } from '../../../lib/oauth/id-token-client.js';
 import { OAuth2Client, type Proof } from '../../../lib/oauth/oauth2-client.js';
 import type { OAuth2Provider } from '../../../lib/oauth/provider.js';
 import { quoteCode } from '../../../lib/oauth/redact.js';
 import type { IdentityOptions } from '../../../lib/oauth/settings.js';
 import { absoluteURL, checkOptions, text, type OptionChecks } from '../../../lib/options.js';
-import type { UserId } from '../../../lib/session/user-id-sessions.js';
-import { IdTokenClient } from '../../../lib/oauth/id-token-client.js';
+import type { UserId } from '../../../lib/users.js';
 import { fieldsOf, textOf, type Fields } from '../../../lib/values.js';
 import { github } from '../../providers/github.js';
 import { gitlab } from '../../providers/gitlab.js';

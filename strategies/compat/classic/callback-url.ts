@@ -1,7 +1,7 @@
 // Completes a relative callback URL from the request.
 import { SignInError } from '../../../lib/errors.js';
+import type { SignInRequest } from '../../../lib/hosts/index.js';
 import { absoluteURL, must, text } from '../../../lib/options.js';
-import type { SignInRequest } from '../../../lib/passport/request.js';
 import { fieldsOf, textOf } from '../../../lib/values.js';
 
 /** The engine wants an absolute URL at construction. This one is never sent anywhere. */

@@ -1,8 +1,8 @@
 // Turns a built-in description and an app's classic options into what the engine takes.
 import { withDeadline } from '../../../lib/deadline.js';
 import { SignInError, toError } from '../../../lib/errors.js';
-import type { Endpoints, OAuth2Provider, ProviderContext } from '../../../lib/oauth/provider.js';
-import type { Fetch, OAuth2Options } from '../../../lib/oauth/settings.js';
+import type { OAuth2Provider, ProviderContext } from '../../../lib/oauth/provider.js';
+import type { Endpoints, Fetch, OAuth2Options } from '../../../lib/oauth/settings.js';
 import type { OptionChecks } from '../../../lib/options.js';
 import { compact, type Awaitable, type Fields } from '../../../lib/values.js';
 import { NO_CALLBACK } from './callback-url.js';

@@ -1,6 +1,6 @@
 import { idIn } from '../../../lib/oauth/identity.js';
-import type { Endpoints, ProviderContext } from '../../../lib/oauth/provider.js';
-import { scopeList } from '../../../lib/oauth/settings.js';
+import type { ProviderContext } from '../../../lib/oauth/provider.js';
+import { scopeList, type Endpoints } from '../../../lib/oauth/settings.js';
 import { baseURL, text } from '../../../lib/options.js';
 import { compact, type Fields } from '../../../lib/values.js';
 import { emailsOf } from '../../providers/github-api.js';

@@ -1,14 +1,13 @@
 import type { Request } from 'express';
 import { digestOf } from '../../../lib/crypto.js';
 import { misconfigured, type Failure } from '../../../lib/errors.js';
+import { appRequestOf, storedLoginOf, type SignInRequest } from '../../../lib/hosts/index.js';
 import { scopeList } from '../../../lib/oauth/settings.js';
 import { checkOptions } from '../../../lib/options.js';
 import { isAuthorizeRoute } from '../../../lib/passport/linking.js';
 import { ProviderStrategy } from '../../../lib/passport/provider-strategy.js';
-import { appRequestOf, type SignInRequest } from '../../../lib/passport/request.js';
 import type { Outcome } from '../../../lib/passport/strategy.js';
 import type { PendingAttempt } from '../../../lib/session/attempts.js';
-import { storedLoginOf } from '../../../lib/session/login-record.js';
 import { fieldsOf, textOf } from '../../../lib/values.js';
 import { callbackAddress, completed } from './callback-url.js';
 import { descriptionFor, engineOptionsFor, type Original } from './description.js';

@@ -1,8 +1,8 @@
 // passport-oauth2's verify signatures, as one of the engine's.
 import type { Profile as PassportProfile } from 'passport';
 import type { Identity } from '../../../lib/passport/identity.js';
-import type { Done, Verify } from '../../../lib/verify.js';
 import { fieldsOf } from '../../../lib/values.js';
+import type { Done, Verify } from '../../../lib/verify.js';
 
 /** What all three profiles have. */
 export interface Profile extends PassportProfile {

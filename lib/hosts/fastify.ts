@@ -1,5 +1,6 @@
-// Two places where @fastify/passport goes on after it should have stopped.
-import { fieldsOf } from '../values.js';
+// Fastify, with @fastify/passport or under Nest.
+import { fieldsOf, textOf, type Fields } from '../values.js';
+import type { Host } from './host.js';
 import type { SignInRequest } from './request.js';
 
 interface Reply {
@@ -15,13 +16,32 @@ interface Route {
   handler: (request: unknown, reply: Reply) => unknown;
 }
 
+export const fastify: Host = {
+  owns: (req) => 'routeOptions' in req || hasFastifyPassport(req),
+  stateOf: fieldsOf,
+  userPropertyOf: (req) =>
+    textOf(fieldsOf(req)._userProperty ?? passportOf(req).userProperty) ?? 'user',
+  loginKeyOf: (req) => textOf(passportOf(req).key),
+  storesBareLogin: hasFastifyPassport,
+  beforeStrategy: skipHandlerOnceRefused,
+  keepLoginAfterError: skipNextLogOut,
+};
+
+function hasFastifyPassport(req: SignInRequest): boolean {
+  return 'passport' in req;
+}
+
+function passportOf(req: SignInRequest): Fields {
+  return fieldsOf(fieldsOf(req).passport);
+}
+
 /**
- * It sends a redirect or a 401 without waiting for it to leave. While an `onSend` hook holds that
- * reply up, as a session store on the network does, Fastify would go on to the later hooks
- * and the guarded handler, and a second reply from one of them would end the process.
+ * @fastify/passport sends a redirect or a 401 without waiting for it to leave. While an `onSend`
+ * hook holds that reply up, as a session store on the network does, Fastify would go on to the
+ * later hooks and the guarded handler, and a second reply from one of them would end the process.
  */
-export function skipHandlerOnceRefused(req: SignInRequest): void {
-  if (!('passport' in req)) return;
+function skipHandlerOnceRefused(req: SignInRequest): void {
+  if (!hasFastifyPassport(req)) return;
   // A strategy gets no reply, and Fastify has no public way from a request to its route.
   const key = Object.getOwnPropertySymbols(req).find((it) => it.description === 'fastify.context');
   if (!key) return;
@@ -42,9 +62,9 @@ function isRefusal(reply: Reply): boolean {
   );
 }
 
-/** It reports a deserializer's rejection, and then logs the user out all the same. */
-export function skipNextLogOut(req: SignInRequest): void {
-  const passport = fieldsOf(fieldsOf(req).passport);
+/** @fastify/passport reports a deserializer's rejection, and then logs the user out all the same. */
+function skipNextLogOut(req: SignInRequest): void {
+  const passport = passportOf(req);
   const setPassport = (value: object): object =>
     Object.defineProperty(req, 'passport', { value, configurable: true });
   const logOut = (): object => setPassport(passport);

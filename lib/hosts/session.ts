@@ -1,39 +1,34 @@
-// One way to use express-session, cookie-session, koa-session and Fastify's two session plugins.
+// One way to use the request's session, whichever layer provides it.
 import { withDeadline } from '../deadline.js';
 import { misconfigured, SignInError } from '../errors.js';
-import { mayBeSecure, type SignInRequest } from '../passport/request.js';
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
+import { cookieSession } from './cookie-session.js';
+import { expressSession } from './express-session.js';
+import { fastifySecureSession } from './fastify-secure-session.js';
+import { defineHidden, type Callback, type Session, type SessionLayer } from './host.js';
+import { mayBeSecure, type SignInRequest } from './request.js';
 
+const LAYERS = [cookieSession, fastifySecureSession, expressSession];
 const STORE_DEADLINE_MS = 10_000;
 
-type Callback = (error?: unknown, result?: unknown) => void;
-
-export interface Session extends Fields {
-  regenerate: (...args: unknown[]) => unknown;
-  /** Absent in @fastify/secure-session, whose `regenerate` is synchronous. */
-  save?: (done: Callback) => unknown;
+function layerOf(session: Session): SessionLayer {
+  return LAYERS.find((layer) => layer.owns(session))!;
 }
 
 /** The request's session, if it has one. Ask again after a renewal, which may replace it. */
 export function findSession(req: SignInRequest): Session | undefined {
-  const { session } = req;
-  if (!isFields(session)) return undefined;
+  if (!isFields(req.session)) return undefined;
+  const session = req.session as Session;
   if (typeof session.regenerate !== 'function') {
-    // Passport calls both, and cookie-session has neither an ID to renew nor a store to wait for.
-    defineMethod(session, 'save', (done?: Callback) => done?.());
-    defineMethod(session, 'regenerate', (done?: Callback) => {
-      if ('isPopulated' in session) emptyCookieSession(req);
+    // Passport calls both, also on a layer that has neither.
+    defineHidden(session, 'save', (done?: Callback) => done?.());
+    defineHidden(session, 'regenerate', (done?: Callback) => {
+      layerOf(session).empty?.(req);
+      findSession(req);
       done?.();
     });
   }
-  return session as Session;
-}
-
-/** A new object, since `keepSessionInfo` copies from the old one. */
-function emptyCookieSession(req: SignInRequest): void {
-  req.session = {};
-  // cookie-session sends nothing for a new, empty session, and the old cookie would stay.
-  defineMethod(requireSession(req), 'isNew', false);
+  return session;
 }
 
 export function requireSession(req: SignInRequest): Session {
@@ -46,11 +41,6 @@ export function requireSession(req: SignInRequest): Session {
   );
 }
 
-/** Adds a method that is not stored with the session's data. */
-export function defineMethod(session: object, name: string, value: unknown): void {
-  Object.defineProperty(session, name, { value, configurable: true, writable: true });
-}
-
 /** Sets a key, or clears it for undefined. Some layers notice only an assignment to the key. */
 export function write(session: Session, key: string, value: unknown): void {
   session[key] = value;
@@ -59,8 +49,7 @@ export function write(session: Session, key: string, value: unknown): void {
 
 /** The session's data, without the layer's own fields. */
 export function entriesOf(session: Session): [key: string, value: unknown][] {
-  const read = [session.data, session.toJSON].find((method) => typeof method === 'function');
-  return Object.entries(read ? fieldsOf(read.call(session)) : session);
+  return Object.entries(layerOf(session).dataOf(session));
 }
 
 /** Resolves once the store has the session. */
@@ -105,7 +94,7 @@ function storeCall(call: (done: Callback) => unknown): Promise<unknown> {
 }
 
 function storedIdOf(req: SignInRequest, session: Session): string | undefined {
-  return textOf(fieldsOf(req).sessionID ?? session.sessionId ?? session.externalKey);
+  return layerOf(session).idOf(req, session);
 }
 
 /** Whether the whole session travels in a cookie, which browsers drop beyond 4 KB. */
@@ -128,12 +117,18 @@ export function isNewSession(req: SignInRequest): boolean {
  * pass, since `session({ proxy: true })` cannot be seen from here.
  */
 export function checkCookieCanBeSet(req: SignInRequest): void {
-  const cookie = findSession(req)?.cookie ?? fieldsOf(req).sessionOptions;
-  if (fieldsOf(cookie).secure === true && !mayBeSecure(req)) {
+  const session = findSession(req);
+  if (session && layerOf(session).cookieOf(req, session).secure === true && !mayBeSecure(req)) {
     throw misconfigured(
       'The session cookie is marked secure, but this request came over plain HTTP, so the cookie ' +
         'would never be set. Use HTTPS, or drop `secure` in development. Behind a proxy, have it ' +
         "send X-Forwarded-Proto, and trust it: app.set('trust proxy', 1).",
     );
   }
+}
+
+/** Under `saveUninitialized`, this request's empty session would replace the visitor's cookie. */
+export function sendNoSessionCookie(req: SignInRequest): void {
+  // Koa and cookie-session set no cookie for an empty session, and would take null for a logout.
+  if ('sessionStore' in req) req.session = null;
 }

@@ -1,5 +1,3 @@
-import { instanceOf, type SignInRequest } from '../passport/request.js';
-
 /** Where one Passport keeps its data in the session. Sessions are stored, so these are fixed. */
 export type SessionKeys = {
   /** Passport's own `{ user: <id> }`. */
@@ -19,13 +17,6 @@ export function sessionKeysFor(instance: string | undefined): SessionKeys {
     record: `${HOST.record}:${instance}`,
     attempts: `${HOST.attempts}:${instance}`,
   };
-}
-
-export function sessionKeysOf(req: SignInRequest): SessionKeys {
-  const instance = instanceOf(req);
-  // @fastify/passport lets the app choose the key.
-  const chosen = (req as { passport?: { key?: string } }).passport?.key;
-  return instance === undefined && chosen ? { ...HOST, login: chosen } : sessionKeysFor(instance);
 }
 
 export function isIsolatedKey(key: string): boolean {

@@ -1,0 +1,13 @@
+// cookie-session, which has neither an ID to renew nor a store to wait for.
+import { expressSession } from './express-session.js';
+import { defineHidden, type SessionLayer } from './host.js';
+
+export const cookieSession: SessionLayer = {
+  ...expressSession,
+  owns: (session) => 'isPopulated' in session,
+  empty(req) {
+    req.session = {}; // A new object, since `keepSessionInfo` copies from the old one.
+    // cookie-session sends nothing for a new, empty session, and the old cookie would stay.
+    defineHidden(req.session as object, 'isNew', false);
+  },
+};
