@@ -105,6 +105,13 @@ export function secretKey(value: unknown): Uint8Array {
   return bytes;
 }
 
+/** One key of 32 bytes or more, or a list of them, so that a key can be replaced over time. */
+export function secretKeys(value: unknown): Uint8Array[] {
+  const list: unknown[] = Array.isArray(value) ? Array.from(value) : [value];
+  must(list.length > 0, 'is an empty list');
+  return list.map(secretKey);
+}
+
 /** Who may enter: names in lower case, each of the given form. */
 export function restriction(form: RegExp, example: string): OptionCheck<string[] | undefined> {
   return protective((value) => {
