@@ -67,10 +67,16 @@ function pack() {
   };
 }
 
-/** A new app with the programs in consumers/, and nothing installed. */
-export function newApp(name) {
+/** An empty folder outside the checkout, which is removed when the tests end. */
+export function newFolder(name) {
   const folder = join(scratch, name);
   mkdirSync(folder);
+  return folder;
+}
+
+/** A new app with the programs in consumers/, and nothing installed. */
+export function newApp(name) {
+  const folder = newFolder(name);
   cpSync(join(import.meta.dirname, 'consumers'), folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ name, private: true }));
   return folder;
