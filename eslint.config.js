@@ -41,7 +41,7 @@ const zones = [
   .flatMap((zone) => zone.from.map((from) => ({ ...zone, from })));
 
 export default defineConfig(
-  globalIgnores(['**/dist/', '**/.next/', '**/next-env.d.ts']),
+  globalIgnores(['**/dist/', '**/.next/', '**/next-env.d.ts', 'test/package/released/']),
   js.configs.recommended,
   ts.configs.recommended,
   {

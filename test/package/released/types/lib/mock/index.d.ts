@@ -1,0 +1,4 @@
+export type { MockEndpoint, MockFailure } from './failures.js';
+export { startMockProvider, type MockProvider, type MockProviderOptions } from './provider.js';
+export { buildMockSSO, type MockSSOOptions } from './sso.js';
+export type { MockUser } from './users.js';

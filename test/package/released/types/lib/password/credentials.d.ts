@@ -1,0 +1,13 @@
+/** Where the credentials are in a body. */
+export interface CredentialFields {
+    /** The body field, or a path such as `user[email]`. Default: `username`. */
+    usernameField?: string | undefined;
+    /** The body field, or a path such as `user[password]`. Default: `password`. */
+    passwordField?: string | undefined;
+}
+export interface Credentials {
+    username: string;
+    password: string;
+}
+/** Has passport-local read the body. Throws `missing_credentials` unless both are fit to use. */
+export declare function credentialsIn(body: unknown, { usernameField, passwordField }: CredentialFields, badRequestMessage: string | undefined): Credentials;
