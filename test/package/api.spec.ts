@@ -15,7 +15,7 @@ describe('the public API', function () {
   });
 
   it('is what the committed list says', () => {
-    const advice = `A removal or a changed signature breaks apps. If it is meant: ${UPDATE_COMMAND}`;
+    const advice = `The public API has changed. If that is meant: ${UPDATE_COMMAND}`;
     expect(api.text, advice).to.equal(readFileSync(LIST, 'utf8').replaceAll('\r\n', '\n'));
   });
 });
