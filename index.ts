@@ -61,12 +61,24 @@ export { GoogleIdTokenStrategy, type GoogleIdTokenOptions } from './strategies/g
 export { userTokens, type UserTokens, type UserTokensOptions } from './lib/tokens/user-tokens.js';
 export type { TokenKey } from './lib/tokens/key-material.js';
 
+export { setUpSignIn, type Login, type SignIn } from './lib/passport/set-up-sign-in.js';
+export type {
+  SecondFactorOptions,
+  SignInEvent,
+  SignInOptions,
+} from './lib/passport/sign-in-options.js';
+export { failureOf } from './lib/passport/failures.js';
+export { sameOriginOnly, type SameOriginOptions } from './lib/passport/same-origin-only.js';
+export type { AnyFailureCode } from './lib/errors.js';
+export type { AnyFailure } from './lib/refusals.js';
+
 export { SignedInStrategy, type SignedInOptions } from './strategies/signed-in.js';
 export { isolate, type Isolated } from './lib/passport/isolate.js';
 export { returnPathOf } from './lib/session/return-path.js';
-export { signOut, type SignOutOptions } from './lib/session/sign-out.js';
+export { signOut, type SignOutOptions } from './lib/passport/sign-out.js';
 export { userIdSessions } from './lib/session/user-id-sessions.js';
-export type { UserIdSessions, UserIdSessionsOptions } from './lib/session/user-id-sessions.js';
+export type { UserIdSessions } from './lib/session/user-id-sessions.js';
+export type { UserIdSessionsOptions } from './lib/session/logins.js';
 export type { UserId } from './lib/users.js';
 
 export { createClient } from './lib/oauth/create-client.js';

@@ -1,3 +1,6 @@
+import { misconfigured, toError } from './errors.js';
+import type { Awaitable } from './values.js';
+
 /** Settles as `work` does, or rejects with `late()` once `ms` have passed. */
 export async function withDeadline<T>(
   work: PromiseLike<T>,
@@ -12,5 +15,15 @@ export async function withDeadline<T>(
     return await Promise.race([work, deadline]);
   } finally {
     clearTimeout(timer);
+  }
+}
+
+/** Calls one of the app's functions. It may throw anything, or never answer. */
+export async function askApp<T>(name: string, call: () => Awaitable<T>): Promise<T> {
+  try {
+    const silence = (): Error => misconfigured(`${name} gave no answer in 30 seconds.`);
+    return await withDeadline(Promise.resolve(call()), 30_000, silence);
+  } catch (thrown) {
+    throw toError(thrown);
   }
 }

@@ -14,16 +14,26 @@ const FAILURE_STATUSES = {
   reauthentication_required: 401,
 } as const;
 
+/** Apps list the codes above exhaustively, so new ones go here. */
+const ANY_FAILURE_STATUSES = {
+  ...FAILURE_STATUSES,
+  second_factor_required: 401,
+  cross_site: 403,
+} as const;
+
 const ERROR_STATUSES = {
   provider_unavailable: 502,
   provider_error: 502,
   misconfigured: 500,
 } as const;
 
-const STATUSES = { ...FAILURE_STATUSES, ...ERROR_STATUSES };
+const STATUSES = { ...ANY_FAILURE_STATUSES, ...ERROR_STATUSES };
 
 /** What a visitor can cause. Strategies report these through Passport's `fail`. */
 export type FailureCode = keyof typeof FAILURE_STATUSES;
+
+/** Every failure's code, with those that only `setUpSignIn` causes. Later versions may add more. */
+export type AnyFailureCode = keyof typeof ANY_FAILURE_STATUSES;
 
 /** What the operator must fix or wait out. Strategies report these through Passport's `error`. */
 export type ErrorCode = keyof typeof ERROR_STATUSES;
@@ -63,7 +73,11 @@ export class SignInError extends Error {
 
 /** The one place that decides which errors are refusals, whose message a visitor may see. */
 export function isFailure(error: unknown): error is SignInError & { code: FailureCode } {
-  return error instanceof SignInError && Object.hasOwn(FAILURE_STATUSES, error.code);
+  return error instanceof SignInError && isFailureCode(error.code);
+}
+
+export function isFailureCode(code: unknown): code is AnyFailureCode {
+  return typeof code === 'string' && Object.hasOwn(ANY_FAILURE_STATUSES, code);
 }
 
 export function misconfigured(message: string): SignInError {

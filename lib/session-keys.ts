@@ -1,31 +1,53 @@
-/** Where one Passport keeps its data in the session. Sessions are stored, so these are fixed. */
-export type SessionKeys = {
-  /** Passport's own `{ user: <id> }`. */
-  login: string;
-  /** When the login happened, and the user's stamp. */
-  record: string;
-  attempts: string;
+// Where each Passport keeps its data in the session. Sessions are stored, so these names are fixed.
+
+/** Each holds a list of things that were started and are not finished. */
+const PENDING = {
+  /** Sign-ins at a provider. */
+  attempts: 'signinAttempts',
+  /** The same, started by a browser that fetched the link ahead of a click. */
+  prefetches: 'signinPrefetches',
+  /** The return paths of attempts that have expired or were pushed out. */
+  returns: 'signinReturns',
+  /** Visits to a provider that another package's strategy started. */
+  detours: 'signinDetours',
+  /** An e-mailed code. */
+  codes: 'signinCodes',
+  /** What a passkey is to sign. */
+  challenges: 'signinChallenges',
+  /** An authenticator app's key, until its first code. */
+  newKeys: 'signinNewKeys',
+  /** A sign-in that still owes its second factor. */
+  secondFactor: 'signinSecondFactor',
 };
 
-const HOST: SessionKeys = { login: 'passport', record: 'signinLogin', attempts: 'signinAttempts' };
+const HOST = {
+  /** Passport's own `{ user: <id> }`. */
+  login: 'passport',
+  /** When and how the login happened, and the user's stamp. */
+  record: 'signinLogin',
+  ...PENDING,
+};
+const HOST_KEYS = Object.values(HOST);
+
+export type PendingName = keyof typeof PENDING;
+export type SessionKeys = Record<keyof typeof HOST, string>;
+
+export const PENDING_NAMES = Object.keys(PENDING) as PendingName[];
 
 /** The keys of the isolated Passport with this name, or else the host's. */
 export function sessionKeysFor(instance: string | undefined): SessionKeys {
   if (instance === undefined) return HOST;
-  return {
-    login: `${HOST.login}:${instance}`,
-    record: `${HOST.record}:${instance}`,
-    attempts: `${HOST.attempts}:${instance}`,
-  };
+  const entries = Object.entries(HOST).map(([name, key]) => [name, `${key}:${instance}`]);
+  return Object.fromEntries(entries) as SessionKeys;
 }
 
 export function isIsolatedKey(key: string): boolean {
-  return Object.values(HOST).some((hostKey) => key.startsWith(`${hostKey}:`));
+  return HOST_KEYS.some((hostKey) => key.startsWith(`${hostKey}:`));
 }
 
-/** Whether the key holds any Passport's login, record or attempts. */
+/** Whether the key holds any Passport's login, or something that it has pending. */
 export function isSignInKey(key: string): boolean {
-  return Object.values(HOST).includes(key) || isIsolatedKey(key);
+  return HOST_KEYS.includes(key) || isIsolatedKey(key);
 }
 
 /** The name of the isolated Passport whose login is under this key, if one's is. */

@@ -16,3 +16,8 @@ export function asUser<User = Express.User>(value: unknown, source: string): Use
   }
   return (value || undefined) as User | undefined;
 }
+
+/** Whether both are the same user's ID. One database may give as text what another gives as a number. */
+export function isSameId(one: unknown, other: unknown): boolean {
+  return isUserId(one) && isUserId(other) && String(one) === String(other);
+}

@@ -21,3 +21,9 @@ export function textOf(value: unknown): string | undefined {
 export function compact<T extends object>(object: T): T {
   return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T;
 }
+
+/** Whether the value is an object literal, also from another realm such as a test runner's. */
+export function isPlainObject(value: unknown): value is Fields {
+  const prototype: unknown = isFields(value) && Object.getPrototypeOf(value);
+  return prototype === null || (!!prototype && Object.getPrototypeOf(prototype) === null);
+}

@@ -1,9 +1,11 @@
 import { withDeadline } from './deadline.js';
 import { misconfigured, SignInError, toError } from './errors.js';
 import { asUser } from './users.js';
-import { fieldsOf, textOf, type Fields } from './values.js';
+import { fieldsOf, isPlainObject, textOf, type Fields } from './values.js';
 
 const SILENCE_MS = 30_000;
+const GRACE_MS = 1000;
+const FORMS = 'It must declare exactly one parameter and return the user, or else call done.';
 
 /** Passport's callback: an error, a user, or `false` and why. */
 export type Done = (error?: unknown, user?: Express.User | false | null, info?: unknown) => void;
@@ -38,10 +40,7 @@ export async function runVerify<Subject>(
   subject: Subject,
 ): Promise<Verified> {
   const [answer, given] = await withDeadline(answerOf(verify, subject), SILENCE_MS, () =>
-    misconfigured(
-      'Verify gave no answer in 30 seconds. It must declare exactly one parameter and return ' +
-        'the user, or else call done.',
-    ),
+    misconfigured(`Verify gave no answer in 30 seconds. ${FORMS}`),
   );
   const info = typeof given === 'string' ? { message: given } : fieldsOf(given);
   const user = asUser(answer, 'Verify');
@@ -56,9 +55,29 @@ function answerOf<Subject>(
 ): Promise<[user: unknown, info: unknown]> {
   return new Promise<[unknown, unknown]>((resolve, reject) => {
     const fail = (thrown: unknown): void => reject(toError(thrown));
-    if (verify.length === 1) return resolve([(verify as (it: Subject) => unknown)(subject), {}]);
-    // What this form returns may be a timer or a query, so only its rejection counts.
+    if (returnsItsAnswer(verify)) {
+      return resolve([(verify as (it: Subject) => unknown)(subject), {}]);
+    }
+    // What this form returns may be a timer or a query, so it never signs anyone in.
     const done: Done = (error, user, info) => (error ? fail(error) : resolve([user, info]));
-    Promise.resolve(verify(subject, done)).catch(fail);
+    Promise.resolve(verify(subject, done)).then((returned) => {
+      if (verify.length > 0 || !seemsToBeAnswer(verify, returned)) return;
+      setTimeout(
+        () => reject(misconfigured(`Verify did not call done. ${FORMS}`)),
+        GRACE_MS,
+      ).unref();
+    }, fail);
   }).then(async ([user, info]) => [await user, info]); // A promise is truthy, whatever it holds.
+}
+
+/** A wrapper such as `(...args) => …` also declares no parameter, but can reach `done`. */
+function returnsItsAnswer(verify: Verify<never>): boolean {
+  if (verify.length > 0) return verify.length === 1;
+  const source = Function.prototype.toString.call(verify);
+  return /^[\w$\s]*\(\s*\)/.test(source) && !/\barguments\b|\[native code\]/.test(source);
+}
+
+/** Whether a wrapper has returned something like a user, or is a test's mock function. */
+function seemsToBeAnswer(verify: Verify<never>, returned: unknown): boolean {
+  return isPlainObject(returned) || 'id' in fieldsOf(returned) || 'mock' in verify;
 }

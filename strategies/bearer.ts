@@ -1,9 +1,11 @@
-import { SignInError } from '../lib/errors.js';
+import { SignInError, type FailureCode } from '../lib/errors.js';
 import { beforeHostLogin, type SignInRequest } from '../lib/hosts/index.js';
 import { callable, checkOptions, must, optional, text } from '../lib/options.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
-import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
+import { routes } from '../lib/passport/route.js';
+import { failure, SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { success } from '../lib/passport/success.js';
+import { Refused } from '../lib/refusals.js';
 import { isRecent } from '../lib/session/login-record.js';
 import { claimsIn, type UserTokens } from '../lib/tokens/user-tokens.js';
 import { asUser, type UserId } from '../lib/users.js';
@@ -47,7 +49,7 @@ export class BearerStrategy<
 
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
     const token = tokenIn(req);
-    if (token === undefined) return this.challenge();
+    if (token === undefined) return this.challenge(req, 'not_signed_in');
 
     const { tokens, findUser } = this.bearerOptions;
     let id: Id;
@@ -55,25 +57,33 @@ export class BearerStrategy<
       id = await tokens.verify(token);
     } catch (thrown) {
       if (!(thrown instanceof SignInError && thrown.code === 'token_invalid')) throw thrown;
-      return this.challenge(INVALID);
+      return this.challenge(req, 'token_invalid', INVALID);
     }
     const user = asUser<User>(await findUser(id), 'findUser');
-    if (!user) return this.challenge(INVALID);
+    if (!user) return this.challenge(req, 'token_invalid', INVALID);
 
     const { maxAge, session } = options;
     if (maxAge !== undefined && !isRecent(Number(claimsIn(token).iat) * 1000, maxAge)) {
-      return this.challenge(TOO_OLD, `max_age="${Math.floor(maxAge)}"`);
+      return this.challenge(
+        req,
+        'reauthentication_required',
+        TOO_OLD,
+        `max_age="${Math.floor(maxAge)}"`,
+      );
     }
-    if (session === true) return success(req, options, { user, info: {} });
+    if (session === true) return success(req, options, { user, info: {} }, { kind: 'token' });
+    const route = routes.get(req);
+    if (route) route.proof = { user, kind: 'token' };
     // On a route that forgot the option, the token would become a login that outlives it.
     if (session !== false) beforeHostLogin(req, options, () => ({ session: false }));
     return (host) => host.success(user, {});
   }
 
   /** RFC 6750, 3. A string, since only that reaches `WWW-Authenticate`. */
-  private challenge(...details: string[]): Outcome {
+  private challenge(req: SignInRequest, code: FailureCode, ...details: string[]): Outcome {
     const { realm = 'api' } = this.bearerOptions;
-    return (host) => host.fail([`Bearer realm="${realm}"`, ...details].join(', '), 401);
+    const challenge = [`Bearer realm="${realm}"`, ...details].join(', ');
+    return failure(req, new Refused(code, { isGuard: true }), challenge);
   }
 }
 

@@ -1,6 +1,11 @@
 import type { Request } from 'express';
 import { SignInError } from '../lib/errors.js';
-import { appRequestOf, checkCookieCanBeSet, type SignInRequest } from '../lib/hosts/index.js';
+import {
+  appRequestOf,
+  checkCookieCanBeSet,
+  hasUnreadBody,
+  type SignInRequest,
+} from '../lib/hosts/index.js';
 import { IdTokenClient } from '../lib/oauth/id-token-client.js';
 import { identityChecks, type IdentityOptions } from '../lib/oauth/settings.js';
 import { callable, checkOptions, must, protective, text } from '../lib/options.js';
@@ -8,7 +13,8 @@ import { withRequest, type Identity } from '../lib/passport/identity.js';
 import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
 import { checkNotForged } from '../lib/passport/one-tap-csrf.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
-import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
+import { CHECKS_LINKS, routes } from '../lib/passport/route.js';
+import { NO_BODY_PARSER, SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { success } from '../lib/passport/success.js';
 import { returnPathOf } from '../lib/session/return-path.js';
 import { fieldsOf, textOf, type Awaitable } from '../lib/values.js';
@@ -32,6 +38,8 @@ export interface GoogleIdTokenOptions extends IdentityOptions, Restriction, Unus
 
 /** Signs in with an ID token that Google's One Tap, or a mobile app, posts. */
 export class GoogleIdTokenStrategy extends SignInStrategy {
+  /** Its own check of where a post came from takes the place of the usual one. */
+  readonly [CHECKS_LINKS] = true;
   private readonly idTokens: IdTokenClient<Restriction>;
   private readonly nonceOf: NonceOf | undefined;
   private readonly verify: Verify<Identity>;
@@ -59,8 +67,10 @@ export class GoogleIdTokenStrategy extends SignInStrategy {
   }
 
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    if (hasUnreadBody(req)) this.warnOnce(NO_BODY_PARSER);
     const token = tokenIn(req);
     checkNotForged(req);
+    if (isAuthorizeRoute(options)) routes.get(req)?.setUp.recentUserOf(req, options);
     const linkTo = isAuthorizeRoute(options) ? userToLink(req) : undefined;
     if (options.session !== false) checkCookieCanBeSet(req);
 

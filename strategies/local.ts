@@ -1,12 +1,20 @@
 import { misconfigured, SignInError } from '../lib/errors.js';
-import { appRequestOf, checkCookieCanBeSet, type SignInRequest } from '../lib/hosts/index.js';
+import {
+  appRequestOf,
+  checkCookieCanBeSet,
+  hasUnreadBody,
+  watchForWithheldCookie,
+  type SignInRequest,
+} from '../lib/hosts/index.js';
 import { callable, checkOptions, optional, text } from '../lib/options.js';
 import type { RouteOptions } from '../lib/passport/route-options.js';
-import { SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
+import { routes } from '../lib/passport/route.js';
+import { NO_BODY_PARSER, SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { success } from '../lib/passport/success.js';
 import { Accounts, type AccountOptions } from '../lib/password/accounts.js';
 import { credentialsIn, type CredentialFields } from '../lib/password/credentials.js';
 import { costOption } from '../lib/password/hash.js';
+import { Refused } from '../lib/refusals.js';
 import { returnPathOf } from '../lib/session/return-path.js';
 import { Throttle, throttleOption, type ThrottleOptions } from '../lib/throttle/passwords.js';
 import { checkVerify, type Verify } from '../lib/verify.js';
@@ -71,11 +79,19 @@ export class LocalStrategy<User extends object = Express.User> extends SignInStr
   }
 
   protected async decide(req: SignInRequest, options: LocalRouteOptions): Promise<Outcome> {
+    routes.get(req)?.setUp.checkSameOrigin(req);
     if (options.session !== false) checkCookieCanBeSet(req);
-    const credentials = credentialsIn(req.body, this.credentialFields, options.badRequestMessage);
+    if (hasUnreadBody(req)) this.warnOnce(NO_BODY_PARSER);
+    const credentials = credentialsIn(
+      req.body,
+      this.credentialFields,
+      options.badRequestMessage,
+      this.warnOnce,
+    );
 
     const attempt = await this.passwordThrottle?.admit(credentials.username, appRequestOf(req));
-    if (attempt && 'code' in attempt) return (host) => host.fail(attempt, 429);
+    if (attempt && 'code' in attempt)
+      throw new Refused('throttled', { retryAfter: attempt.retryAfter });
     const login = await this.passwordAccounts.check(credentials).catch(async (error) => {
       await attempt?.refund();
       throw error;
@@ -84,6 +100,7 @@ export class LocalStrategy<User extends object = Express.User> extends SignInStr
     await attempt?.forgive();
 
     const verified = await this.passwordAccounts.accept(login);
+    if (options.session !== false && !routes.get(req)) watchForWithheldCookie(req, this.warnOnce);
     return success(req, options, verified, {
       returnTo: returnPathOf(req, options),
       state: options.state,

@@ -1,10 +1,15 @@
 // cookie-session, which has neither an ID to renew nor a store to wait for.
+import { fieldsOf } from '../values.js';
 import { expressSession } from './express-session.js';
 import { defineHidden, type SessionLayer } from './host.js';
 
 export const cookieSession: SessionLayer = {
   ...expressSession,
   owns: (session) => 'isPopulated' in session,
+  lifetimeOf: (req) => fieldsOf(fieldsOf(req).sessionOptions).maxAge,
+  setLifetime(req, _session, lifetime) {
+    fieldsOf(fieldsOf(req).sessionOptions).maxAge = lifetime;
+  },
   empty(req) {
     req.session = {}; // A new object, since `keepSessionInfo` copies from the old one.
     // cookie-session sends nothing for a new, empty session, and the old cookie would stay.

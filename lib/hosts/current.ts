@@ -1,11 +1,13 @@
 // Asks the request's host, whichever it is.
 import { sessionKeysFor, type SessionKeys } from '../session-keys.js';
-import { isFields } from '../values.js';
+import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
 import { express } from './express.js';
-import { fastify } from './fastify.js';
+import { fastify, fastifyPassport } from './fastify.js';
+import type { PassportAdapter } from './hooks.js';
 import type { Host } from './host.js';
 import { instanceOf } from './isolated.js';
-import { koa } from './koa.js';
+import { koa, koaPassport } from './koa.js';
+import { passportAdapter, type Passport } from './passport.js';
 import type { SignInRequest } from './request.js';
 import { findSession } from './session.js';
 
@@ -38,4 +40,36 @@ export function storedLoginOf(req: SignInRequest): unknown {
   const login = findSession(req)?.[sessionKeysOf(req).login];
   const isWrapped = isFields(login) && !hostOf(req).storesBareLogin?.(req);
   return (isWrapped ? login.user : login) ?? undefined;
+}
+
+export function bodyOf(req: SignInRequest): Fields {
+  return fieldsOf(hostOf(req).bodyOf(req));
+}
+
+/** An `X-Forwarded-` header's first value, if the app trusts the proxy that it came from. */
+export function forwarded(req: SignInRequest, name: 'host' | 'prefix'): string | undefined {
+  const value = textOf(req.headers[`x-forwarded-${name}`])?.split(',')[0]?.trim();
+  return value && hostOf(req).trustsProxy(req) ? value : undefined;
+}
+
+/** A value that is kept for the length of a request, whichever object stands for that request. */
+export class RequestSlot<Value> {
+  readonly #key = Symbol('passport-signin');
+
+  get(req: SignInRequest): Value | undefined {
+    return (Reflect.get(hostOf(req).stateOf(req), this.#key) as (() => Value) | undefined)?.();
+  }
+
+  set(req: SignInRequest, value: Value | undefined): void {
+    // Behind a function, so that logging the request shows nothing of it.
+    Reflect.set(hostOf(req).stateOf(req), this.#key, () => value);
+  }
+}
+
+/** The instance behind one interface, if it is a Passport of any kind. */
+export function adapterFor(instance: unknown): PassportAdapter | undefined {
+  if (!isFields(instance)) return undefined;
+  if (!('_sm' in instance)) return fastifyPassport(instance);
+  const passport = instance as unknown as Passport;
+  return koaPassport(passport) ?? passportAdapter(passport);
 }

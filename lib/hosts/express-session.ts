@@ -1,6 +1,7 @@
 // express-session. A layer that has no file of its own is taken to work like this one.
-import { fieldsOf, textOf } from '../values.js';
-import type { SessionLayer } from './host.js';
+import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
+import { defineHidden, type SessionLayer } from './host.js';
+import { cookiesOf, type SignInRequest } from './request.js';
 
 export const expressSession: SessionLayer = {
   owns: () => true,
@@ -9,4 +10,38 @@ export const expressSession: SessionLayer = {
   idOf: (req, session) =>
     textOf(fieldsOf(req).sessionID ?? session.sessionId ?? session.externalKey),
   cookieOf: (req, session) => fieldsOf(session.cookie ?? fieldsOf(req).sessionOptions),
+  lifetimeOf: (_req, session) => fieldsOf(session.cookie).originalMaxAge,
+  setLifetime(_req, session, lifetime) {
+    const cookie = fieldsOf(session.cookie);
+    cookie.maxAge = typeof lifetime === 'number' ? lifetime : null;
+    cookie.originalMaxAge = lifetime; // Its setter works this out anew, a moment later.
+  },
 };
+
+const HAS_SESSIONS = Symbol('hasSessions');
+
+/** Notes that the request's app has sessions, in case its middleware is wrapped in another. */
+export function noteSessionUse(req: SignInRequest): void {
+  const { app } = fieldsOf(req);
+  if (typeof app === 'function' && !(HAS_SESSIONS in app)) defineHidden(app, HAS_SESSIONS, true);
+}
+
+/**
+ * Whether the request should have had a session. While its store is disconnected, express-session
+ * passes requests on and leaves no trace on them.
+ */
+export function isSessionMissing(req: SignInRequest): boolean {
+  const { app } = fieldsOf(req);
+  if (typeof app !== 'function' || isFields(req.session)) return false;
+  const hasSignedCookie = cookiesOf(req).some(([, value]) => /^s(%3A|:)/i.test(value));
+  // Express 4 has `_router`, and throws when `router` is read.
+  const router: unknown = Reflect.get(app, '_router' in app ? '_router' : 'router');
+  return hasSignedCookie && (HAS_SESSIONS in app || mountsSessions(router));
+}
+
+function mountsSessions(router: unknown): boolean {
+  const { stack = [] } = Object(router) as { stack?: Fields[] };
+  return stack.some(
+    ({ name, handle, route }) => name === 'session' || mountsSessions(route ?? handle),
+  );
+}

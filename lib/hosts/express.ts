@@ -1,5 +1,6 @@
-// Express, and whatever else passes Node's own request along, such as Nest and Next.js do.
-import { fieldsOf, textOf } from '../values.js';
+// Express, and whatever else passes Node's own request along, as Nest and Next.js do.
+import type { ServerResponse } from 'node:http';
+import { fieldsOf, textOf, type Fields } from '../values.js';
 import type { Host } from './host.js';
 import type { SignInRequest } from './request.js';
 
@@ -7,7 +8,36 @@ export const express: Host = {
   owns: () => true,
   stateOf: fieldsOf,
   userPropertyOf: (req) => textOf(fieldsOf(req)._userProperty) ?? 'user',
+  bodyOf: (req) => req.body,
+
+  trustsProxy(req) {
+    const { app, socket } = req as { app?: { get?(name: string): unknown }; socket?: Fields };
+    const trusts = app?.get?.('trust proxy fn');
+    return typeof trusts === 'function' && trusts.call(req, socket?.remoteAddress, 0) === true;
+  },
+
+  addCookie(req, given, line) {
+    const res = responseFor(req, given);
+    res?.setHeader('Set-Cookie', [res.getHeader('Set-Cookie') ?? [], line].flat().map(String));
+    return res !== undefined;
+  },
+
+  send(req, given, { status, headers, body }) {
+    const res = responseFor(req, given);
+    if (!res) return false;
+    res.statusCode = status;
+    for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
+    // With no body, express-session holds the whole response back until the session is stored.
+    res.end(body);
+    return true;
+  },
 };
+
+/** A WebSocket upgrade has none, and apps pass `{}` in its place. */
+export function responseFor(req: SignInRequest, given?: unknown): ServerResponse | undefined {
+  return [given, fieldsOf(req).res].find((res) => typeof fieldsOf(res).setHeader === 'function') as
+    ServerResponse | undefined;
+}
 
 /** Passes an error to the app's error handler without a strategy's action, if that can be done. */
 export function errorHandlerOf(req: SignInRequest): ((error: Error) => void) | undefined {

@@ -7,4 +7,9 @@ export const fastifySecureSession: SessionLayer = {
   ...expressSession,
   owns: (session) => typeof session.data === 'function',
   dataOf: (session) => (session.data as () => Fields)(),
+  lifetimeOf: () => undefined,
+  setLifetime(_req, session, lifetime) {
+    const options = typeof lifetime === 'number' ? { maxAge: Math.ceil(lifetime / 1000) } : {};
+    (session.options as (options: object) => void)(options);
+  },
 };

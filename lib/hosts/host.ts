@@ -1,13 +1,28 @@
-// The two interfaces that hide a web framework and a session layer from the rest of the library.
+// The interfaces that hide a web framework, its Passport and its session layer from the library.
 import type { Fields } from '../values.js';
 import type { SignInRequest } from './request.js';
 
-/** What differs between the requests of Express, Fastify and Koa. */
+/** A whole HTTP response. */
+export interface Answer {
+  status: number;
+  headers: Record<string, string | string[]>;
+  body?: string | undefined;
+}
+
+/** What differs between the requests of Express, Fastify and Koa. `res` is their response. */
 export interface Host {
   owns(req: SignInRequest): boolean;
   /** The object that holds the user, and lasts for the whole request. */
   stateOf(req: SignInRequest): Fields;
   userPropertyOf(req: SignInRequest): string;
+  /** The parsed body. */
+  bodyOf(req: SignInRequest): unknown;
+  /** Whether the app trusts the proxy that passed this request on. */
+  trustsProxy(req: SignInRequest): boolean;
+  /** Gives false if there is no response to set the cookie on. */
+  addCookie(req: SignInRequest, res: unknown, line: string): boolean;
+  /** Gives false if there is no response to send. */
+  send(req: SignInRequest, res: unknown, answer: Answer): boolean;
   /** The session key of the login, if the app chose one. */
   loginKeyOf?(req: SignInRequest): string | undefined;
   /** Whether the session holds the user's ID itself, where Passport stores `{ user: id }`. */
@@ -26,7 +41,7 @@ export interface Session extends Fields {
   save?: (done: Callback) => unknown;
 }
 
-/** What differs between session layers. What a layer leaves out works as in express-session. */
+/** What differs between session layers. */
 export interface SessionLayer {
   owns(session: Session): boolean;
   /** Empties the session, for a layer that has no `regenerate`. */
@@ -37,9 +52,12 @@ export interface SessionLayer {
   idOf(req: SignInRequest, session: Session): string | undefined;
   /** The settings of the session cookie, as far as the layer shows them. */
   cookieOf(req: SignInRequest, session: Session): Fields;
+  /** How long the cookie lasts: milliseconds, or the layer's own value for anything else. */
+  lifetimeOf(req: SignInRequest, session: Session): unknown;
+  setLifetime(req: SignInRequest, session: Session, lifetime: unknown): void;
 }
 
-/** Adds a method that is not stored with the session's data. */
+/** Adds a field that is not stored, copied or logged with the rest. */
 export function defineHidden(target: object, name: PropertyKey, value: unknown): void {
   Object.defineProperty(target, name, { value, configurable: true, writable: true });
 }

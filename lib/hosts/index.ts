@@ -1,9 +1,21 @@
 // All that the rest of the library may know about web frameworks and session layers.
 export * from './current.js';
 export { errorHandlerOf } from './express.js';
-export { defineHidden, type Session } from './host.js';
+export { isSessionMissing, noteSessionUse } from './express-session.js';
+export type {
+  Actions,
+  AnyStrategy,
+  Hooks,
+  LoginCall,
+  PassportAdapter,
+  RouteCall,
+} from './hooks.js';
+export { defineHidden, type Answer, type Session } from './host.js';
 export * from './isolated.js';
 export * from './nest.js';
 export { beforeHostLogin, logInTo } from './passport.js';
 export * from './request.js';
+export * from './response.js';
 export * from './session.js';
+export * from './session-cookie.js';
+export * from './session-store.js';

@@ -4,7 +4,14 @@ import { Socket } from 'node:net';
 import { misconfigured } from '../errors.js';
 import { sessionKeysFor } from '../session-keys.js';
 import type { Fields } from '../values.js';
-import { fromCallback, toCallback, type MiddlewareMaker, type Passport } from './passport.js';
+import { defineHidden, type Callback } from './host.js';
+import {
+  fromCallback,
+  isSetUp,
+  toCallback,
+  type MiddlewareMaker,
+  type Passport,
+} from './passport.js';
 import type { SignInRequest } from './request.js';
 
 /** What every Passport writes to a request, and would so take from the host's. */
@@ -41,10 +48,20 @@ export function appRequestOf(req: View): SignInRequest {
 export interface Isolation {
   name: string;
   viewOf(req: SignInRequest): SignInRequest;
+  userOf(req: SignInRequest): unknown;
   /** Runs before each of the instance's middlewares, and may throw. */
   before(req: SignInRequest, restoresLogin: boolean): void;
   logIn(view: SignInRequest, serialize: () => Promise<unknown>): Promise<void>;
   logOut(view: SignInRequest): Promise<void>;
+}
+
+/** The request as this Passport sees it: a view if it is isolated, or else the request itself. */
+export function viewFor(instance: object, req: SignInRequest): SignInRequest {
+  return isolationOf(instance)?.viewOf(req) ?? appRequestOf(req);
+}
+
+export function isolationOf(instance: object): Isolation | undefined {
+  return Reflect.get(instance, ISOLATION) as Isolation | undefined;
 }
 
 export function checkIsolatable(instance: object): void {
@@ -55,6 +72,7 @@ export function checkIsolatable(instance: object): void {
   if (passport._key !== sessionKeysFor(undefined).login) {
     throw misconfigured('isolate: this Passport is isolated already.');
   }
+  if (isSetUp(passport)) throw misconfigured('isolate: call it before setUpSignIn.');
 }
 
 export function isolatePassport(instance: object, isolation: Isolation): void {
@@ -62,6 +80,7 @@ export function isolatePassport(instance: object, isolation: Isolation): void {
   // Passport builds its session strategy from this key.
   passport._key = sessionKeysFor(isolation.name).login;
   passport.init();
+  defineHidden(passport, ISOLATION, isolation);
 
   passport._sm = {
     logIn(view, user, _options, done) {
@@ -80,7 +99,7 @@ export function isolatePassport(instance: object, isolation: Isolation): void {
         try {
           isolation.before(req, args[1] === 'session');
         } catch (error) {
-          return next(error);
+          return (next as Callback)(error);
         }
         middleware(isolation.viewOf(req), res, next);
       };

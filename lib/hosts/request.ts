@@ -40,15 +40,15 @@ export function clientAddressOf(req: SignInRequest): string | undefined {
   return textOf(ip) ?? textOf(fieldsOf(socket).remoteAddress);
 }
 
+/** Whether the host takes the request for HTTPS. */
+export function isSecure(req: SignInRequest): boolean {
+  const { secure, protocol, socket } = fieldsOf(req);
+  return secure === true || protocol === 'https' || fieldsOf(socket).encrypted === true;
+}
+
 /** Whether the request is, or says that it was, HTTPS. Good for a diagnosis, not for trust. */
 export function mayBeSecure(req: SignInRequest): boolean {
-  const { secure, protocol, socket } = fieldsOf(req);
-  return (
-    secure === true ||
-    protocol === 'https' ||
-    fieldsOf(socket).encrypted === true ||
-    /^\s*https\b/i.test(String(req.headers['x-forwarded-proto']))
-  );
+  return isSecure(req) || /^\s*https\b/i.test(String(req.headers['x-forwarded-proto']));
 }
 
 /** Whether the request has a body that no parser has read. */
@@ -56,4 +56,8 @@ export function hasUnreadBody(req: SignInRequest): boolean {
   const { 'content-length': length, 'transfer-encoding': encoding } = req.headers;
   const isUnread = req.body === undefined || fieldsOf(req).readableEnded === false;
   return (Number(length) > 0 || encoding !== undefined) && isUnread;
+}
+
+export function isUpgrade({ headers }: SignInRequest): boolean {
+  return /websocket/i.test(headers.upgrade ?? '');
 }

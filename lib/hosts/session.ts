@@ -1,17 +1,17 @@
 // One way to use the request's session, whichever layer provides it.
-import { withDeadline } from '../deadline.js';
-import { misconfigured, SignInError } from '../errors.js';
-import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
+import { misconfigured } from '../errors.js';
+import { isFields } from '../values.js';
 import { cookieSession } from './cookie-session.js';
 import { expressSession } from './express-session.js';
 import { fastifySecureSession } from './fastify-secure-session.js';
+import { fastifySession } from './fastify-session.js';
 import { defineHidden, type Callback, type Session, type SessionLayer } from './host.js';
-import { mayBeSecure, type SignInRequest } from './request.js';
+import { koaSession } from './koa-session.js';
+import type { SignInRequest } from './request.js';
 
-const LAYERS = [cookieSession, fastifySecureSession, expressSession];
-const STORE_DEADLINE_MS = 10_000;
+const LAYERS = [cookieSession, koaSession, fastifySession, fastifySecureSession, expressSession];
 
-function layerOf(session: Session): SessionLayer {
+export function layerOf(session: Session): SessionLayer {
   return LAYERS.find((layer) => layer.owns(session))!;
 }
 
@@ -37,7 +37,8 @@ export function requireSession(req: SignInRequest): Session {
   throw misconfigured(
     'This request has no session. Add session middleware before Passport, such as ' +
       'app.use(session({ secret, resave: false, saveUninitialized: false })) from ' +
-      'express-session. If it is there, check that its store is connected.',
+      'express-session. If it is there, check that its store is connected. An app that keeps no ' +
+      'sessions says { session: false } on each route, also on the one that starts a sign-in.',
   );
 }
 
@@ -52,83 +53,23 @@ export function entriesOf(session: Session): [key: string, value: unknown][] {
   return Object.entries(layerOf(session).dataOf(session));
 }
 
-/** Resolves once the store has the session. */
-export async function save(req: SignInRequest): Promise<void> {
+/** The session's ID in its store. There is none if the whole session travels in a cookie. */
+export function storedIdOf(req: SignInRequest): string | undefined {
   const session = requireSession(req);
-  if (session.save) await storeCall((done) => session.save?.(done));
-}
-
-/** Destroys the stored session, and gives the request a new one with a new ID. */
-export async function regenerate(req: SignInRequest): Promise<void> {
-  const session = requireSession(req);
-  if (session.save) await storeCall((done) => session.regenerate(done));
-  else session.regenerate();
-}
-
-/**
- * The session as the store has it now: null if it has ended since this request read it, and
- * undefined where there is no stored session to ask for.
- */
-export function reread(req: SignInRequest): Promise<Fields | null> | undefined {
-  const store = fieldsOf(req).sessionStore as { get(id: string, done: Callback): void } | undefined;
-  const id = storedIdOf(req, requireSession(req));
-  if (!store || id === undefined || isNewSession(req)) return undefined;
-  // Stores that keep files report a missing session as an error.
-  const stored = storeCall((done) =>
-    store.get(id, (error, data) => done(fieldsOf(error).code === 'ENOENT' ? null : error, data)),
-  );
-  return stored.then((data) => (isFields(data) ? data : null));
-}
-
-function storeCall(call: (done: Callback) => unknown): Promise<unknown> {
-  const answer = new Promise((resolve, reject) => {
-    call((cause, result) => {
-      if (!cause) return resolve(result);
-      const message = `The session store failed: ${textOf(fieldsOf(cause).message) ?? 'see `cause`.'}`;
-      reject(new SignInError('misconfigured', message, { cause }));
-    });
-  });
-  return withDeadline(answer, STORE_DEADLINE_MS, () =>
-    misconfigured('The session store gave no answer in 10 seconds.'),
-  );
-}
-
-function storedIdOf(req: SignInRequest, session: Session): string | undefined {
   return layerOf(session).idOf(req, session);
 }
 
 /** Whether the whole session travels in a cookie, which browsers drop beyond 4 KB. */
 export function livesInCookie(req: SignInRequest): boolean {
-  return storedIdOf(req, requireSession(req)) === undefined;
+  return storedIdOf(req) === undefined;
 }
 
 /** Whether the session was made for this request, because no cookie led to an earlier one. */
 export function isNewSession(req: SignInRequest): boolean {
   const session = requireSession(req);
   if (typeof session.isNew === 'boolean') return session.isNew;
-  const id = storedIdOf(req, session);
+  const id = storedIdOf(req);
   if (id === undefined) return entriesOf(session).length === 0;
   const cookies = req.headers.cookie ?? '';
   return !cookies.includes(id) && !cookies.includes(encodeURIComponent(id));
-}
-
-/**
- * Session layers silently withhold a secure cookie on plain HTTP. A forwarded header is enough to
- * pass, since `session({ proxy: true })` cannot be seen from here.
- */
-export function checkCookieCanBeSet(req: SignInRequest): void {
-  const session = findSession(req);
-  if (session && layerOf(session).cookieOf(req, session).secure === true && !mayBeSecure(req)) {
-    throw misconfigured(
-      'The session cookie is marked secure, but this request came over plain HTTP, so the cookie ' +
-        'would never be set. Use HTTPS, or drop `secure` in development. Behind a proxy, have it ' +
-        "send X-Forwarded-Proto, and trust it: app.set('trust proxy', 1).",
-    );
-  }
-}
-
-/** Under `saveUninitialized`, this request's empty session would replace the visitor's cookie. */
-export function sendNoSessionCookie(req: SignInRequest): void {
-  // Koa and cookie-session set no cookie for an empty session, and would take null for a logout.
-  if ('sessionStore' in req) req.session = null;
 }

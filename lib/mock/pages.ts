@@ -1,3 +1,4 @@
+import { escapeHTML } from '../html.js';
 import type { Reply } from './http.js';
 import { MAX_NAME_LENGTH, type MockUser } from './users.js';
 
@@ -13,7 +14,7 @@ function markup(parts: TemplateStringsArray, ...values: Content[]): Markup {
   const sourceOf = (value: Content): string => {
     if (Array.isArray(value)) return value.map(sourceOf).join('');
     if (value instanceof Markup) return value.source;
-    return String(value).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
+    return escapeHTML(String(value));
   };
   return new Markup(String.raw({ raw: parts }, ...values.map(sourceOf)));
 }

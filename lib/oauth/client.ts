@@ -27,7 +27,7 @@ import {
   type Settings,
 } from './settings.js';
 
-const ATTEMPT_LIFETIME_MS = 15 * 60 * 1000;
+export const ATTEMPT_LIFETIME_MS = 15 * 60 * 1000;
 
 /** What a finished exchange gives. */
 export type Grant = Pick<ProviderContext, 'tokens' | 'claims' | 'tokenReply'>;
@@ -85,6 +85,19 @@ export abstract class BaseClient<Own = object> implements Client {
     return textOf(clientSecret) ?? this.fingerprint;
   }
 
+  get hasSecret(): boolean {
+    return this.sharedSecret !== this.fingerprint;
+  }
+
+  get routeParams(): Readonly<Record<string, string>> {
+    return this.#provider.routeParams ?? {};
+  }
+
+  /** Whether an attempt that anyone could have written still has all that a real one would. */
+  isWhole(_attempt: Attempt): boolean {
+    return false;
+  }
+
   /** The value by which a callback names its attempt. */
   abstract stateIn(callback: Fields): unknown;
 
@@ -116,10 +129,7 @@ export abstract class BaseClient<Own = object> implements Client {
         loginHint: textOf,
       });
       const provider = this.#provider;
-      const least = derive(provider.scopes ?? [], this.#options);
-      const scopes = [
-        ...new Set([...least, ...scopeList(this.#options.scope ?? []), ...(scope ?? [])]),
-      ];
+      const scopes = [...new Set([...this.ownScopes(), ...(scope ?? [])])];
       const { endpoints } = await this.server();
       const opening = await this.open(scopes, callbackURL ?? this.#options.callbackURL);
       const query = {
@@ -188,6 +198,12 @@ export abstract class BaseClient<Own = object> implements Client {
     const context = await this.#contextFor(grant, callback, !!this.#options.profile);
     const identity = await admittedIdentity(this.#provider, context, this.#names);
     return this.#options.tokens ? { ...identity, tokens: grant.tokens } : identity;
+  }
+
+  /** The scopes of every sign-in, whatever its route adds. */
+  protected ownScopes(): string[] {
+    const least = derive(this.#provider.scopes ?? [], this.#options);
+    return [...least, ...scopeList(this.#options.scope ?? [])];
   }
 
   /** Discovered at first use. A failure is forgotten, so that the next sign-in tries again. */

@@ -53,6 +53,13 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     return ['code', 'error', 'error_code', 'error_message'].some((name) => name in params);
   }
 
+  override isWhole({ verifier, nonce }: Attempt): boolean {
+    const has = (secret: unknown, isNeeded: boolean): boolean =>
+      secret === undefined ? !isNeeded : isToken(secret);
+    const { pkce = true } = this.#provider;
+    return has(verifier, pkce) && has(nonce, this.#getsIdToken(this.ownScopes()));
+  }
+
   /** Exchanges a code that a page or mobile app got by itself, and whose state it has checked. */
   redeem(code: string, proof: Proof): Promise<ClientIdentity> {
     return this.named(async () => this.identify(await this.#redeem(code, proof), {}));
@@ -102,8 +109,7 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     const { pkce = true, idToken } = this.#provider;
     const state = randomToken();
     const verifier = pkce ? randomToken() : undefined;
-    const getsIdToken = idToken && (idToken.always || scopes.includes('openid'));
-    const nonce = getsIdToken ? randomToken() : undefined;
+    const nonce = this.#getsIdToken(scopes) ? randomToken() : undefined;
     const params = {
       response_type: 'code',
       client_id: this.options.clientID,
@@ -124,6 +130,11 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
   protected authorize(request: ProviderRequest, { accessToken }: Tokens): void {
     if (this.#provider.apiAuth) this.#provider.apiAuth(request, accessToken, this.options);
     else request.headers = { authorization: `Bearer ${accessToken}` };
+  }
+
+  #getsIdToken(scopes: string[]): boolean {
+    const { idToken } = this.#provider;
+    return idToken !== undefined && (idToken.always === true || scopes.includes('openid'));
   }
 
   /** RFC 9207: a code from one provider must never be sent to another. */

@@ -52,6 +52,8 @@ export interface ProviderBasics<Own = object> {
     params: Record<string, string | undefined>,
     options: Settings<Own>,
   ): Record<string, string | undefined>;
+  /** Route options that stand for authorization parameters: `{ accessType: 'access_type' }`. */
+  routeParams?: Readonly<Record<string, string>>;
   /** Whether a callback that no sign-in here asked for should start one. */
   restartsOn?(callback: Fields): boolean;
   /** Translates a failed reply into an OAuth error code. Undefined leaves it to the engine. */

@@ -6,11 +6,11 @@ import { fieldsOf, type Fields } from '../values.js';
 import { RELAY_PARAM, relayed } from './posted-callback.js';
 
 /** The provider's answer, good or bad, or undefined if the request starts a sign-in. */
-export async function callbackIn(
+export function callbackIn(
   req: SignInRequest,
   client: BaseClient,
   callbackURL: string,
-): Promise<Fields | undefined> {
+): Fields | undefined {
   const isAtCallback = addressOf(req).split('?')[0] === new URL(callbackURL).pathname;
   const hasState = (params: Fields): boolean => client.stateIn(params) !== undefined;
 

@@ -14,8 +14,8 @@ import {
   type SignInRequest,
 } from '../hosts/index.js';
 import { sessionKeysFor } from '../session-keys.js';
+import { endLogin } from '../session/end-login.js';
 import { carryThroughRenewal, renewKeeping } from '../session/renewal.js';
-import { signOut } from '../session/sign-out.js';
 import { asUser } from '../users.js';
 import { fieldsOf } from '../values.js';
 
@@ -54,10 +54,11 @@ export function isolate<
   isolatePassport(passport, {
     name,
     viewOf,
+    userOf,
     before(req, restoresLogin) {
       // The host's `req.login` and `req.logout` wipe the session.
       if (restoresLogin && findSession(req)) {
-        carryThroughRenewal(req, (key) => ownKeys.includes(key), { always: true });
+        carryThroughRenewal(req, { keep: (key) => ownKeys.includes(key), always: true });
       }
       if (fieldsOf(req)[name] && !userOf(req)) {
         throw misconfigured(`isolate: something else sets req.${name}. Choose another name.`);
@@ -70,17 +71,17 @@ export function isolate<
       write(requireSession(view), keys.login, { user });
       await save(view);
     },
-    logOut: signOut,
+    logOut: (view) => endLogin(view),
   });
 
   return Object.assign<Instance, Isolated<Name, User>>(passport, {
     userProperty: name,
     userOf,
-    signOut: (req) => signOut(viewOf(req)),
+    signOut: (req) => endLogin(viewOf(req)),
     async signIn(req, user) {
       if (!asUser(user, 'The caller of signIn')) throw misconfigured('signIn needs a user.');
       const view = viewOf(req);
-      await logInTo(passport, view, user);
+      await logInTo(passport, view, user as object);
       fieldsOf(view)[name] = user;
     },
   });

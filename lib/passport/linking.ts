@@ -1,12 +1,20 @@
 import { digestOf } from '../crypto.js';
-import { SignInError } from '../errors.js';
+import type { SignInError } from '../errors.js';
 import { currentUser, storedLoginOf, type SignInRequest } from '../hosts/index.js';
+import { Refused } from '../refusals.js';
 import { isSessionOwner } from '../session/owner.js';
 import type { RouteOptions } from './route-options.js';
+import type { SetUp } from './set-up.js';
 
 /** `passport.authorize` is `authenticate` with this option. */
 export function isAuthorizeRoute(options: RouteOptions): boolean {
   return options.assignProperty === 'account';
+}
+
+/** Throws a failure unless this request may add a way in to the account of its user. */
+export function checkMayLink(setUp: SetUp, req: SignInRequest, options: RouteOptions): void {
+  setUp.checkSameOrigin(req);
+  setUp.recentUserOf(req, options);
 }
 
 export function userToLink(req: SignInRequest): Express.User {
@@ -23,5 +31,5 @@ export function loginDigestOf(req: SignInRequest): string {
 }
 
 function notSignedIn(): SignInError {
-  return new SignInError('not_signed_in', 'Sign in before you link an account.');
+  return new Refused('not_signed_in', { message: 'Sign in before you link an account.' });
 }

@@ -1,45 +1,45 @@
-import { SignInError } from '../errors.js';
+import { misconfigured } from '../errors.js';
 import {
   checkCookieCanBeSet,
-  isNewSession,
-  requireSession,
+  findSession,
+  mayBeSecure,
+  watchForWithheldCookie,
   type SignInRequest,
 } from '../hosts/index.js';
 import type { Client } from '../oauth/api.js';
-import { stateMismatch, type BaseClient } from '../oauth/client.js';
+import { ATTEMPT_LIFETIME_MS, type BaseClient } from '../oauth/client.js';
 import { clientFor } from '../oauth/create-client.js';
 import type { AnyProvider } from '../oauth/provider.js';
-import { checkNotRefused } from '../oauth/refusals.js';
-import {
-  appStateFrom,
-  attemptsOf,
-  ClaimedAttempts,
-  dropAttempt,
-  keepAttempt,
-  type PendingAttempt,
-} from '../session/attempts.js';
-import { returnPathOf } from '../session/return-path.js';
+import { withDetails } from '../refusals.js';
+import { Attempts, type PendingAttempt } from '../session/attempts.js';
+import { appStateFrom } from '../session/pending.js';
+import { localPath, returnPathOf } from '../session/return-path.js';
 import { compact, type Fields } from '../values.js';
 import { checkVerify, runVerify, type Verify } from '../verify.js';
 import { callbackIn } from './callback.js';
+import { AttemptClaims } from './claims.js';
 import { withRequest, type Identity } from './identity.js';
-import { isAuthorizeRoute, loginDigestOf, userToLink } from './linking.js';
-import { relay } from './posted-callback.js';
+import { checkMayLink, isAuthorizeRoute, loginDigestOf, userToLink } from './linking.js';
+import { relay, sealerOf } from './posted-callback.js';
 import type { RouteOptions } from './route-options.js';
+import { callbackURLOf, paramsOf } from './route-params.js';
+import { CHECKS_LINKS, routes } from './route.js';
 import { SignInStrategy, type Outcome } from './strategy.js';
-import { success } from './success.js';
+import { linked, success } from './success.js';
 
 /** Sends the visitor to a provider, and finishes the sign-in when they come back. */
 export abstract class ProviderStrategy<Public extends Client = Client> extends SignInStrategy {
   private readonly engine: BaseClient;
   private readonly verify: Verify<Identity>;
-  private readonly claimed = new ClaimedAttempts();
+  private readonly attemptClaims: AttemptClaims;
+  readonly [CHECKS_LINKS]: boolean = true;
 
   constructor(provider: AnyProvider, options: unknown, verify: Verify<Identity>) {
     const engine = clientFor(provider, options);
     super(engine.name);
     this.engine = engine;
     this.verify = checkVerify(engine.name, verify);
+    this.attemptClaims = new AttemptClaims(engine, this.warnOnce);
   }
 
   /** The same provider without Passport: for `refresh`, `revoke` and the like. */
@@ -48,18 +48,34 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
   }
 
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
-    requireSession(req);
+    const attempts = this.attemptsOf(req, options);
     const callbackURL = this.callbackURLFor(req, options) ?? this.engine.options.callbackURL;
-    const callback = await callbackIn(req, this.engine, callbackURL);
-    if (!callback) return this.start(req, options);
-    if (req.method === 'POST' && isNewSession(req))
+    const callback = callbackIn(req, this.engine, callbackURL);
+    if (!callback) return this.start(req, options, attempts);
+    if (req.method === 'POST' && attempts.isCookieMissing) {
       return relay(req, callback, this.engine, callbackURL);
-    return this.finish(req, options, callback);
+    }
+    const attempt = await this.attemptClaims.claim(req, attempts, callback, (it) =>
+      this.suits(it, req, options),
+    );
+    this.resume(attempt, req);
+    return this.conclude(req, options, attempt, callback).catch((thrown: unknown) => {
+      throw withDetails(thrown, { returnTo: attempt.returnTo });
+    });
   }
 
-  /** For an adapter whose callback URL depends on the request. */
-  protected callbackURLFor(_req: SignInRequest, _options: RouteOptions): string | undefined {
-    return undefined;
+  /** Whether a request with no session may keep its attempt in a sealed cookie. */
+  protected mayUseCookies(options: RouteOptions): boolean {
+    return options.session === false;
+  }
+
+  /** The callback URL, if it is not the strategy's own. */
+  protected callbackURLFor(_req: SignInRequest, options: RouteOptions): string | undefined {
+    return callbackURLOf(options, this.warnOnce);
+  }
+
+  protected paramsFor(options: RouteOptions): RouteOptions['params'] {
+    return paramsOf(options, this.engine.routeParams, this.warnOnce);
   }
 
   /** What a new attempt records beside its secrets. */
@@ -68,6 +84,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
       linkFor: isAuthorizeRoute(options) ? loginDigestOf(req) : undefined,
       returnTo: returnPathOf(req, options),
       appState: appStateFrom(options.state),
+      remember: routes.get(req)?.setUp.wantsRemembering(req) || undefined,
     };
   }
 
@@ -79,28 +96,48 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
   /** For an adapter: the callback has claimed its attempt, and the code is yet to be exchanged. */
   protected resume(_attempt: PendingAttempt, _req: SignInRequest): void {}
 
-  private async start(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
-    checkCookieCanBeSet(req);
-    const { scope, params, prompt, loginHint } = options;
-    const purpose = this.purposeOf(req, options);
-    const { url, attempt } = await this.engine.start(
-      { scope, params, prompt, loginHint },
-      this.callbackURLFor(req, options),
-    );
-    await keepAttempt(req, { ...attempt, ...compact(purpose) });
-    return (host) => host.redirect(url);
+  private attemptsOf(req: SignInRequest, options: RouteOptions): Attempts {
+    if (findSession(req) || !this.mayUseCookies(options)) return new Attempts(req, undefined);
+    const { engine } = this;
+    const appSealer = routes.get(req)?.setUp.sealer;
+    const callbackURL = this.callbackURLFor(req, options);
+    const sealing = {
+      sealer: appSealer ?? sealerOf(engine, 'pending'),
+      isSecure: mayBeSecure(req) || /^https:/i.test(callbackURL ?? engine.options.callbackURL),
+    };
+    if (appSealer ?? engine.hasSecret) return new Attempts(req, sealing);
+
+    if (options.state !== undefined) {
+      throw misconfigured(
+        'With no session and no client secret, nothing can protect the route option "state" from ' +
+          'the visitor. Give setUpSignIn a "secret", or add session middleware.',
+      );
+    }
+    // The key is public, so the cookie is no more than the visitor's word.
+    return new Attempts(req, sealing, ({ state, expires, client, verifier, nonce, returnTo }) => {
+      const attempt = { state, expires, client, verifier, nonce };
+      const isPlausible = engine.isWhole(attempt) && expires < Date.now() + 2 * ATTEMPT_LIFETIME_MS;
+      return isPlausible ? compact({ ...attempt, callbackURL, returnTo: localPath(returnTo) }) : [];
+    });
   }
 
-  private async finish(
+  private async start(
     req: SignInRequest,
     options: RouteOptions,
-    callback: Fields,
+    attempts: Attempts,
   ): Promise<Outcome> {
-    const attempt = await this.claim(req, options, callback);
-    this.resume(attempt, req);
-    return this.conclude(req, options, attempt, callback).catch((thrown: unknown) =>
-      this.outcomeOf(thrown, { returnTo: attempt.returnTo }),
+    const setUp = routes.get(req)?.setUp;
+    if (setUp && this[CHECKS_LINKS] && isAuthorizeRoute(options)) checkMayLink(setUp, req, options);
+    checkCookieCanBeSet(req);
+    const { scope, prompt, loginHint } = options;
+    const purpose = this.purposeOf(req, options);
+    const { url, attempt } = await this.engine.start(
+      { scope, params: this.paramsFor(options), prompt, loginHint },
+      this.callbackURLFor(req, options),
     );
+    await attempts.keep({ ...attempt, ...compact(purpose) });
+    watchForWithheldCookie(req, this.warnOnce);
+    return (host) => host.redirect(url);
   }
 
   private async conclude(
@@ -113,47 +150,8 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     const identity = await this.engine.finish(attempt, callback);
     const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
 
-    const { returnTo, appState: state } = attempt;
-    if (linkTo !== undefined && !isAuthorizeRoute(options)) {
-      // On this route `success` would log in, and a link leaves the login as it is.
-      const url = returnTo ?? options.successReturnToOrRedirect ?? options.successRedirect ?? '/';
-      return (host) => host.redirect(url);
-    }
-    return success(req, options, verified, { returnTo, state });
+    const { returnTo, appState: state, remember = false } = attempt;
+    if (linkTo !== undefined && !isAuthorizeRoute(options)) return linked(req, options, returnTo);
+    return success(req, options, verified, { returnTo, state, remember });
   }
-
-  /** Takes the callback's attempt out of the session. A refusal here leaves the session alone. */
-  private async claim(
-    req: SignInRequest,
-    options: RouteOptions,
-    callback: Fields,
-  ): Promise<PendingAttempt> {
-    const attempt = attemptsOf(req).find((pending) => this.engine.answers(pending, callback));
-    const state = this.engine.stateIn(callback);
-    if (!attempt) {
-      // Some providers leave the state out when they refuse.
-      if (state === undefined) checkNotRefused(callback, { trusted: false });
-      const isReplay = req.headers.cookie !== undefined && this.claimed.has(state);
-      throw isNewSession(req) && !isReplay ? sessionLost() : stateMismatch();
-    }
-    if (!this.suits(attempt, req, options) || this.claimed.has(state)) throw stateMismatch();
-
-    this.claimed.add(attempt);
-    await dropAttempt(req, attempt).catch((error: unknown) => {
-      // The code is unspent, so a reload may finish once the store is back.
-      this.claimed.delete(attempt);
-      throw error;
-    });
-    return attempt;
-  }
-}
-
-function sessionLost(): SignInError {
-  return new SignInError(
-    'session_lost',
-    'The browser came back without its session cookie. Please start again. Usual causes: ' +
-      'cookies are blocked or expired; the cookie is SameSite=Strict; sign-in began on another ' +
-      'host name than the callback URL has; or the cookie is marked secure and the app does not ' +
-      "trust its proxy ('trust proxy').",
-  );
 }

@@ -10,16 +10,35 @@ export interface RouteOptions {
   prompt?: string | undefined;
   /** The account to suggest at the provider. */
   loginHint?: string | undefined;
+  /** For Google: `offline` asks for a refresh token. */
+  accessType?: 'offline' | 'online' | undefined;
+  /** For Google: adds the scopes that the user has granted before. */
+  includeGrantedScopes?: boolean | undefined;
+  /** Another absolute callback URL for this sign-in, for an app with several host names. */
+  callbackURL?: string | undefined;
   /** Where to go after login. It wins over the request's `?returnTo=`. */
   returnTo?: string | undefined;
   /** The app's own value, kept in the session and handed back as `req.authInfo.state`. */
   state?: unknown;
   /** For the guards: the oldest login, in seconds, that may pass. */
   maxAge?: number | undefined;
+  /** For the guard, under `setUpSignIn`: only a login that had a second factor may pass. */
+  secondFactor?: boolean | undefined;
   session?: boolean | undefined;
   assignProperty?: string | undefined;
   successRedirect?: string | undefined;
   successReturnToOrRedirect?: string | undefined;
+}
+
+/** With the rest of Passport's own options. */
+export interface AllRouteOptions extends RouteOptions {
+  failureRedirect?: string | undefined;
+  failWithError?: boolean | undefined;
+  authInfo?: boolean | undefined;
+  successMessage?: unknown;
+  successFlash?: unknown;
+  failureMessage?: unknown;
+  failureFlash?: unknown;
 }
 
 /** What `req.authInfo` holds after a sign-in, beside the `info` that verify gave. */
@@ -36,6 +55,10 @@ declare module 'passport' {
     loginHint?: RouteOptions['loginHint'];
     returnTo?: RouteOptions['returnTo'];
     maxAge?: RouteOptions['maxAge'];
+    secondFactor?: RouteOptions['secondFactor'];
+    accessType?: RouteOptions['accessType'];
+    includeGrantedScopes?: RouteOptions['includeGrantedScopes'];
+    callbackURL?: RouteOptions['callbackURL'];
   }
 
   // Passport's typings have `state` as a string, and a merge cannot widen a field.

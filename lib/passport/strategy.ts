@@ -1,23 +1,34 @@
 import { Strategy as PassportStrategy } from 'passport-strategy';
-import { attributed, isFailure, toError, type Failure } from '../errors.js';
-import { errorHandlerOf, hostOf, type SignInRequest } from '../hosts/index.js';
+import { attributed, isFailure, toError, type SignInError } from '../errors.js';
+import {
+  errorHandlerOf,
+  hostOf,
+  isUpgrade,
+  type Actions,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { detailsOf } from '../refusals.js';
 import { compact, fieldsOf, type Awaitable } from '../values.js';
+import { oneTimeWarnings, type Warn } from '../warnings.js';
+import {
+  forgetFailure,
+  publicPartOf,
+  recordFailure,
+  routeFailureOf,
+  unanswerable,
+} from './failures.js';
 import type { RouteOptions } from './route-options.js';
-
-/** The actions that a host attaches to a strategy just before it calls `authenticate`. */
-export interface Actions {
-  success(user: object, info?: object): void;
-  fail(challenge: Failure | string, status: number): void;
-  redirect(url: string, status?: number): void;
-  pass(): void;
-  error(error: Error): void;
-}
+import { routes } from './route.js';
 
 /** How a request ends: one call to one action. */
 export type Outcome = (host: Actions) => void;
 
 // Typed as a plain class, so that users need no typings for passport-strategy.
 const Base: new () => object = PassportStrategy;
+
+export const NO_BODY_PARSER =
+  'A sign-in was posted, but nothing has parsed its body. Put express.urlencoded() and ' +
+  "express.json(), or your framework's parsers, before this route.";
 
 /**
  * The base of every strategy. `decide` returns or throws, so there is exactly one outcome.
@@ -26,42 +37,86 @@ const Base: new () => object = PassportStrategy;
 export abstract class SignInStrategy extends Base {
   /** The name that `passport.authenticate` knows the strategy by. */
   name: string;
+  protected readonly warnOnce: Warn;
 
   constructor(name: string) {
     super();
     this.name = name;
+    this.warnOnce = oneTimeWarnings(name);
   }
 
   /** Called by Passport. */
   authenticate(req: SignInRequest, options?: RouteOptions): void {
-    // A strategy given as an instance is shared, and the next request replaces its actions.
-    const { success, fail, redirect, pass, error } = fieldsOf(this);
-    const host = { success, fail, redirect, pass, error } as Actions;
-    hostOf(req).beforeStrategy?.(req);
-
-    new Promise<Outcome>((resolve) => resolve(this.decide(req, options ?? {})))
-      .catch((thrown: unknown) => this.outcomeOf(thrown))
-      .then((outcome) => outcome(host))
-      .catch((thrown: unknown) => reportHostError(req, host, toError(thrown)))
-      .catch((thrown: unknown) => process.emitWarning(toError(thrown)));
+    carryOut(req, this, async () => {
+      try {
+        forgetFailure(req);
+        return await this.decide(req, options ?? {});
+      } catch (thrown) {
+        return this.outcomeOf(req, thrown);
+      }
+    });
   }
 
   /** Gives the outcome. A thrown failure code becomes `fail`, and anything else `error`. */
   protected abstract decide(req: SignInRequest, options: RouteOptions): Awaitable<Outcome>;
 
-  protected outcomeOf(thrown: unknown, more: Pick<Failure, 'returnTo'> = {}): Outcome {
-    if (!isFailure(thrown)) return (host) => host.error(toError(attributed(thrown, this.name)));
-    const { code, message, status } = thrown;
-    return (host) => host.fail({ code, message, ...compact(more) }, status);
+  protected outcomeOf(req: SignInRequest, thrown: unknown): Outcome {
+    if (!isFailure(thrown)) return errorOutcome(toError(attributed(thrown, this.name)));
+    return failure(req, thrown, challengeFor(thrown));
   }
 }
 
+/** Fails with `challenge`, which Passport and a custom callback get in place of the refusal. */
+export function failure(req: SignInRequest, refusal: SignInError, challenge: unknown): Outcome {
+  const route = routes.get(req);
+  if (route) route.refusal = refusal;
+  else recordFailure(req, { refusal });
+  return (host) => host.fail(challenge, refusal.status);
+}
+
+export function challengeFor(refusal: SignInError): object {
+  return compact({ ...publicPartOf(refusal), returnTo: detailsOf(refusal).returnTo });
+}
+
+export function errorOutcome(error: Error): Outcome {
+  return (host) => {
+    // A test double may attach no such action.
+    if (typeof host.error !== 'function') throw error;
+    host.error(error);
+  };
+}
+
+/** A strategy given as an instance is shared, and the next request replaces its actions. */
+export function actionsOf(strategy: object): Actions {
+  const { success, fail, redirect, pass, error } = fieldsOf(strategy);
+  return { success, fail, redirect, pass, error } as Actions;
+}
+
 /**
- * App code that throws inside an action (a custom callback, a missing `req.flash`) must neither
- * crash the process nor hang the request. The error handler spares a second outcome.
+ * Calls the one action that `decide` chooses. App code that throws inside it (a custom callback, a
+ * missing `req.flash`) must neither crash the process nor hang the request.
  */
-function reportHostError(req: SignInRequest, host: Actions, error: Error): void {
-  const handle = errorHandlerOf(req);
-  if (handle) handle(error);
-  else host.error(error);
+export function carryOut(
+  req: SignInRequest,
+  strategy: object,
+  decide: () => Promise<Outcome>,
+): void {
+  const host = actionsOf(strategy);
+  hostOf(req).beforeStrategy?.(req);
+  decide()
+    .then((outcome) => outcome(host))
+    .catch((thrown: unknown) => {
+      const error = explained(req, toError(thrown));
+      // The app's error handler spares its callback a second outcome.
+      const handle = errorHandlerOf(req);
+      if (handle) handle(error);
+      else errorOutcome(error)(host);
+    })
+    .catch((thrown: unknown) => process.emitWarning(toError(thrown)));
+}
+
+/** Passport stumbles when it answers a WebSocket upgrade, and its TypeError would hide the refusal. */
+function explained(req: SignInRequest, error: Error): Error {
+  const refusal = error instanceof TypeError && isUpgrade(req) && routeFailureOf(req)?.refusal;
+  return refusal ? unanswerable(refusal) : error;
 }

@@ -1,36 +1,62 @@
 import {
   beforeHostLogin,
+  currentUser,
   findSession,
   requireSession,
-  sessionKeysOf,
   write,
   type SignInRequest,
 } from '../hosts/index.js';
-import { isIsolatedKey } from '../session-keys.js';
+import { carryNewMessages, carryThroughLogin } from '../session/carry.js';
 import { carryThroughRenewal } from '../session/renewal.js';
 import { localPath } from '../session/return-path.js';
 import { compact } from '../values.js';
 import type { Verified } from '../verify.js';
-import type { RouteOptions, SignInInfo } from './route-options.js';
+import { looseIdOf } from './gate.js';
+import type { AllRouteOptions, RouteOptions, SignInInfo } from './route-options.js';
+import { routes, type Proof } from './route.js';
 import type { Outcome } from './strategy.js';
 
 /** Succeeds, with the session made ready for the login that the host performs next. */
 export function success(
   req: SignInRequest,
-  options: RouteOptions,
+  options: AllRouteOptions,
   { user, info }: Verified,
-  { returnTo, state }: SignInInfo = {},
+  { returnTo, state, ...proof }: SignInInfo & Omit<Proof, 'user'> = {},
 ): Outcome {
+  const route = routes.get(req);
+  // An instance that is set up does this itself, once its rules have let the user in.
+  if (route) route.proof = { ...proof, user };
+  else prepareForLogin(req, options, returnTo);
+  return (host) => host.success(user, { ...info, ...compact({ returnTo, state }) });
+}
+
+/** Ends a link on a route that signs people in. `success` would log in, and a link must not. */
+export function linked(
+  req: SignInRequest,
+  options: RouteOptions,
+  returnTo: string | undefined,
+): Outcome {
+  const route = routes.get(req);
+  const userId = route && looseIdOf(route.setUp, currentUser(req)!);
+  route?.setUp.emit('linked', req, { strategy: route.name, userId });
+  const url = returnTo ?? options.successReturnToOrRedirect ?? options.successRedirect ?? '/';
+  return (host) => host.redirect(url);
+}
+
+export function prepareForLogin(
+  req: SignInRequest,
+  options: AllRouteOptions,
+  returnTo: string | undefined,
+): void {
   const session = findSession(req);
   if (session) {
-    const { attempts } = sessionKeysOf(req);
-    const redirects = Boolean(options.successReturnToOrRedirect) && !options.assignProperty;
-    // Passport follows session.returnTo unchecked, and other middleware may have set it.
-    if (redirects) write(session, 'returnTo', returnTo ?? localPath(session.returnTo));
-    carryThroughRenewal(
-      req,
-      (key) => key === attempts || (redirects && key === 'returnTo') || isIsolatedKey(key),
-    );
+    if (options.successReturnToOrRedirect && !options.assignProperty) {
+      // Passport follows session.returnTo unchecked, and other middleware may have set it.
+      write(session, 'returnTo', returnTo ?? localPath(session.returnTo));
+      carryThroughRenewal(req, { keep: (key) => key === 'returnTo' });
+    }
+    if (options.successMessage || options.successFlash) carryNewMessages(req);
+    carryThroughLogin(req);
   } else if (options.session !== false) {
     // Only then is it certain that a session is needed: a custom callback may want none.
     beforeHostLogin(req, options, () => {
@@ -38,5 +64,4 @@ export function success(
       return options;
     });
   }
-  return (host) => host.success(user, { ...info, ...compact({ returnTo, state }) });
 }

@@ -1,6 +1,7 @@
 import { Strategy as PassportLocal } from 'passport-local';
 import { SignInError } from '../errors.js';
 import { fieldsOf, textOf } from '../values.js';
+import type { Warn } from '../warnings.js';
 import { isCredential } from './hash.js';
 
 /** Where the credentials are in a body. */
@@ -21,6 +22,7 @@ export function credentialsIn(
   body: unknown,
   { usernameField, passwordField }: CredentialFields,
   badRequestMessage: string | undefined,
+  warn: Warn,
 ): Credentials {
   let found: unknown[] = [];
   let complaint = textOf(badRequestMessage);
@@ -34,6 +36,16 @@ export function credentialsIn(
   }
   const [username, password] = found;
   if (isCredential(username) && isCredential(password)) return { username, password };
+  // A form sends even its empty fields, so one that is absent has another name.
+  const sent = Object.keys(fieldsOf(body));
+  const names = [usernameField ?? 'username', passwordField ?? 'password'];
+  const absent = names.find((name) => !sent.includes(name.split('[')[0]!));
+  if (absent !== undefined && sent.length > 1) {
+    warn(
+      `A sign-in was posted without the field "${absent}". If your form calls it something else, ` +
+        'give "usernameField" or "passwordField". A name with brackets needs a parser that nests.',
+    );
+  }
   throw new SignInError(
     'missing_credentials',
     complaint ?? 'The username and password must be text of 1 to 1,024 bytes.',

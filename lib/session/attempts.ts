@@ -1,21 +1,14 @@
-import { misconfigured } from '../errors.js';
-import {
-  entriesOf,
-  livesInCookie,
-  requireSession,
-  save,
-  sessionKeysOf,
-  write,
-  type SignInRequest,
-} from '../hosts/index.js';
+// The sign-ins that a browser has started at providers.
+import { findSession, isNewSession, type SignInRequest } from '../hosts/index.js';
 import type { Attempt } from '../oauth/api.js';
-import { fieldsOf } from '../values.js';
+import { pendingInSession, type Pending, type PendingKind, type PendingList } from './pending.js';
+import { localPath } from './return-path.js';
+import { hasSealedCookie, pendingIn, type Sealing } from './sealed-cookies.js';
 
-const MAX_ATTEMPTS = 5;
-const MAX_APP_STATE_BYTES = 2048;
-/** What is left of a 4 KB cookie after its encoding and a login. */
-const COOKIE_BUDGET_BYTES = 2700;
-const REMEMBERED_CLAIMS = 1000;
+const ATTEMPTS: PendingKind = { name: 'attempts', limit: 5, bytes: 3900 };
+const PREFETCHES: PendingKind = { name: 'prefetches', limit: 2, bytes: 3900 };
+const RETURNS: PendingKind = { name: 'returns', limit: 10, bytes: 0 };
+const RETURN_MS = 24 * 60 * 60 * 1000;
 
 /** A sign-in that this browser has started. */
 export interface PendingAttempt extends Attempt {
@@ -23,82 +16,81 @@ export interface PendingAttempt extends Attempt {
   appState?: unknown;
   /** For a link: a digest of the login that started it. */
   linkFor?: string | undefined;
+  /** The visitor asked to stay signed in. */
+  remember?: boolean | undefined;
 }
 
-/** The live attempts, oldest first. */
-export function attemptsOf(req: SignInRequest): PendingAttempt[] {
-  const stored = requireSession(req)[sessionKeysOf(req).attempts];
-  const isLive = (attempt: unknown): boolean => Number(fieldsOf(attempt).expires) > Date.now();
-  return Array.isArray(stored) ? (stored.filter(isLive) as PendingAttempt[]) : [];
+/** What is left of an attempt that can no longer be finished. */
+interface WayBack extends Pending {
+  state: string;
 }
 
-/** Resolves once the store has the attempt. The oldest make room. */
-export async function keepAttempt(req: SignInRequest, attempt: PendingAttempt): Promise<void> {
-  const attempts = [...attemptsOf(req), attempt].slice(-MAX_ATTEMPTS);
-  await store(req, livesInCookie(req) ? fitInCookie(req, attempts) : attempts);
-}
+export class Attempts {
+  private readonly real: PendingList<PendingAttempt>;
+  private readonly prefetched: PendingList<PendingAttempt>;
+  /** Not kept in cookies, which have no room to spare. */
+  private readonly waysBack: PendingList<WayBack> | undefined;
 
-/** Gives up the older attempts, and then the newest one's return path. */
-function fitInCookie(req: SignInRequest, attempts: PendingAttempt[]): PendingAttempt[] {
-  const others = Object.fromEntries(entriesOf(requireSession(req)));
-  const { returnTo, ...bare } = attempts.at(-1)!;
-  const fitting = [...attempts.map((_, index) => attempts.slice(index)), [bare]].find(
-    (choice) => sizeOf({ ...others, [sessionKeysOf(req).attempts]: choice }) <= COOKIE_BUDGET_BYTES,
-  );
-  if (fitting) return fitting;
-  throw misconfigured(
-    'The session cookie has no room for a sign-in. Keep less in the session and in the route ' +
-      'option "state", or use a session store.',
-  );
-}
-
-export async function dropAttempt(req: SignInRequest, { state }: Attempt): Promise<void> {
-  await store(
-    req,
-    attemptsOf(req).filter((attempt) => attempt.state !== state),
-  );
-}
-
-/** The app's `state` as it will come back from any store. */
-export function appStateFrom(value: unknown): unknown {
-  if (value === undefined) return undefined;
-  try {
-    if (sizeOf(value) <= MAX_APP_STATE_BYTES) return JSON.parse(JSON.stringify(value));
-  } catch {
-    // Not JSON, which the error below covers.
-  }
-  throw misconfigured('The route option "state" must be a JSON value of at most 2,048 bytes.');
-}
-
-/**
- * The attempts that this process took up last. A doubled callback reads the session before the
- * first has written it, and a provider that sees a code twice may revoke what it gave for it.
- */
-export class ClaimedAttempts {
-  readonly #states = new Set<string>();
-
-  has(state: unknown): boolean {
-    return this.#states.has(state as string);
+  constructor(
+    private readonly req: SignInRequest,
+    sealing: Sealing | undefined,
+    /** For a cookie that anyone could have sealed: what may be believed of an attempt, if anything. */
+    private readonly sift: (attempt: PendingAttempt) => PendingAttempt | [] = (it) => it,
+  ) {
+    this.real = pendingIn(req, ATTEMPTS, sealing);
+    this.prefetched = pendingIn(req, PREFETCHES, sealing);
+    this.waysBack = this.isCopyable ? undefined : pendingInSession(req, RETURNS);
   }
 
-  add({ state }: Attempt): void {
-    this.#states.add(state);
-    if (this.#states.size > REMEMBERED_CLAIMS) {
-      this.#states.delete(this.#states.values().next().value!);
+  get isCopyable(): boolean {
+    return this.real.isCopyable;
+  }
+
+  /** Whether the request came without the cookie that would lead to any attempt. */
+  get isCookieMissing(): boolean {
+    const { req } = this;
+    if (findSession(req)) return isNewSession(req);
+    return ![ATTEMPTS, PREFETCHES].some((kind) => hasSealedCookie(req, kind));
+  }
+
+  live(): PendingAttempt[] {
+    return [...this.real.live(), ...this.prefetched.live()].flatMap(this.sift);
+  }
+
+  /** What is known of an attempt that has expired or was pushed out. */
+  lapsed(state: unknown): Pending | undefined {
+    const known = [...this.real.all(), ...(this.waysBack?.live() ?? [])];
+    const found = known.find((it) => it.state === state && state !== undefined);
+    return found && { expires: found.expires, returnTo: localPath(found.returnTo) };
+  }
+
+  /** Resolves once the store has the attempt. A prefetch pushes out only other prefetches. */
+  async keep(attempt: PendingAttempt): Promise<void> {
+    if (isPrefetch(this.req)) return this.prefetched.add(attempt).save();
+    if (this.isCopyable) this.prefetched.remove();
+    const before = this.real.all();
+    const after = this.real.add(attempt).all();
+    for (const { state, returnTo } of before.filter((it) => !after.includes(it))) {
+      if (returnTo) this.waysBack?.add({ state, returnTo, expires: Date.now() + RETURN_MS });
     }
+    await this.real.save();
   }
 
-  delete({ state }: Attempt): void {
-    this.#states.delete(state);
+  async drop({ state }: Attempt): Promise<void> {
+    const isIt = (attempt: Attempt): boolean => attempt.state === state;
+    this.prefetched.remove(isIt);
+    await this.real.remove(isIt).save();
   }
 }
 
-function store(req: SignInRequest, attempts: PendingAttempt[]): Promise<void> {
-  const key = sessionKeysOf(req).attempts;
-  write(requireSession(req), key, attempts.length > 0 ? attempts : undefined);
-  return save(req);
-}
-
-function sizeOf(value: unknown): number {
-  return Buffer.byteLength(JSON.stringify(value));
+/** Whether a browser or a router asks for the link ahead of a click, or for an image or a script. */
+function isPrefetch({ method, headers }: SignInRequest): boolean {
+  const purposes = ['sec-purpose', 'purpose', 'x-purpose', 'x-sec-purpose', 'x-moz'];
+  const destination = String(headers['sec-fetch-dest'] ?? 'document');
+  return (
+    purposes.some((name) => /prefetch|preview/i.test(String(headers[name]))) ||
+    'next-router-prefetch' in headers ||
+    'x-middleware-prefetch' in headers ||
+    (method === 'GET' && !/^(document|i?frame)$/.test(destination))
+  );
 }

@@ -1,25 +1,24 @@
 import { misconfigured } from '../errors.js';
-import { findSession, sessionKeysOf, storedLoginOf, type SignInRequest } from '../hosts/index.js';
+import { findSession, sessionKeysOf, type SignInRequest } from '../hosts/index.js';
 import { fieldsOf } from '../values.js';
-import { isSessionOwner } from './owner.js';
 
-/** Kept beside Passport's key, which holds the ID alone. */
+/** Kept beside Passport's key, which holds the ID alone. It is stored, so its form is fixed. */
 export interface LoginRecord {
-  /** Epoch milliseconds. */
-  at: number;
+  /** When the user proved who they are, in epoch milliseconds. Without it a login is never recent. */
+  at?: number | undefined;
+  /** For a login with no `at`: the time from which its lifetime counts. */
+  since?: number | undefined;
   /** The digest of `stampOf(user)`. */
-  stamp?: string;
+  stamp?: string | undefined;
+  /** The registered names of the strategies that were used. */
+  methods?: string[] | undefined;
+  secondFactor?: true | undefined;
+  /** The visitor asked to stay signed in. `usual` is the cookie's lifetime without that. */
+  remember?: { usual?: unknown } | undefined;
 }
 
-export function loginRecordOf(req: SignInRequest): Partial<LoginRecord> {
+export function loginRecordOf(req: SignInRequest): LoginRecord {
   return fieldsOf(findSession(req)?.[sessionKeysOf(req).record]);
-}
-
-/** When the request's user logged in, if this session is theirs and has a record. */
-export function loginTimeOf(req: SignInRequest): number | undefined {
-  // A logout that keeps the session's data leaves the record behind.
-  const isTheirs = storedLoginOf(req) !== undefined && isSessionOwner(req);
-  return isTheirs ? loginRecordOf(req).at : undefined;
 }
 
 /** Whether a login at `at` (epoch milliseconds) meets a route's `maxAge`. No time is not recent. */

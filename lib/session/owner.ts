@@ -1,19 +1,51 @@
 // A token may have replaced the request's user, and the session does not vouch for that one.
-import { currentUser, hostOf, type SignInRequest } from '../hosts/index.js';
+import { currentUser, hostOf, storedLoginOf, type SignInRequest } from '../hosts/index.js';
+import { isSameId } from '../users.js';
+import { fieldsOf } from '../values.js';
+import { loginRecordOf, type LoginRecord } from './login-record.js';
 
 type IsOwner = (user: unknown) => boolean;
+
+export const NOT_RESTORED =
+  'The session is signed in, but nothing has restored its user. Mount passport.session() after ' +
+  'the session middleware and before this route.';
 
 /** Remembers how to recognise the user whom the session is signed in as. */
 export function markSessionOwner(req: SignInRequest, isOwner: IsOwner): void {
   Reflect.set(hostOf(req).stateOf(req), ownerKeyOf(req), isOwner);
 }
 
+/** Whether the session is signed in, and as the request's user. */
 export function isSessionOwner(req: SignInRequest): boolean {
   const user = currentUser(req);
-  const isOwner = Reflect.get(hostOf(req).stateOf(req), ownerKeyOf(req)) as IsOwner | undefined;
-  return user !== undefined && (isOwner?.(user) ?? true);
+  const login = storedLoginOf(req);
+  if (user === undefined || login === undefined) return false;
+  const isOwner = markOf(req);
+  if (isOwner) return isOwner(user);
+  // With no record the app's own serializers are at work, and what they store cannot be compared.
+  return !hasRecord(req) || isSameId(fieldsOf(user).id, login);
 }
 
+/** The record of the session's login, if that is the login of the request's user. */
+export function ownLoginRecordOf(req: SignInRequest): LoginRecord | undefined {
+  return isSessionOwner(req) ? loginRecordOf(req) : undefined;
+}
+
+/** Whether the session has a login that `passport.session()` seems not to have looked at. */
+export function isUnrestored(req: SignInRequest): boolean {
+  if (markOf(req) || storedLoginOf(req) === undefined) return false;
+  return currentUser(req) === undefined || hasRecord(req);
+}
+
+function hasRecord(req: SignInRequest): boolean {
+  return Object.keys(loginRecordOf(req)).length > 0;
+}
+
+function markOf(req: SignInRequest): IsOwner | undefined {
+  return Reflect.get(hostOf(req).stateOf(req), ownerKeyOf(req)) as IsOwner | undefined;
+}
+
+/** A shared symbol, since a library inside an app may bring its own copy of this package. */
 function ownerKeyOf(req: SignInRequest): symbol {
   return Symbol.for(`passport-signin.owner.${hostOf(req).userPropertyOf(req)}`);
 }

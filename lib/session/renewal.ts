@@ -1,100 +1,109 @@
 // A login or logout renews the session, which wipes it. These keep what has to outlive that.
 import {
-  defineHidden,
+  canReread,
   entriesOf,
   findSession,
+  interceptRenewals,
+  readRow,
   regenerate,
+  RequestSlot,
   requireSession,
-  reread,
   save,
+  storedIdOf,
   write,
   type Session,
   type SignInRequest,
 } from '../hosts/index.js';
-import { isSignInKey } from '../session-keys.js';
+import { isIsolatedKey, isSignInKey } from '../session-keys.js';
+import type { Fields } from '../values.js';
+import { announceRenewal, survivorsOfRenewal } from './renewal-notes.js';
 
-type KeyFilter = (key: string) => boolean;
+export type KeyFilter = (key: string) => boolean;
 
-interface Carrying {
+interface Carrier {
+  keep: KeyFilter;
   /** Across every renewal in this request, not just the next. */
   always?: boolean;
   /** This request has just written the keys, so the store knows no better. */
   unsaved?: boolean;
+  /** No other carrier's keys are kept. */
+  alone?: boolean;
+  /** Runs once the new session is there. */
+  after?(renewed: Session, old: Fields): void;
 }
 
+const carriers = new RequestSlot<Carrier[]>();
+
 /** Copies the chosen keys across the next renewal in this request. */
-export function carryThroughRenewal(req: SignInRequest, keep: KeyFilter, how: Carrying = {}): void {
-  const session = requireSession(req);
-  const original = session.regenerate;
-
-  function renew(args: unknown[]): unknown {
-    const kept = entriesOf(session).filter(([key]) => keep(key));
-    return callThen(original.bind(session), args, () => {
-      const renewed = findSession(req);
-      if (!renewed) return;
-      for (const [key, value] of kept) write(renewed, key, value);
-      if (how.always) carryThroughRenewal(req, keep, how);
-    });
-  }
-
-  defineHidden(session, 'regenerate', (...args: unknown[]) => {
-    defineHidden(session, 'regenerate', original);
-    const catchingUp = how.unsaved ? undefined : catchUp(req, keep);
-    if (!catchingUp) return renew(args);
-    // A caller who gave a callback watches no promise.
-    return catchingUp.then(() => renew(args)).catch(callbackIn(args));
-  });
+export function carryThroughRenewal(req: SignInRequest, carrier: Carrier): void {
+  carriers.set(req, [...(carriers.get(req) ?? []), carrier]);
+  interceptRenewals(req, (renew) => renewCarrying(req, renew));
 }
 
 /** Ends the stored session, and starts one that has only the chosen keys. The caller saves it. */
 export async function renewKeeping(req: SignInRequest, keep: KeyFilter): Promise<void> {
   await catchUp(req, keep);
-  // Dropped here because koa-session keeps its data through a renewal.
+  // Dropped here because some session layers keep their data through a renewal.
   dropKeys(requireSession(req), (key) => !keep(key));
   // Two ways to end the old login, so that it ends even if the store fails at one of them.
   await save(req).catch(() => undefined);
-  carryThroughRenewal(req, keep);
+  carryThroughRenewal(req, { keep, alone: true });
   await regenerate(req);
-  // Another carrier in this request may have brought back what the store failed to drop.
-  dropKeys(requireSession(req), (key) => !keep(key));
+}
+
+async function renewCarrying(req: SignInRequest, renew: () => Promise<unknown>): Promise<void> {
+  const all = carriers.get(req) ?? [];
+  const alone = all.findLast((carrier) => carrier.alone);
+  const active = alone ? [alone] : all;
+  carriers.set(
+    req,
+    all.filter(({ always }) => always),
+  );
+  if (active.length === 0) return void (await renew());
+
+  const keepersOf = (key: string): Carrier[] => active.filter(({ keep }) => keep(key));
+  const isKept = (key: string): boolean => keepersOf(key).length > 0;
+  await catchUp(req, (key) => isKept(key) && !keepersOf(key).some(({ unsaved }) => unsaved));
+  const old = Object.fromEntries(entriesOf(requireSession(req)));
+  const kept = Object.fromEntries(Object.entries(old).filter(([key]) => isKept(key)));
+
+  const holdsOthersData = Object.keys(kept).some(alone ? isData : isIsolatedKey);
+  const forward = holdsOthersData && canReread(req) && (await announceRenewal(req, kept));
+  try {
+    await renew();
+  } finally {
+    const renewed = findSession(req);
+    if (renewed) {
+      for (const [key, value] of Object.entries(kept)) write(renewed, key, value);
+      for (const carrier of active) carrier.after?.(renewed, old);
+    }
+  }
+  if (forward) await forward();
 }
 
 /**
- * Takes the logins and attempts among the chosen keys from the store. This request's copy may be
- * seconds old, and carrying it to a new ID would revive a login that has ended meanwhile.
+ * Takes the logins and pending sign-ins among the chosen keys from the store. This request's copy
+ * may be seconds old, and carrying it to a new ID would revive a login that has ended meanwhile.
  */
-function catchUp(req: SignInRequest, keep: KeyFilter): Promise<void> | undefined {
+async function catchUp(req: SignInRequest, keep: KeyFilter): Promise<void> {
+  if (!canReread(req)) return;
   const session = requireSession(req);
-  return reread(req)?.then((stored) => {
-    if (!stored) return dropKeys(session, (key) => keep(key) && key !== 'returnTo');
-    for (const key of Object.keys({ ...session, ...stored })) {
-      if (keep(key) && isSignInKey(key)) write(session, key, stored[key]);
-    }
-  });
+  const stored = await readRow(req, storedIdOf(req)!);
+  if (!stored) {
+    const survives = await survivorsOfRenewal(req, session);
+    return dropKeys(session, (key) => keep(key) && key !== 'returnTo' && !survives(key));
+  }
+  for (const key of Object.keys({ ...session, ...stored })) {
+    if (keep(key) && isSignInKey(key)) write(session, key, stored[key]);
+  }
 }
 
 function dropKeys(session: Session, which: KeyFilter): void {
   for (const [key] of entriesOf(session)) {
-    if (key !== 'cookie' && which(key)) write(session, key, undefined);
+    if (isData(key) && which(key)) write(session, key, undefined);
   }
 }
 
-/** Runs `after` when `method` ends, whether it takes a callback, gives a promise or is synchronous. */
-function callThen(method: Session['regenerate'], args: unknown[], after: () => void): unknown {
-  const done = callbackIn(args);
-  if (done) {
-    return method(...args.slice(0, -1), (error: unknown) => {
-      after();
-      done(error);
-    });
-  }
-  const result = method(...args);
-  if (result instanceof Promise) return result.finally(after);
-  after();
-  return result;
-}
-
-function callbackIn(args: unknown[]): ((error: unknown) => void) | undefined {
-  const last = args.at(-1);
-  return typeof last === 'function' ? (last as (error: unknown) => void) : undefined;
+function isData(key: string): boolean {
+  return key !== 'cookie';
 }

@@ -1,5 +1,4 @@
-import { queryOf, type SignInRequest } from '../hosts/index.js';
-import { fieldsOf } from '../values.js';
+import { bodyOf, queryOf, type SignInRequest } from '../hosts/index.js';
 
 const MAX_LENGTH = 2000;
 
@@ -24,8 +23,6 @@ export function returnPathOf(
   route: { returnTo?: unknown } = {},
 ): string | undefined {
   return (
-    localPath(route.returnTo) ??
-    localPath(fieldsOf(req.body).returnTo) ??
-    localPath(queryOf(req).returnTo)
+    localPath(route.returnTo) ?? localPath(bodyOf(req).returnTo) ?? localPath(queryOf(req).returnTo)
   );
 }

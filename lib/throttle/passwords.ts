@@ -26,7 +26,7 @@ export interface ThrottleOptions {
 }
 
 /** An attempt that has been counted as a failure, until one of these says otherwise. */
-export interface Attempt {
+export interface CountedAttempt {
   /** The password was right. */
   forgive(): Promise<void>;
   /** The password was never tried. Never rejects. */
@@ -62,7 +62,7 @@ export class Throttle {
   }
 
   /** Counts an attempt before it is tried, so that parallel guesses cannot pass the limit. */
-  async admit(username: string, req: SignInRequest): Promise<Attempt | Failure> {
+  async admit(username: string, req: SignInRequest): Promise<CountedAttempt | Failure> {
     const name = fold(username);
     const network = networkOf(textOf(await this.addressOf(req))?.trim() ?? '');
     const era = (await answerOf(() => this.eras.get(eraKeyOf(name))))?.consumedPoints ?? 0;

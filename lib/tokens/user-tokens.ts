@@ -3,8 +3,10 @@ import type { JSONWebKeySet } from 'jose';
 import { sameSecret } from '../crypto.js';
 import { misconfigured, SignInError, toError } from '../errors.js';
 import { callable, checkOptions, integer, must, optional, text } from '../options.js';
+import { isIncomplete, isOpaque, OPAQUE_STAMP } from '../stamp.js';
 import { isUserId, type UserId } from '../users.js';
 import { fieldsOf, type Fields } from '../values.js';
+import { oneTimeWarnings } from '../warnings.js';
 import { keyMaterialOf, type TokenKey } from './key-material.js';
 import { SigningKey } from './signing-key.js';
 
@@ -12,6 +14,9 @@ const MAX_LENGTH = 8192;
 const MAX_TTL_S = 10 * 366 * 24 * 60 * 60;
 /** How far the clock of the server that issued a token may be ahead. */
 const CLOCK_SKEW_S = 60;
+const NO_STAMP =
+  "stampOf gave undefined, so a new password may not end this token. It gets the user's ID, and " +
+  'not the user: look the user up. Return null for a user who has no stamp.';
 
 /** The options of `userTokens`. Give either `secret` or `keys`. */
 export interface UserTokensOptions<Id extends UserId = UserId> {
@@ -45,12 +50,21 @@ export function userTokens<Id extends UserId = any>(
   options: UserTokensOptions<Id>,
 ): UserTokens<Id> {
   const { keys, issuer, audience, ttl, stampOf } = settingsFrom(options);
+  const warn = oneTimeWarnings('userTokens');
   const keysByHeader = new Map(keys.map((key) => [key.header, key]));
 
   /** With the token's own ID in it, so that no two tokens show that their stamps are equal. */
-  async function stampFor(key: SigningKey, userId: Id, jti: unknown): Promise<string> {
+  async function stampFor(
+    key: SigningKey,
+    userId: Id,
+    jti: unknown,
+    isNew = false,
+  ): Promise<string> {
     try {
-      return key.conceal([jti, await stampOf?.(userId)]);
+      const stamp = await stampOf?.(userId);
+      if (isOpaque(stamp)) warn(OPAQUE_STAMP);
+      if (isNew && isIncomplete(stamp)) warn(NO_STAMP);
+      return key.conceal([jti, stamp]);
     } catch (thrown) {
       throw toError(thrown);
     }
@@ -63,7 +77,7 @@ export function userTokens<Id extends UserId = any>(
       throw misconfigured("userTokens: a user's ID must be a non-empty string or a safe integer.");
     }
     const jti = randomBytes(12).toString('base64url');
-    const stamp = stampOf && (await stampFor(key, userId, jti));
+    const stamp = stampOf && (await stampFor(key, userId, jti, true));
     const iat = Math.floor(Date.now() / 1000);
     // Other libraries refuse a `sub` that is not a string.
     const subject = { sub: String(userId), ...(typeof userId === 'number' && { num: true }) };

@@ -4,8 +4,8 @@ import type { OAuth2Options } from '../../lib/oauth/settings.js';
 import { restriction } from '../../lib/options.js';
 import type { Identity } from '../../lib/passport/identity.js';
 import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
 import { textOf } from '../../lib/values.js';
+import type { Verify } from '../../lib/verify.js';
 
 const DAY_S = 24 * 60 * 60;
 
@@ -35,6 +35,7 @@ export const google: OAuth2Provider<Pick<GoogleOptions, 'hostedDomains'>> = {
     hd: domains && (domains.length === 1 ? domains[0] : '*'),
     ...params,
   }),
+  routeParams: { accessType: 'access_type', includeGrantedScopes: 'include_granted_scopes' },
   idToken: {
     algorithms: ['RS256'],
     anyParty: true,

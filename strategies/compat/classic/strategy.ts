@@ -1,12 +1,14 @@
 import type { Request } from 'express';
 import { digestOf } from '../../../lib/crypto.js';
-import { misconfigured, type Failure } from '../../../lib/errors.js';
+import { misconfigured } from '../../../lib/errors.js';
 import { appRequestOf, storedLoginOf, type SignInRequest } from '../../../lib/hosts/index.js';
 import { scopeList } from '../../../lib/oauth/settings.js';
 import { checkOptions } from '../../../lib/options.js';
 import { isAuthorizeRoute } from '../../../lib/passport/linking.js';
 import { ProviderStrategy } from '../../../lib/passport/provider-strategy.js';
-import type { Outcome } from '../../../lib/passport/strategy.js';
+import { CHECKS_LINKS, routes } from '../../../lib/passport/route.js';
+import { failure, type Outcome } from '../../../lib/passport/strategy.js';
+import { Refused } from '../../../lib/refusals.js';
 import type { PendingAttempt } from '../../../lib/session/attempts.js';
 import { fieldsOf, textOf } from '../../../lib/values.js';
 import { callbackAddress, completed } from './callback-url.js';
@@ -44,6 +46,9 @@ type WithoutRequest = { passReqToCallback?: false | undefined };
 export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy {
   // Not a constructor's argument, so that each subclass inherits the four signatures.
   protected static readonly original: unknown;
+
+  /** `authorize` is no link of the engine's, so `setUpSignIn` treats it as another package's. */
+  override readonly [CHECKS_LINKS] = false;
 
   private readonly classic: Pick<ClassicOptions, 'callbackURL' | 'proxy' | 'scope'>;
 
@@ -92,9 +97,21 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
   }
 
   /** Verify's refusal keeps its own `info`, and Passport's default status. */
-  protected override outcomeOf(thrown: unknown, more?: Pick<Failure, 'returnTo'>): Outcome {
-    if (!(thrown instanceof Refusal)) return super.outcomeOf(thrown, more);
-    return (host) => (host.fail as (info: unknown) => void)(thrown.info);
+  protected override outcomeOf(req: SignInRequest, thrown: unknown): Outcome {
+    if (!(thrown instanceof Refusal)) return super.outcomeOf(req, thrown);
+    const refusal = Object.assign(new Refused('not_allowed'), { status: 401 });
+    const noted = failure(req, refusal, thrown.info);
+    return routes.get(req) ? noted : (host) => host.fail(thrown.info);
+  }
+
+  /** The originals need no session, so neither do these. */
+  protected override mayUseCookies(): boolean {
+    return true;
+  }
+
+  /** `authorizationParams` has read the route's options already. */
+  protected override paramsFor(route: Route): Route['params'] {
+    return route.params;
   }
 
   protected override callbackURLFor(req: SignInRequest, route: Route): string | undefined {

@@ -1,35 +1,28 @@
+import { misconfigured } from '../errors.js';
 import {
   currentUser,
   entriesOf,
   findSession,
   instanceOf,
   isNewSession,
+  isSessionMissing,
   save,
   sessionKeysOf,
   setUser,
   type SignInRequest,
 } from '../hosts/index.js';
-import { checkOptions, flag, optional } from '../options.js';
 import { instanceAt, isIsolatedKey } from '../session-keys.js';
 import { fieldsOf } from '../values.js';
+import { forgetRemembered } from './cookie-lifetime.js';
 import { renewKeeping } from './renewal.js';
+import { clearSealedCookies } from './sealed-cookies.js';
 
-/** The options of `signOut`. */
-export interface SignOutOptions {
-  /** Also ends the login of every isolated Passport. */
-  all?: boolean | undefined;
-}
-
-/**
- * Ends the stored login and its pending attempts, and renews the session. It is harmless when
- * repeated. On Koa, give it the context.
- */
-export async function signOut(req: SignInRequest, options: SignOutOptions = {}): Promise<void> {
-  const { all } = checkOptions<SignOutOptions>('signOut', options, { all: optional(flag) });
+/** Ends the login and all that is pending, and renews the session. `all` includes other Passports'. */
+export async function endLogin(req: SignInRequest, all = false): Promise<void> {
   const wasSignedIn = currentUser(req) !== undefined;
   setUser(req, null);
   const session = findSession(req);
-  if (!session) return;
+  if (!session) return endWithoutSession(req);
   // Renewing a blank session would only store one.
   const isBlank = isNewSession(req) && entriesOf(session).every(([key]) => key === 'cookie');
   if (isBlank && !wasSignedIn) return;
@@ -42,6 +35,17 @@ export async function signOut(req: SignInRequest, options: SignOutOptions = {}):
     for (const name of instances) fieldsOf(req)[name] = null;
   }
   const keepsSomething = entriesOf(session).some(([key]) => keep(key));
+  forgetRemembered(req);
   await renewKeeping(req, keep);
   if (keepsSomething) await save(req);
+}
+
+function endWithoutSession(req: SignInRequest): void {
+  if (isSessionMissing(req)) {
+    throw misconfigured(
+      'Nobody was signed out, because this request has a session cookie but no session. Check ' +
+        'that the session store is connected, and that its middleware comes before this route.',
+    );
+  }
+  clearSealedCookies(req);
 }

@@ -1,0 +1,147 @@
+// How `setUpSignIn` gets between a Passport instance and its strategies, routes and logins.
+import { fieldsOf, type Fields } from '../values.js';
+import type { SignInRequest } from './request.js';
+
+/** The actions that a host attaches to a strategy just before it calls `authenticate`. */
+export interface Actions {
+  success(user: object, info?: unknown): void;
+  fail(challenge?: unknown, status?: number): void;
+  redirect(url: string, status?: number): void;
+  pass(): void;
+  error(error: Error): void;
+}
+
+export interface AnyStrategy {
+  name?: string | undefined;
+  authenticate(req: SignInRequest, options?: object): unknown;
+}
+
+/** One call of `passport.authenticate`. */
+export interface RouteCall {
+  strategies: (string | AnyStrategy)[];
+  options: Fields;
+  hasCallback: boolean;
+  /** Lets the host know that the request has been answered. */
+  end: (req: SignInRequest, actions: Actions) => void;
+}
+
+/** What the library does at each point. */
+export interface Hooks {
+  /** The instance has met the request. This may be called more than once. */
+  enter(req: SignInRequest): void;
+  use(strategy: AnyStrategy): void;
+  /** The app has registered a serializer of its own. */
+  lateSerializer(): void;
+  /** What Passport runs for one request, in place of the route's strategies. */
+  standInsFor(call: RouteCall, res: unknown): AnyStrategy[];
+  /** Called before `req.login` sets the user. It gives nothing if there is nothing to wait for. */
+  admit(req: SignInRequest, user: object, how: LoginCall): Promise<unknown> | undefined;
+  logIn(req: SignInRequest, user: object, proceed: () => Promise<unknown>): Promise<void>;
+  logOut(req: SignInRequest, proceed: () => Promise<unknown>): Promise<void>;
+}
+
+export interface LoginCall {
+  session: boolean;
+  /** Another Passport, which is not set up, has taken over `req.login`. */
+  byOtherPassport?: boolean;
+}
+
+/** The two serializers, in Passport's form and in @fastify/passport's. */
+export interface Serializers {
+  serialize: unknown;
+  deserialize: unknown;
+  fastify: { serialize: unknown; deserialize: unknown };
+}
+
+/** One Passport instance, whichever package it is from. */
+export interface PassportAdapter {
+  strategyNamed(name: string): AnyStrategy | undefined;
+  use(strategy: AnyStrategy): unknown;
+  hasSerializers(): boolean;
+  install(serializers: Serializers, hooks: Hooks): void;
+  /** Stores the user's login in the session. */
+  logIn(req: SignInRequest, user: object): Promise<void>;
+}
+
+export type Middleware = (req: SignInRequest, ...rest: unknown[]) => unknown;
+
+/** What differs between the routes of the three Passports. */
+export interface RouteStyle {
+  /** The host's middleware, from a function that builds Passport's for one request. */
+  middleware(build: (res: unknown) => Middleware): Middleware;
+  endRoute: RouteCall['end'];
+}
+
+/** The methods that all three have in common. */
+export interface Instance {
+  use(...args: unknown[]): unknown;
+  authenticate(...args: unknown[]): Middleware;
+  authorize(...args: unknown[]): Middleware;
+}
+
+export function hookRoutes(
+  passport: Instance,
+  hooks: Hooks,
+  style: RouteStyle,
+  registered: Record<string, AnyStrategy>,
+): void {
+  const authenticate = passport.authenticate.bind(passport);
+  const use = passport.use.bind(passport);
+
+  const routeMaker =
+    (fixed?: Fields) =>
+    (given: unknown, ...rest: unknown[]): Middleware => {
+      if (given === 'session') return authenticate(given, ...rest);
+      const callback = rest.find((it) => typeof it === 'function');
+      const options = fixed ? { ...fieldsOf(rest[0]), ...fixed } : fieldsOf(rest[0]);
+      const strategies = [given].flat() as RouteCall['strategies'];
+      const call = { strategies, options, hasCallback: !!callback, end: style.endRoute };
+      for (const strategy of strategies) if (typeof strategy !== 'string') hooks.use(strategy);
+      return style.middleware((res) => {
+        const standIns = hooks.standInsFor(call, res);
+        if (standIns[0]) standIns[0] = entering(standIns[0], hooks);
+        return authenticate(Array.isArray(given) ? standIns : standIns[0], options, callback);
+      });
+    };
+
+  // Neither of the originals calls the other.
+  passport.authenticate = routeMaker();
+  passport.authorize = routeMaker({ assignProperty: 'account' });
+  passport.use = (...args) => {
+    const result = use(...args);
+    hooks.use((args[1] ?? args[0]) as AnyStrategy);
+    return result;
+  };
+  Object.values(registered).forEach((strategy) => hooks.use(strategy));
+  if (registered.session) use('session', entering(registered.session, hooks));
+}
+
+/** The same strategy, except that it lets the hooks see each request first. */
+function entering(strategy: AnyStrategy, hooks: Hooks): AnyStrategy {
+  return Object.assign(Object.create(strategy) as AnyStrategy, {
+    authenticate(req: SignInRequest, options?: object): unknown {
+      hooks.enter(req);
+      return strategy.authenticate.call(this, req, options);
+    },
+  });
+}
+
+const GATED = Symbol('gated');
+
+/** For a `login` that gives a promise. With `session: false` it reaches no session manager. */
+export function gatePromisedLogIn(req: SignInRequest, hooks: Hooks): void {
+  const request = fieldsOf(req);
+  const original = request.logIn;
+  if (typeof original !== 'function' || Reflect.get(req, GATED) === hooks) return;
+  Reflect.set(req, GATED, hooks);
+  request.login = request.logIn = async (user: object, options?: Fields): Promise<unknown> => {
+    const waiting = hooks.admit(req, user, { session: wantsSession(options) });
+    if (waiting) await waiting;
+    return original.call(req, user, options) as unknown;
+  };
+}
+
+export function wantsSession(options: unknown): boolean {
+  const { session = true } = fieldsOf(options);
+  return Boolean(session);
+}

@@ -1,0 +1,43 @@
+// Sets cookies and answers requests, on any host.
+import { misconfigured } from '../errors.js';
+import { fieldsOf } from '../values.js';
+import { hostOf, RequestSlot } from './current.js';
+import type { Answer } from './host.js';
+import { koa } from './koa.js';
+import type { SignInRequest } from './request.js';
+
+const responses = new RequestSlot<unknown>();
+
+/** Remembers the request's response, for a host whose request does not lead to it. */
+export function offerResponse(req: SignInRequest, res: unknown): void {
+  if (res !== undefined && res !== fieldsOf(req).res) responses.set(req, res);
+}
+
+export function addCookie(req: SignInRequest, line: string): void {
+  if (hostOf(req).addCookie(req, responses.get(req), line)) return;
+  throw misconfigured(
+    'This request has no response to set a cookie on. Pass the response as the last argument, ' +
+      'or add session middleware.',
+  );
+}
+
+/** Gives false if there is no response, as on a WebSocket upgrade. */
+export function send(req: SignInRequest, answer: Answer): boolean {
+  return hostOf(req).send(req, responses.get(req), answer);
+}
+
+/** Calls a middleware's `next`, whichever host's arguments `rest` holds. */
+export function goOn(req: SignInRequest, rest: unknown[], error?: Error): unknown {
+  if (error && hostOf(req) === koa) throw error;
+  const next = rest.at(-1) as (error?: Error) => unknown;
+  return error ? next(error) : next();
+}
+
+/** Leaves a message for the next page, as Passport's `failureFlash` does. */
+export function flash(req: SignInRequest, type: string, message: string): void {
+  const { flash: add } = fieldsOf(req);
+  if (typeof add !== 'function') {
+    throw misconfigured('The route option "failureFlash" needs req.flash, as connect-flash adds.');
+  }
+  add.call(req, type, message);
+}

@@ -1,0 +1,112 @@
+import { isFailure, misconfigured, type SignInError } from '../errors.js';
+import {
+  checkCookieCanBeSet,
+  currentUser,
+  defineHidden,
+  hasUnreadBody,
+  isolationOf,
+  offerResponse,
+  requireSession,
+  save,
+  sessionKeysOf,
+  storedLoginOf,
+  write,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { loginRecordOf, type LoginRecord } from '../session/login-record.js';
+import { isSessionOwner } from '../session/owner.js';
+import { renewKeeping } from '../session/renewal.js';
+import { returnPathOf } from '../session/return-path.js';
+import { recordFailure } from './failures.js';
+import { admitWithSecondFactor } from './gate.js';
+import type { LoginDemands } from './login-demands.js';
+import type { RouteOptions } from './route-options.js';
+import { ATTACH, routes, type Route } from './route.js';
+import type { Waiting } from './second-factor.js';
+import type { SetUp } from './set-up.js';
+import { NO_BODY_PARSER, SignInStrategy, type Outcome } from './strategy.js';
+import { success } from './success.js';
+
+/** The base of the strategies that work only on an instance that is set up. */
+export abstract class FactorStrategy extends SignInStrategy {
+  private attachedTo: SetUp | undefined;
+
+  /** Called when the strategy is registered. */
+  [ATTACH](setUp: SetUp): void {
+    const [before, now] = [this.attachedTo, setUp].map((it) => it && isolationOf(it.instance));
+    if (this.attachedTo && before !== now) {
+      throw misconfigured(`${this.name}: give each Passport a strategy object of its own.`);
+    }
+    defineHidden(this, 'attachedTo', setUp);
+  }
+
+  /** In `decide`: the route that is running. A post from another site is refused here. */
+  protected routeOf(req: SignInRequest, options: RouteOptions): Route {
+    const route = routes.get(req);
+    if (!route) throw this.notSetUp();
+    route.setUp.checkSameOrigin(req);
+    if (options.session !== false) {
+      requireSession(req);
+      checkCookieCanBeSet(req);
+    }
+    if (hasUnreadBody(req)) this.warnOnce(NO_BODY_PARSER);
+    return route;
+  }
+
+  /** In a method that the app calls: the instance, and the request as that instance sees it. */
+  protected contextOf(req: SignInRequest, res?: unknown): [SetUp, SignInRequest] {
+    const setUp = this.attachedTo;
+    if (!setUp) throw this.notSetUp();
+    offerResponse(req, res);
+    return [setUp, setUp.viewOf(req)];
+  }
+
+  /** In such a method: the user, who must have signed in recently. `sendFailure` can answer a refusal. */
+  protected recentUserOf(setUp: SetUp, req: SignInRequest, demands: LoginDemands): object {
+    try {
+      return setUp.recentUserOf(req, demands);
+    } catch (thrown) {
+      if (isFailure(thrown)) recordFailure(req, { refusal: thrown });
+      throw thrown;
+    }
+  }
+
+  /** Finishes the pending sign-in. `spend` uses the factor up once nothing else can refuse. */
+  protected async finishSecondFactor(
+    { setUp, name }: Route,
+    req: SignInRequest,
+    options: RouteOptions,
+    waiting: Waiting,
+    spend: () => Promise<unknown>,
+  ): Promise<Outcome> {
+    const admission = await admitWithSecondFactor(setUp, req, waiting, name, spend);
+    const { returnTo = returnPathOf(req, options), state } = waiting.pending;
+    return success(req, options, { user: waiting.user, info: {} }, { returnTo, state, admission });
+  }
+
+  /** Notes in the login that its user has just given a second factor, by setting one up. */
+  protected async countAsSecondFactor({ setUp, name }: Route, req: SignInRequest): Promise<void> {
+    const added = (record: LoginRecord): LoginRecord => ({
+      ...record,
+      methods: [...new Set([...(record.methods ?? []), name])],
+      secondFactor: true,
+    });
+    const admission = setUp.admissionOf(req, currentUser(req)!);
+    if (admission) admission.record = added(admission.record);
+    const known = setUp.logins.known.get(req);
+    if (!known || !isSessionOwner(req)) return;
+    known.record = added(loginRecordOf(req));
+    // A copy of the cookie from before must not gain the second factor too.
+    await renewKeeping(req, () => true);
+    if (storedLoginOf(req) === undefined) return; // It was signed out meanwhile.
+    write(requireSession(req), sessionKeysOf(req).record, known.record);
+    await save(req);
+  }
+
+  private notSetUp(): SignInError {
+    return misconfigured(
+      `${this.name}: this strategy needs setUpSignIn. Call it on the Passport that the strategy ` +
+        'is registered on, before you make any route.',
+    );
+  }
+}

@@ -1,0 +1,78 @@
+// Fills in what other packages' strategies do not say.
+import type { AnyFailureCode, SignInError } from '../errors.js';
+import { findSession, queryOf, type AnyStrategy, type SignInRequest } from '../hosts/index.js';
+import { Refused } from '../refusals.js';
+import { pendingInSession, type Pending, type PendingKind } from '../session/pending.js';
+
+const DETOURS: PendingKind = { name: 'detours', limit: 5, bytes: 3900 };
+const DETOUR_MS = 15 * 60 * 1000;
+
+/** The names under which the usual packages recognise a token or an old cookie. */
+const TOKEN_STRATEGIES = ['jwt', 'bearer', 'remember-me'];
+
+const CODES_BY_STATUS: Record<number, AnyFailureCode> = {
+  400: 'missing_credentials',
+  403: 'not_allowed',
+  429: 'throttled',
+  503: 'busy',
+};
+
+export function recognisesToken({ name = '' }: AnyStrategy): boolean {
+  return TOKEN_STRATEGIES.includes(name);
+}
+
+/** One of our failures, with its fixed text. Passport never showed the strategy's own to visitors. */
+export function refusalFor(
+  req: SignInRequest,
+  strategy: AnyStrategy,
+  challenge: unknown,
+  status = 401,
+): SignInError {
+  const code = codeFor(req, strategy, challenge, status);
+  const isGuard = recognisesToken(strategy) || code === 'not_signed_in';
+  const isStatus = Number.isInteger(status) && status >= 400 && status < 600;
+  return Object.assign(new Refused(code, { isGuard }), isStatus && { status });
+}
+
+function codeFor(
+  req: SignInRequest,
+  strategy: AnyStrategy,
+  challenge: unknown,
+  status: number,
+): AnyFailureCode {
+  const { authorization = '' } = req.headers;
+  const { state, error } = queryOf(req);
+  if (status === 403 && state !== undefined && error === undefined) return 'state_mismatch';
+  if (CODES_BY_STATUS[status]) return CODES_BY_STATUS[status];
+  if (strategy.name === 'local' || /^basic /i.test(authorization)) return 'bad_credentials';
+  if (!recognisesToken(strategy) && typeof challenge !== 'string') return 'access_denied';
+  if (String(challenge).includes('insufficient_user_auth')) return 'reauthentication_required';
+  return authorization ? 'token_invalid' : 'not_signed_in';
+}
+
+/** What was asked of a sign-in, kept while such a strategy has the visitor at its provider. */
+export interface Detour extends Pending {
+  strategy: string;
+  remember?: boolean | undefined;
+  /** For a link: a digest of the login that started it, which was recent then. */
+  linkFor?: string | undefined;
+}
+
+export function detourOf(req: SignInRequest, strategy: string): Detour | undefined {
+  if (!findSession(req)) return undefined;
+  const detours = pendingInSession<Detour>(req, DETOURS).live();
+  return detours.find((detour) => detour.strategy === strategy);
+}
+
+/** Replaces the strategy's detour. With nothing to remember, it only drops the last one. */
+export async function keepDetour(
+  req: SignInRequest,
+  strategy: string,
+  details: Omit<Detour, 'strategy' | 'expires'> = {},
+): Promise<void> {
+  const isWorthKeeping = Object.values(details).some(Boolean);
+  if (!findSession(req) || (!isWorthKeeping && !detourOf(req, strategy))) return;
+  const detours = pendingInSession<Detour>(req, DETOURS).remove((it) => it.strategy === strategy);
+  if (isWorthKeeping) detours.add({ ...details, strategy, expires: Date.now() + DETOUR_MS });
+  await detours.save();
+}

@@ -1,0 +1,70 @@
+import { isFailure, misconfigured } from '../errors.js';
+import {
+  currentUser,
+  passKeepingUser,
+  requireSession,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { withDetails } from '../refusals.js';
+import type { LoginRecord } from '../session/login-record.js';
+import { isUnrestored, NOT_RESTORED, ownLoginRecordOf } from '../session/owner.js';
+import { localPath } from '../session/return-path.js';
+import { GUARDED_LOGIN_PAGE } from './failure-answer.js';
+import { recordFailure } from './failures.js';
+import { checkLogin } from './login-demands.js';
+import { isPageRequest, leadsBackHere, pageAddressOf, withParams } from './pages.js';
+import type { RouteOptions } from './route-options.js';
+import { routes, type Route } from './route.js';
+import { SignInStrategy, type Outcome } from './strategy.js';
+
+/** The strategy behind `passport.authenticate('signed-in')`. It never renews or writes the session. */
+export class Guard extends SignInStrategy {
+  constructor(
+    name: string,
+    private readonly loginURL: string | undefined,
+  ) {
+    super(name);
+  }
+
+  protected decide(req: SignInRequest, options: RouteOptions): Outcome {
+    const route = routes.get(req);
+    if (options.secondFactor && !route) {
+      throw misconfigured('The route option "secondFactor" needs setUpSignIn.');
+    }
+    try {
+      const user = checkLogin(req, this.loginToCheck(req, options, route), options);
+      // With sessions on and no callback, `success` would log in again and so renew the session.
+      if (options.session !== false && !route?.hasCallback) {
+        return (host) => passKeepingUser(req, user, () => host.pass());
+      }
+      if (route) route.proof = { user, kind: 'session' };
+      return (host) => host.success(user);
+    } catch (thrown) {
+      if (!isFailure(thrown)) throw thrown;
+      if (!currentUser(req)) requireSession(req);
+      if (isUnrestored(req)) this.warnOnce(NOT_RESTORED);
+      const redirect = route ? undefined : this.redirectToLogin(req, options);
+      if (!redirect) throw withDetails(thrown, { loginURL: this.loginURL });
+      recordFailure(req, { refusal: thrown });
+      return redirect;
+    }
+  }
+
+  private loginToCheck(
+    req: SignInRequest,
+    { maxAge, secondFactor }: RouteOptions,
+    route: Route | undefined,
+  ): LoginRecord | undefined {
+    if (maxAge === undefined && !secondFactor) return undefined;
+    return route ? route.setUp.loginOf(req) : ownLoginRecordOf(req);
+  }
+
+  /** An instance that is set up answers every failure itself. */
+  private redirectToLogin(req: SignInRequest, options: RouteOptions): Outcome | undefined {
+    const { loginURL } = this;
+    if (loginURL === undefined || req.method !== 'GET' || !isPageRequest(req)) return undefined;
+    if (leadsBackHere(req, loginURL)) return void this.warnOnce(GUARDED_LOGIN_PAGE);
+    const returnTo = localPath(options.returnTo) ?? pageAddressOf(req);
+    return (host) => host.redirect(withParams(loginURL, { returnTo }));
+  }
+}

@@ -1,0 +1,164 @@
+// What happens around every login and logout of an instance that is set up, whoever asks for it.
+import { isFailure, misconfigured, toError } from '../errors.js';
+import {
+  checkCookieCanBeSet,
+  cookieLifetimeOf,
+  findSession,
+  RequestSlot,
+  requireSession,
+  sessionKeysOf,
+  storedLoginOf,
+  watchForWithheldCookie,
+  write,
+  type LoginCall,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { detailsOf } from '../refusals.js';
+import { PENDING_NAMES } from '../session-keys.js';
+import { carryThroughLogin } from '../session/carry.js';
+import { carryCookieLifetime, forgetRemembered } from '../session/cookie-lifetime.js';
+import { loginRecordOf, type LoginRecord } from '../session/login-record.js';
+import { returnPathOf } from '../session/return-path.js';
+import { clearSealedCookies } from '../session/sealed-cookies.js';
+import { asUser, isSameId, isUserId, type UserId } from '../users.js';
+import { compact } from '../values.js';
+import { publicPartOf, recordFailure } from './failures.js';
+import { admit, looseIdOf } from './gate.js';
+import { dropPendingSignIn } from './second-factor.js';
+import type { SetUp } from './set-up.js';
+
+/** The user whom a session or a token vouched for in this request. */
+interface Recognition {
+  user: object;
+  /** The route asked for the token to become a login. */
+  mayLogIn: boolean;
+}
+
+export class LoginHooks {
+  readonly recognised = new RequestSlot<Recognition>();
+
+  constructor(private readonly setUp: SetUp) {}
+
+  /** Gives nothing if the user needs no check, so that `req.login` can stay synchronous. */
+  admit(
+    req: SignInRequest,
+    user: object,
+    { session, byOtherPassport }: LoginCall,
+    skipSecondFactor = false,
+  ): Promise<unknown> | undefined {
+    const { setUp } = this;
+    const { mayEnter, secondFactor } = setUp.settings;
+    if (!user || setUp.admissionOf(req, user)) return undefined;
+    const recognised = this.recognised.get(req);
+    if (!session && (recognised?.user === user || !(mayEnter ?? secondFactor))) return undefined;
+
+    const id = looseIdOf(setUp, user);
+    const isTheirs = isSameId(id, storedLoginOf(req));
+    const isVouchedFor = isTheirs && isSameId(id, setUp.logins.known.get(req)?.id);
+    const isRecognised = recognised && isSameId(id, looseIdOf(setUp, recognised.user));
+    const earlier = this.earlierRecordOf(req, id);
+    const arrival = {
+      user,
+      record: earlier ?? { [isRecognised ? 'since' : 'at']: Date.now(), methods: [] },
+      isExempt: skipSecondFactor || isVouchedFor || (isRecognised && recognised.mayLogIn),
+      mayBeStranger: byOtherPassport && !session,
+      remember: earlier ? Boolean(earlier.remember) : setUp.wantsRemembering(req),
+      info: { returnTo: returnPathOf(req) },
+    };
+    return admit(setUp, req, arrival).then(
+      (admission) => {
+        setUp.admissions.set(req, { ...admission, isAnnounced: isTheirs });
+        if (!session) this.announce(req);
+      },
+      (thrown: unknown) => {
+        const error = toError(thrown);
+        if (isFailure(error)) recordFailure(req, { refusal: error });
+        this.report(req, error);
+        throw error;
+      },
+    );
+  }
+
+  /** The login that the request came with, if it is this user's. It is renewed, and not made new. */
+  earlierRecordOf(req: SignInRequest, id: UserId | undefined): LoginRecord | undefined {
+    const known = this.setUp.logins.known.get(req);
+    if (known && isSameId(id, known.id)) return { ...known.record, stamp: undefined };
+    return isSameId(id, storedLoginOf(req))
+      ? { ...loginRecordOf(req), stamp: undefined }
+      : undefined;
+  }
+
+  async logIn(req: SignInRequest, user: object, proceed: () => Promise<unknown>): Promise<void> {
+    const { setUp } = this;
+    if (!asUser(user, 'The caller of the login')) throw misconfigured('A login needs a user.');
+    requireSession(req);
+    checkCookieCanBeSet(req);
+    setUp.logins.idOf(user); // Refused here, while the old session still stands.
+    await this.admit(req, user, { session: true });
+    const admission = setUp.admissionOf(req, user)!;
+    try {
+      const stamp = admission.record.stamp ?? (await setUp.logins.stampFor(user));
+      admission.record = { ...admission.record, stamp: undefined }; // It may change before the next.
+      const remember = this.prepareSession(req, admission.remember);
+      setUp.logins.planned.set(req, { ...admission.record, stamp, remember });
+      await proceed();
+    } catch (thrown) {
+      setUp.admissions.set(req, undefined);
+      setUp.emitError(req, toError(thrown), admission.strategy);
+      throw thrown;
+    } finally {
+      setUp.logins.planned.set(req, undefined);
+    }
+    this.announce(req);
+  }
+
+  async logOut(req: SignInRequest, proceed: () => Promise<unknown>): Promise<void> {
+    const { setUp } = this;
+    const userId = storedLoginOf(req);
+    const pending = dropPendingSignIn(setUp, req);
+    setUp.admissions.set(req, undefined);
+    await proceed();
+    if (pending) await setUp.singleUse.spend(pending);
+    if (isUserId(userId)) setUp.emit('signed_out', req, { userId });
+  }
+
+  /** Passport's own logout leaves our keys on a layer that keeps its data, or if asked to keep it. */
+  tidyBeforeLogOut(req: SignInRequest): void {
+    const session = findSession(req);
+    if (!session) return clearSealedCookies(req);
+    forgetRemembered(req);
+    const keys = sessionKeysOf(req);
+    for (const name of ['record', ...PENDING_NAMES] as const) write(session, keys[name], undefined);
+  }
+
+  /** Tells `onEvent` of the request's sign-in, once. */
+  announce(req: SignInRequest): void {
+    const admission = this.setUp.admissions.get(req);
+    if (!admission || admission.isAnnounced) return;
+    admission.isAnnounced = true;
+    this.setUp.emit('signed_in', req, { strategy: admission.strategy, userId: admission.id });
+  }
+
+  /** Tells `onEvent` why a request was refused, or what broke. */
+  report(req: SignInRequest, error: Error, strategy?: string): void {
+    if (!isFailure(error)) return this.setUp.emitError(req, error, strategy);
+    const { code } = publicPartOf(error);
+    const { isGuard, userId } = detailsOf(error);
+    // The first has an event of its own, and the second is only a visitor who has yet to sign in.
+    if (code === 'second_factor_required' || (isGuard && code === 'not_signed_in')) return;
+    this.setUp.emit('failed', req, { strategy, code, userId });
+  }
+
+  /** Arranges what is to outlive the renewal. Gives the record's `remember`. */
+  private prepareSession(req: SignInRequest, remember: boolean): LoginRecord['remember'] {
+    const { rememberFor } = this.setUp.settings;
+    const before = loginRecordOf(req).remember;
+    dropPendingSignIn(this.setUp, req);
+    forgetRemembered(req);
+    carryThroughLogin(req);
+    watchForWithheldCookie(req, this.setUp.warn);
+    if (!remember || !rememberFor) return undefined;
+    carryCookieLifetime(req, rememberFor * 1000);
+    return before ?? compact({ usual: cookieLifetimeOf(req) });
+  }
+}

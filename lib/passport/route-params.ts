@@ -1,0 +1,61 @@
+// The route options of the usual provider packages, which must not be ignored in silence.
+import { absoluteURL, checkOptions } from '../options.js';
+import { compact, isFields, textOf } from '../values.js';
+import type { Warn } from '../warnings.js';
+import type { RouteOptions } from './route-options.js';
+
+/** What Passport, Nest and this library read from a route's options. */
+const KNOWN = new Set(
+  (
+    'scope params prompt loginHint callbackURL returnTo state maxAge secondFactor session ' +
+    'assignProperty successRedirect successReturnToOrRedirect successMessage successFlash ' +
+    'failureRedirect failureMessage failureFlash failWithError authInfo keepSessionInfo ' +
+    'pauseStream userProperty passReqToCallback property defaultStrategy badRequestMessage'
+  ).split(' '),
+);
+
+const RESTRICTION = 'To keep other domains out, give the strategy the option "hostedDomains".';
+const BUILT_IN = 'The library sets it by itself, so remove it.';
+const CURES: Record<string, string | undefined> = {
+  hd: RESTRICTION,
+  hostedDomain: RESTRICTION,
+  nonce: BUILT_IN,
+  pkce: BUILT_IN,
+  login_hint: 'Call it "loginHint".',
+};
+
+/** The authorization parameters of a route. `named` maps a provider's own route options to theirs. */
+export function paramsOf(
+  options: RouteOptions,
+  named: Readonly<Record<string, string>>,
+  warn: Warn,
+): RouteOptions['params'] {
+  const params: RouteOptions['params'] = {};
+  for (const [name, value] of Object.entries(compact(options)) as [string, unknown][]) {
+    if (Object.hasOwn(named, name)) {
+      // Apps take some of these from the query, so a visitor's junk is dropped.
+      if (value === true || textOf(value)) params[named[name]!] = value as string | true;
+    } else if (!KNOWN.has(name)) {
+      const param = name.replace(/(?<=[a-z])[A-Z]+/g, (part) => `_${part.toLowerCase()}`);
+      const cure = CURES[name] ?? `To send it to the provider, write params: { ${param}: … }.`;
+      warn(`The route option "${name}" has no effect. ${cure}`);
+    }
+  }
+  // Anything but an object is passed on, to be refused with its name.
+  return options.params === undefined || isFields(options.params)
+    ? { ...params, ...options.params }
+    : options.params;
+}
+
+/** The route's own callback URL, if it is absolute. */
+export function callbackURLOf({ callbackURL }: RouteOptions, warn: Warn): string | undefined {
+  if (!callbackURL) return undefined;
+  if (URL.canParse(callbackURL)) {
+    return checkOptions('The route', { callbackURL }, { callbackURL: absoluteURL }).callbackURL;
+  }
+  warn(
+    'The route option "callbackURL" is relative, so it has no effect. Make it absolute, since ' +
+      'the host name in a request cannot be trusted to complete it.',
+  );
+  return undefined;
+}

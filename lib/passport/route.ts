@@ -1,0 +1,41 @@
+// How this library's strategies and an instance that is set up talk to each other.
+import type { SignInError } from '../errors.js';
+import { RequestSlot, type Answer } from '../hosts/index.js';
+import type { Admission, SetUp } from './set-up.js';
+
+/** What a strategy's success shows, where that is not a first factor. */
+export interface Proof {
+  user: object;
+  /** A session or a token only recognises an earlier login. A passkey can be both factors. */
+  kind?: 'session' | 'token' | 'both_factors' | undefined;
+  /** For a sign-in whose second factor has just passed. */
+  admission?: Admission | undefined;
+  /** For a sign-in that began in an earlier request: whether that one asked to be remembered. */
+  remember?: boolean | undefined;
+}
+
+/** One strategy's turn at one request. */
+export interface Route {
+  readonly setUp: SetUp;
+  /** The name that the route knows the strategy by. */
+  readonly name: string;
+  readonly hasCallback: boolean;
+  /** Answers the request, in place of one of Passport's actions. */
+  answer(answer: Answer): void;
+  /** Set by the strategy just before it succeeds. */
+  proof?: Proof;
+  /** Set by the strategy just before it fails. */
+  refusal?: SignInError;
+}
+
+/** Holds the route while a strategy runs. It is empty on an instance that is not set up. */
+export const routes = new RequestSlot<Route>();
+
+/** A strategy with this method is told which instance it was registered on. */
+export const ATTACH = Symbol('attach');
+
+/**
+ * A strategy with this flag checks for itself whether a link may begin, since only it can tell the
+ * first request of one from the last.
+ */
+export const CHECKS_LINKS = Symbol('checksLinks');

@@ -1,0 +1,142 @@
+// Runs a route's strategies for an instance that is set up. Passport only hears the result.
+import { misconfigured, toError } from '../errors.js';
+import {
+  currentUser,
+  flash,
+  offerResponse,
+  passKeepingUser,
+  requireSession,
+  send,
+  write,
+  type AnyStrategy,
+  type PassportAdapter,
+  type RouteCall,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { detailsOf } from '../refusals.js';
+import { fieldsOf, textOf } from '../values.js';
+import { answerFailure, landingAfterBackButton } from './failure-answer.js';
+import { forgetFailure, recordFailure } from './failures.js';
+import type { LoginHooks } from './login-hooks.js';
+import type { AllRouteOptions } from './route-options.js';
+import { Turn, type Failed, type Verdict } from './run-strategy.js';
+import type { SetUp } from './set-up.js';
+import { actionsOf, carryOut, errorOutcome, type Outcome } from './strategy.js';
+import { prepareForLogin } from './success.js';
+
+/** A failure that only says that nothing was sent tells less than any other. */
+const NOTHING_SENT = ['missing_credentials', 'not_signed_in'];
+
+export class RouteRunner {
+  constructor(
+    private readonly setUp: SetUp,
+    private readonly hooks: LoginHooks,
+    private readonly passport: PassportAdapter,
+  ) {}
+
+  /** The first runs all the strategies. The rest repeat their failures, for a custom callback. */
+  standInsFor(call: RouteCall, res: unknown): AnyStrategy[] {
+    const failures: Failed[] = [];
+    const decide = (req: SignInRequest): Promise<Outcome> => {
+      offerResponse(req, res);
+      return this.decide(req, call, failures);
+    };
+    return call.strategies.map((given, index) => ({
+      name: nameOf(given),
+      authenticate(req): void {
+        if (index === 0) return carryOut(req, this, () => decide(req));
+        const { challenge, status } = failures[index] ?? failures[0]!;
+        actionsOf(this).fail(challenge, status);
+      },
+    }));
+  }
+
+  private async decide(req: SignInRequest, call: RouteCall, failures: Failed[]): Promise<Outcome> {
+    const { setUp, hooks, passport } = this;
+    for (const given of call.strategies) {
+      const name = nameOf(given);
+      try {
+        const strategy = typeof given === 'string' ? passport.strategyNamed(given) : given;
+        if (!strategy) throw new Error(`Unknown authentication strategy "${name}"`);
+        const verdict = await new Turn(setUp, hooks, req, call, name, strategy).verdict();
+        if (verdict.kind !== 'failed') return outcomeOf(req, call, verdict);
+        // Passport reports the first failure.
+        if (verdict.isFinal) failures.unshift(verdict);
+        else failures.push(verdict);
+        if (verdict.isFinal) break;
+      } catch (thrown) {
+        const error = toError(thrown);
+        hooks.report(req, error, name);
+        return errorOutcome(error);
+      }
+    }
+    return this.allFailed(req, call, failures);
+  }
+
+  private allFailed(req: SignInRequest, call: RouteCall, failures: Failed[]): Outcome {
+    const options: AllRouteOptions = call.options;
+    const first = failures[0]!;
+    const telling = failures.find(({ refusal }) => !NOTHING_SENT.includes(refusal.code));
+    const guard = failures.findLast(({ refusal }) => detailsOf(refusal).isGuard);
+    const { refusal, strategy, isDeadEnd = false } = telling ?? guard ?? first;
+    const challenges = failures
+      .flatMap(({ challenge }) => textOf(challenge) ?? [])
+      .filter(isChallenge);
+    const failure = recordFailure(req, { refusal, challenges, options, isDeadEnd });
+    const isNews = !isDeadEnd && !landingAfterBackButton(req, failure);
+    if (isNews) this.hooks.report(req, refusal, strategy);
+
+    if (!isDeadEnd && (call.hasCallback || options.failWithError)) {
+      return (host) => host.fail(first.challenge, first.status);
+    }
+    try {
+      if (isNews) leaveMessages(req, options, first.challenge);
+      answerFailure(req, failure, this.setUp);
+      return (host) => call.end(req, host);
+    } catch (thrown) {
+      return errorOutcome(toError(thrown));
+    }
+  }
+}
+
+function outcomeOf(
+  req: SignInRequest,
+  call: RouteCall,
+  verdict: Exclude<Verdict, Failed>,
+): Outcome {
+  const options: AllRouteOptions = call.options;
+  forgetFailure(req);
+  if (verdict.kind === 'pass')
+    return (host) => passKeepingUser(req, currentUser(req), () => host.pass());
+  if (verdict.kind === 'answer') {
+    if (!send(req, verdict.answer)) throw misconfigured('There is no response to redirect.');
+    return (host) => call.end(req, host);
+  }
+  const { user, info, returnTo, isLogin } = verdict;
+  if (isLogin) prepareForLogin(req, options, returnTo);
+  // Not every Passport does this under `authorize`.
+  if (options.assignProperty && options.authInfo !== false) fieldsOf(req).authInfo = info ?? {};
+  return (host) => host.success(user, info);
+}
+
+/** Passport does this only when it answers the failure itself. */
+function leaveMessages(req: SignInRequest, options: AllRouteOptions, challenge: unknown): void {
+  const { failureFlash, failureMessage } = options;
+  const own = textOf(fieldsOf(challenge).message ?? challenge);
+  const flashed = textOf(fieldsOf(failureFlash).message ?? failureFlash) ?? own;
+  if (failureFlash && flashed) flash(req, textOf(fieldsOf(failureFlash).type) ?? 'error', flashed);
+
+  const message = textOf(failureMessage) ?? own;
+  if (!failureMessage || !message) return;
+  const session = requireSession(req);
+  write(session, 'messages', [session.messages ?? [], message].flat());
+}
+
+/** Strategies also fail with a sentence, which Passport would copy into the header. */
+function isChallenge(text: string): boolean {
+  return /^[\w-]+( [\w-]+=[ -~]*)?$/.test(text);
+}
+
+function nameOf(given: string | AnyStrategy): string {
+  return typeof given === 'string' ? given : (given.name ?? given.constructor.name);
+}

@@ -1,0 +1,229 @@
+// Runs one strategy for an instance that is set up, and holds its result against the rules.
+import { isFailure, misconfigured, toError, type SignInError } from '../errors.js';
+import {
+  currentUser,
+  type Actions,
+  type Answer,
+  type AnyStrategy,
+  type RouteCall,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { Refused, withDetails } from '../refusals.js';
+import type { LoginRecord } from '../session/login-record.js';
+import { isSessionOwner } from '../session/owner.js';
+import { returnPathOf } from '../session/return-path.js';
+import { asUser, isSameId } from '../users.js';
+import { fieldsOf, isPlainObject } from '../values.js';
+import { failureInQuery } from './failures.js';
+import { detourOf, keepDetour, recognisesToken, refusalFor } from './foreign.js';
+import { admit, looseIdOf } from './gate.js';
+import { checkMayLink, isAuthorizeRoute, loginDigestOf } from './linking.js';
+import type { LoginHooks } from './login-hooks.js';
+import { redirectTo } from './pages.js';
+import type { RouteOptions, SignInInfo } from './route-options.js';
+import { CHECKS_LINKS, routes, type Route } from './route.js';
+import type { SetUp } from './set-up.js';
+import { challengeFor, SignInStrategy } from './strategy.js';
+
+/** How a strategy's turn ended. */
+export type Verdict =
+  | {
+      kind: 'success';
+      user: object;
+      info: unknown;
+      returnTo?: string | undefined;
+      isLogin: boolean;
+    }
+  | { kind: 'pass' }
+  | { kind: 'answer'; answer: Answer }
+  | Failed;
+
+export interface Failed {
+  kind: 'failed';
+  strategy: string;
+  refusal: SignInError;
+  /** What Passport and a custom callback get. */
+  challenge: unknown;
+  status: number | undefined;
+  /** No later strategy of a list may run. */
+  isFinal: boolean;
+  isDeadEnd?: boolean;
+}
+
+/** What a strategy did. */
+type Action =
+  | { kind: 'success'; user: unknown; info: unknown }
+  | { kind: 'fail'; challenge: unknown; status: number | undefined }
+  | { kind: 'redirect'; url: string; status: number }
+  | { kind: 'pass' }
+  | { kind: 'answer'; answer: Answer };
+
+export class Turn {
+  private readonly options: RouteOptions;
+  private readonly isOurs: boolean;
+  private route: Route | undefined;
+
+  constructor(
+    private readonly setUp: SetUp,
+    private readonly hooks: LoginHooks,
+    private readonly req: SignInRequest,
+    private readonly call: RouteCall,
+    private readonly name: string,
+    private readonly strategy: AnyStrategy,
+  ) {
+    this.options = call.options;
+    this.isOurs = strategy instanceof SignInStrategy;
+  }
+
+  /** Rejects for an error. A failure is a verdict. */
+  async verdict(): Promise<Verdict> {
+    try {
+      const checksLink =
+        isAuthorizeRoute(this.options) && !Reflect.get(this.strategy, CHECKS_LINKS);
+      if (checksLink && !this.isBackFromLink()) checkMayLink(this.setUp, this.req, this.options);
+      const action = await this.act();
+      if (action.kind === 'success') return await this.succeeded(action.user, action.info);
+      if (action.kind === 'fail') return this.failed(action.challenge, action.status);
+      if (action.kind === 'redirect') return await this.redirected(action, checksLink);
+      return action;
+    } catch (thrown) {
+      if (!isFailure(thrown)) throw thrown;
+      return this.refused(thrown);
+    }
+  }
+
+  /** The first action wins, since a promise settles once. */
+  private act(): Promise<Action> {
+    const { setUp, req, name, strategy, call } = this;
+    const outer = routes.get(req);
+    return new Promise<Action>((resolve, reject) => {
+      const error = (thrown: unknown): void => reject(toError(thrown));
+      const actions: Actions = {
+        success: (user, info) => resolve({ kind: 'success', user, info }),
+        fail: (challenge, status) =>
+          typeof challenge === 'number'
+            ? resolve({ kind: 'fail', challenge: undefined, status: challenge })
+            : resolve({ kind: 'fail', challenge, status }),
+        redirect: (url, status) => resolve({ kind: 'redirect', url, status: status || 302 }),
+        pass: () => resolve({ kind: 'pass' }),
+        error,
+      };
+      const answer = (given: Answer): void => resolve({ kind: 'answer', answer: given });
+      this.route = { setUp, name, hasCallback: call.hasCallback, answer };
+      routes.set(req, this.route);
+      const copy = Object.assign(Object.create(strategy) as AnyStrategy, actions);
+      const result = copy.authenticate(req, call.options);
+      if (result instanceof Promise) result.catch(error);
+    }).finally(() => routes.set(req, outer));
+  }
+
+  private async succeeded(given: unknown, info: unknown): Promise<Verdict> {
+    const { setUp, hooks, req, options, name } = this;
+    const user = asUser<object>(given, `The strategy "${name}"`);
+    if (!user) throw misconfigured(`The strategy "${name}" succeeded without a user.`);
+    const proof = this.route?.proof?.user === user ? this.route.proof : undefined;
+
+    if (proof?.kind === 'session' || proof?.kind === 'token') {
+      if (proof.kind === 'token' && options.secondFactor) throw lacksSecondFactor();
+      const mayLogIn = proof.kind === 'token' && options.session === true;
+      hooks.recognised.set(req, { user, mayLogIn });
+      return { kind: 'success', user, info, isLogin: mayLogIn };
+    }
+
+    const detour = detourOf(req, name);
+    await keepDetour(req, name);
+    const { returnTo, state }: SignInInfo = proof
+      ? fieldsOf(info)
+      : { returnTo: detour?.returnTo ?? returnPathOf(req, options) };
+    const id = looseIdOf(setUp, user);
+    const isLink = isAuthorizeRoute(options);
+    const linker = isLink ? looseIdOf(setUp, currentUser(req) ?? {}) : undefined;
+    const isToken = !proof && recognisesToken(this.strategy);
+    const hasBoth = proof?.kind === 'both_factors';
+    const methods = [name];
+    const record: LoginRecord = isToken
+      ? (hooks.earlierRecordOf(req, id) ?? { since: Date.now(), methods })
+      : { at: Date.now(), methods, secondFactor: hasBoth || undefined };
+    const remember = proof?.remember ?? (detour ? detour.remember : setUp.wantsRemembering(req));
+    const arrival = {
+      user,
+      strategy: name,
+      record,
+      remember,
+      isExempt: hasBoth,
+      info: { returnTo, state },
+    };
+
+    if (isLink) {
+      // The handler may well sign in whoever it is given. Adding a way in is no login in itself.
+      if (!isSameId(id, linker)) await admit(setUp, req, { ...arrival, mayBeStranger: true });
+      setUp.emit('linked', req, { strategy: name, userId: linker });
+      return { kind: 'success', user, info, isLogin: false };
+    }
+    const admission = proof?.admission ?? (await admit(setUp, req, arrival));
+    if (options.secondFactor && (isToken || !admission.record.secondFactor))
+      throw lacksSecondFactor();
+    const isStoredNext =
+      !this.call.hasCallback && !options.assignProperty && options.session !== false;
+    // The app's own code may change the user before it logs them in.
+    if (!isStoredNext) admission.record.stamp = undefined;
+    setUp.admissions.set(req, { ...admission, isAnnounced: isToken && !isStoredNext });
+    if (!isStoredNext) hooks.announce(req);
+    const isOpen = returnTo !== undefined && !proof && (info === undefined || isPlainObject(info));
+    const withPath = isOpen ? { returnTo, ...info } : info;
+    return { kind: 'success', user, info: withPath, returnTo, isLogin: true };
+  }
+
+  private failed(challenge: unknown, status: number | undefined): Failed {
+    const { req, name, strategy } = this;
+    const own = this.route?.refusal;
+    const returnTo = detourOf(req, name)?.returnTo;
+    const refusal = own ?? withDetails(refusalFor(req, strategy, challenge, status), { returnTo });
+    const isFinal = own?.code === 'not_allowed';
+    return { kind: 'failed', strategy: name, refusal, challenge, status, isFinal };
+  }
+
+  /** For a refusal by the instance's rules, and not by the strategy. */
+  private refused(refusal: SignInError): Failed {
+    const { status } = refusal;
+    const isFinal = refusal.code !== 'reauthentication_required' || isAuthorizeRoute(this.options);
+    return {
+      kind: 'failed',
+      strategy: this.name,
+      refusal,
+      challenge: challengeFor(refusal),
+      status,
+      isFinal,
+    };
+  }
+
+  private async redirected(
+    { url, status }: { url: string; status: number },
+    checksLink: boolean,
+  ): Promise<Verdict> {
+    const { setUp, req, options, name } = this;
+    // An app whose sign-in page is a provider's route would send a visitor who cancels back there.
+    const earlier = req.method === 'GET' && failureInQuery(req);
+    if (earlier) return { ...this.refused(earlier.refusal), isDeadEnd: true };
+
+    if (checksLink) checkMayLink(setUp, req, options);
+    await keepDetour(req, name, {
+      linkFor: checksLink ? loginDigestOf(req) : undefined,
+      ...(!this.isOurs && {
+        remember: setUp.wantsRemembering(req) || undefined,
+        returnTo: returnPathOf(req, options),
+      }),
+    });
+    return { kind: 'answer', answer: redirectTo(url, status) };
+  }
+
+  /** A visit to a provider takes time, and the login was recent when it began. */
+  private isBackFromLink(): boolean {
+    const linkFor = detourOf(this.req, this.name)?.linkFor;
+    return linkFor !== undefined && isSessionOwner(this.req) && linkFor === loginDigestOf(this.req);
+  }
+}
+
+function lacksSecondFactor(): SignInError {
+  return new Refused('reauthentication_required', { isGuard: true });
+}

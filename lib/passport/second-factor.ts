@@ -1,0 +1,72 @@
+// A sign-in that has passed its first factor, and waits for the second.
+import { randomToken } from '../crypto.js';
+import {
+  checkCookieCanBeSet,
+  findSession,
+  sessionKeysOf,
+  watchForWithheldCookie,
+  type SignInRequest,
+} from '../hosts/index.js';
+import type { Pending, PendingKind } from '../session/pending.js';
+import { renewKeeping } from '../session/renewal.js';
+import type { Spendable } from '../throttle/single-use.js';
+import type { UserId } from '../users.js';
+import type { SetUp } from './set-up.js';
+
+const SECOND_FACTOR: PendingKind = { name: 'secondFactor', limit: 1, bytes: 3900 };
+const PENDING_MS = 10 * 60 * 1000;
+
+export interface PendingSignIn extends Pending, Spendable {
+  userId: UserId;
+  /** The digest of the user's stamp when the first factor passed. */
+  stamp: string | undefined;
+  methods: string[];
+  /** The first step only recognised an earlier login, so the new one will not be recent. */
+  isOld?: boolean | undefined;
+  remember?: boolean | undefined;
+  state?: unknown;
+}
+
+/** A pending sign-in that still stands, with its user as `findUser` gives them now. */
+export interface Waiting {
+  pending: PendingSignIn;
+  user: object;
+}
+
+export async function holdBack(
+  setUp: SetUp,
+  req: SignInRequest,
+  details: Omit<PendingSignIn, 'id' | 'expires'>,
+): Promise<void> {
+  const list = setUp.pending<PendingSignIn>(req, SECOND_FACTOR);
+  if (findSession(req)) {
+    checkCookieCanBeSet(req);
+    watchForWithheldCookie(req, setUp.warn);
+    // Whoever planted the old ID must not get to try codes for this user.
+    await renewKeeping(req, (key) => key !== sessionKeysOf(req).secondFactor);
+  }
+  const id = randomToken().slice(0, 32);
+  await list.add({ ...details, id, expires: Date.now() + PENDING_MS }).save();
+}
+
+/** The request's pending sign-in, unless it has expired, is spent, or its user's stamp has changed. */
+export async function waitingIn(setUp: SetUp, req: SignInRequest): Promise<Waiting | undefined> {
+  const pending = pendingSignInOf(setUp, req);
+  if (!pending || (await setUp.singleUse.isSpent(pending))) return undefined;
+  const user = await setUp.logins.find(pending.userId);
+  return user && pending.stamp === (await setUp.logins.stampFor(user))
+    ? { pending, user }
+    : undefined;
+}
+
+/** Takes the pending sign-in out of the session or its cookie. A copy of either could still have it. */
+export function dropPendingSignIn(setUp: SetUp, req: SignInRequest): PendingSignIn | undefined {
+  const pending = pendingSignInOf(setUp, req);
+  if (pending) setUp.pending(req, SECOND_FACTOR).remove();
+  return pending;
+}
+
+function pendingSignInOf(setUp: SetUp, req: SignInRequest): PendingSignIn | undefined {
+  if (!setUp.canKeepPending(req)) return undefined;
+  return setUp.pending<PendingSignIn>(req, SECOND_FACTOR).live()[0];
+}

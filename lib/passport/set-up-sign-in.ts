@@ -1,0 +1,145 @@
+import { misconfigured } from '../errors.js';
+import {
+  adapterFor,
+  currentUser,
+  instanceOf,
+  isolationOf,
+  offerResponse,
+  requireSession,
+  setUser,
+  type PassportAdapter,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { checkOptions, flag, optional } from '../options.js';
+import { serializersFor } from '../session/user-id-sessions.js';
+import { asUser, type UserId } from '../users.js';
+import { answerFailure } from './failure-answer.js';
+import { routeFailureOf } from './failures.js';
+import { Guard } from './guard.js';
+import { LoginHooks } from './login-hooks.js';
+import { ATTACH } from './route.js';
+import { RouteRunner } from './run-route.js';
+import { waitingIn } from './second-factor.js';
+import { SetUp } from './set-up.js';
+import { signInSettingsFrom, type SignInOptions } from './sign-in-options.js';
+import { hostHooks, signOutWith, type SignOutOptions } from './sign-out.js';
+
+/** When and how the request's user signed in. */
+export interface Login {
+  /** When they last proved who they are. If that is not known, it is the start of 1970. */
+  at: Date;
+  /** The registered names of the strategies that they used, such as `['local', 'totp']`. */
+  methods: string[];
+}
+
+/** What `setUpSignIn` adds to a Passport. On Koa, give each method the context as `req`. */
+export interface SignIn<User = Express.User> {
+  /** The request's user, with the type that `findUser` gives. */
+  userOf(req: SignInRequest): User | undefined;
+  /**
+   * Signs the user in, as after a registration. It rejects if `mayEnter` refuses them or they owe a
+   * second factor, and `sendFailure` then gives the answer. If the session is theirs already, it
+   * takes their new stamp, and keeps the login's time and methods.
+   */
+  signIn(
+    req: SignInRequest,
+    user: User,
+    options?: { skipSecondFactor?: boolean | undefined },
+  ): Promise<void>;
+  /** Ends the login and any sign-in that is pending. */
+  signOut(req: SignInRequest, options?: SignOutOptions): Promise<void>;
+  /** When and how the request's user signed in. A user who came with a token has no login. */
+  loginOf(req: SignInRequest): Login | undefined;
+  /** The user who has passed a first factor in this browser, and still owes the second. */
+  pendingUserOf(req: SignInRequest): Promise<User | undefined>;
+  /** Answers this request's failure as a route without a custom callback would. */
+  sendFailure(req: SignInRequest, res?: unknown): void;
+}
+
+/**
+ * Sets up one Passport instance, and returns it. It keeps only the user's ID in the session,
+ * registers the `signed-in` guard, and shows each failure to the visitor. Its rules hold for every
+ * strategy on the instance. Call it before you make any route.
+ */
+export function setUpSignIn<
+  Instance extends object,
+  User extends object = Express.User,
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- an unannotated `id` fits any look-up
+  Id extends UserId = any,
+>(instance: Instance, options: SignInOptions<User, Id>): SignIn<User> & Instance {
+  const passport = checkedAdapterFor(instance);
+  const setUp = new SetUp(instance, signInSettingsFrom(options));
+  const hooks = new LoginHooks(setUp);
+  const runner = new RouteRunner(setUp, hooks, passport);
+
+  passport.install(serializersFor(setUp.logins), {
+    enter(req) {
+      if (instanceOf(req) === undefined && hostHooks.get(req) !== hooks) hostHooks.set(req, hooks);
+    },
+    use: (strategy) => (strategy as { [ATTACH]?(to: SetUp): void } | undefined)?.[ATTACH]?.(setUp),
+    lateSerializer: () =>
+      setUp.warn('It registers the serializers, so yours is never called. Remove yours.'),
+    standInsFor: (call, res) => runner.standInsFor(call, res),
+    admit: (req, user, how) => hooks.admit(req, user, how),
+    logIn: (req, user, proceed) => hooks.logIn(req, user, proceed),
+    logOut: (req, proceed) =>
+      hooks.logOut(req, () => {
+        hooks.tidyBeforeLogOut(req);
+        return proceed();
+      }),
+  });
+  // A guard that the app has registered may have a sign-in page of its own.
+  if (!passport.strategyNamed('signed-in')) passport.use(new Guard('signed-in', undefined));
+
+  const methods = methodsFor(setUp, hooks, passport) as SignIn<User>;
+  return Object.assign(instance, methods);
+}
+
+function checkedAdapterFor(instance: object): PassportAdapter {
+  const passport = adapterFor(instance);
+  if (!passport) throw misconfigured('setUpSignIn: the first argument must be a Passport.');
+  if ('sendFailure' in instance)
+    throw misconfigured('setUpSignIn: this Passport is set up already.');
+  if (passport.hasSerializers()) {
+    throw misconfigured(
+      'setUpSignIn: this Passport has serializers. Remove the calls of serializeUser and ' +
+        'deserializeUser, since "findUser" takes their place.',
+    );
+  }
+  return passport;
+}
+
+function methodsFor(setUp: SetUp, hooks: LoginHooks, passport: PassportAdapter): SignIn<object> {
+  const isolated = isolationOf(setUp.instance);
+  return {
+    userOf: (req) => (isolated ? (isolated.userOf(req) as object | undefined) : currentUser(req)),
+
+    async signIn(given, user, options = {}) {
+      const { skipSecondFactor } = checkOptions<typeof options>('signIn', options, {
+        skipSecondFactor: optional(flag),
+      });
+      if (!asUser(user, 'The caller of signIn')) throw misconfigured('signIn needs a user.');
+      const req = setUp.viewOf(given);
+      requireSession(req);
+      await hooks.admit(req, user, { session: true }, skipSecondFactor);
+      await passport.logIn(req, user);
+      setUser(req, user);
+    },
+
+    signOut: (req, options = {}) => signOutWith(hooks, setUp.viewOf(req), options),
+
+    loginOf(req) {
+      const record = setUp.loginOf(setUp.viewOf(req));
+      return record && { at: new Date(record.at ?? 0), methods: [...(record.methods ?? [])] };
+    },
+
+    pendingUserOf: async (req) => (await waitingIn(setUp, setUp.viewOf(req)))?.user,
+
+    sendFailure(req, res) {
+      const failure = routeFailureOf(req);
+      if (!failure) throw misconfigured('sendFailure: nothing has failed in this request.');
+      offerResponse(req, res);
+      answerFailure(setUp.viewOf(req), failure, setUp);
+    },
+  };
+}

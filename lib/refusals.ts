@@ -1,0 +1,85 @@
+// A failure with what is needed to answer it, and the fixed words for each code.
+import { isFailure, SignInError, type AnyFailureCode, type FailureCode } from './errors.js';
+import type { UserId } from './users.js';
+import { compact } from './values.js';
+
+const MESSAGES: Record<AnyFailureCode, string> = {
+  access_denied: 'The sign-in was cancelled or refused.',
+  session_lost:
+    'This browser did not start that sign-in, or did not keep its cookie. Finish in the browser ' +
+    'where you began, or allow cookies and start again.',
+  state_mismatch: 'That sign-in has expired or was used already. Please start again.',
+  issuer_mismatch: 'The answer did not come from the right provider. Please start again.',
+  code_rejected: 'That code is wrong, has expired or was used already.',
+  token_invalid: 'That sign-in could not be confirmed. Please try again.',
+  not_allowed: 'This account may not sign in here.',
+  missing_credentials: 'Something is missing or not valid. Please fill in every field.',
+  bad_credentials: 'Wrong username or password.',
+  throttled: 'Too many attempts. Try again later.',
+  busy: 'The server is busy. Try again in a moment.',
+  not_signed_in: 'Sign in to continue.',
+  reauthentication_required: 'Sign in again to continue.',
+  second_factor_required: 'Confirm that it is you, to finish signing in.',
+  cross_site: 'That request came from another site, so it was refused.',
+};
+
+/** Why a sign-in was refused, as `failureOf` gives it. */
+export interface AnyFailure {
+  /** Stable: switch on this, and expect later versions to add codes. */
+  code: AnyFailureCode;
+  /** Safe to show to the visitor. */
+  message: string;
+  /** With `throttled`: the seconds until another attempt is allowed. */
+  retryAfter?: number;
+}
+
+export interface RefusalDetails {
+  /** Replaces the code's fixed message in this request. */
+  message?: string | undefined;
+  retryAfter?: number | undefined;
+  /** For `onEvent`: who was refused. */
+  userId?: UserId | undefined;
+  /** Where the visitor wanted to go. */
+  returnTo?: string | undefined;
+  /** The page with the form that can be tried again. It wins over `failureRedirect`. */
+  ownPage?: string | undefined;
+  /** A guard's own sign-in page. */
+  loginURL?: string | undefined;
+  /** The request asked for a page or an action, and was not an attempt to sign in. */
+  isGuard?: boolean | undefined;
+  /** A provider's callback that no pending sign-in matches, as after the Back button. */
+  isSpentCallback?: boolean | undefined;
+}
+
+/** A failure to throw. Only an instance that is set up can cause the codes beyond `FailureCode`. */
+export class Refused extends SignInError {
+  readonly #details: RefusalDetails;
+
+  constructor(code: AnyFailureCode, details: RefusalDetails = {}) {
+    super(code as FailureCode, details.message ?? messageFor(code, details.retryAfter));
+    this.#details = details;
+  }
+
+  get details(): RefusalDetails {
+    return this.#details;
+  }
+}
+
+/** The same failure, with more details. Any other error stays as it is. */
+export function withDetails<Thrown>(thrown: Thrown, more: RefusalDetails): Thrown | Refused {
+  if (!isFailure(thrown)) return thrown;
+  const details = { ...compact(more), ...compact(detailsOf(thrown)), message: thrown.message };
+  return Object.assign(new Refused(thrown.code, details), { status: thrown.status });
+}
+
+export function detailsOf(error: unknown): RefusalDetails {
+  return error instanceof Refused ? error.details : {};
+}
+
+export function messageFor(code: AnyFailureCode, retryAfter?: number): string {
+  if (code !== 'throttled' || retryAfter === undefined) return MESSAGES[code];
+  const [seconds, unit] =
+    retryAfter < 60 ? [1, 'second'] : retryAfter < 7200 ? [60, 'minute'] : [3600, 'hour'];
+  const count = Math.ceil(retryAfter / seconds);
+  return `Too many attempts. Try again in ${count} ${unit}${count === 1 ? '' : 's'}.`;
+}

@@ -1,0 +1,39 @@
+// What outlives the renewal of the session at a login.
+import { requireSession, sessionKeysOf, write, type SignInRequest } from '../hosts/index.js';
+import { isIsolatedKey, PENDING_NAMES } from '../session-keys.js';
+import { fieldsOf } from '../values.js';
+import { keepCookieLifetime } from './cookie-lifetime.js';
+import { carryThroughRenewal } from './renewal.js';
+
+/** Other tabs' sign-ins, isolated Passports' logins, and a lifetime that the app gave the cookie. */
+export function carryThroughLogin(req: SignInRequest): void {
+  const keys = sessionKeysOf(req);
+  const pending = PENDING_NAMES.filter((name) => name !== 'secondFactor').map((name) => keys[name]);
+  carryThroughRenewal(req, { keep: (key) => pending.includes(key) || isIsolatedKey(key) });
+  keepCookieLifetime(req);
+}
+
+/** The messages that Passport is about to add. Older ones, such as a failure's, end here. */
+export function carryNewMessages(req: SignInRequest): void {
+  const { messages, flash } = requireSession(req);
+  const counts = Object.entries(fieldsOf(flash)).map(([type, list]) => [type, listOf(list).length]);
+  const flashed = Object.fromEntries(counts) as Record<string, number>;
+  const said = listOf(messages).length;
+
+  carryThroughRenewal(req, {
+    keep: () => false,
+    after(renewed, old) {
+      const added = listOf(old.messages).slice(said);
+      if (added.length > 0 && !renewed.messages) write(renewed, 'messages', added);
+      const flashes = Object.entries(fieldsOf(old.flash))
+        .map(([type, list]) => [type, listOf(list).slice(flashed[type] ?? 0)] as const)
+        .filter(([, list]) => list.length > 0);
+      if (flashes.length > 0 && !renewed.flash)
+        write(renewed, 'flash', Object.fromEntries(flashes));
+    },
+  });
+}
+
+function listOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [];
+}

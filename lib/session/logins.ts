@@ -1,0 +1,180 @@
+// Turns a user into what a session stores, and that back into the user.
+import { digestOf } from '../crypto.js';
+import { askApp } from '../deadline.js';
+import { misconfigured } from '../errors.js';
+import {
+  currentUser,
+  findSession,
+  hostOf,
+  livesInCookie,
+  noteSessionUse,
+  RequestSlot,
+  requireSession,
+  sessionKeysOf,
+  setCookieLifetime,
+  setUser,
+  write,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { callable, integer, optional, type OptionChecks } from '../options.js';
+import { isIncomplete, isOpaque, OPAQUE_STAMP } from '../stamp.js';
+import { asUser, isUserId, type UserId } from '../users.js';
+import { compact, fieldsOf, type Awaitable } from '../values.js';
+import { oneTimeWarnings, type Warn } from '../warnings.js';
+import { noteCookieLifetime } from './cookie-lifetime.js';
+import { endLogin } from './end-login.js';
+import { isRecent, loginRecordOf, type LoginRecord } from './login-record.js';
+import { markSessionOwner } from './owner.js';
+
+const NO_STAMP =
+  'stampOf gave undefined, so a new password may not end this login. Check the name of the ' +
+  'field, and that the user has it when they sign in. Return null for a user who has no stamp.';
+
+/** The options of `userIdSessions`. */
+export interface UserIdSessionsOptions<User, Id extends UserId> {
+  /** Returns the user with this ID. If it returns `undefined`, the visitor is signed out. */
+  findUser: (id: Id) => Awaitable<User | false | null | undefined>;
+  /** Returns the user's ID, which is a string or an integer. Default: `user.id`. */
+  idOf?: ((user: User) => Id) | undefined;
+  /** Returns a value, such as the password hash. When it changes, all the user's logins end. */
+  stampOf?: ((user: User) => unknown) | undefined;
+  /**
+   * The seconds after which a login ends, however active it is. Default: 30 days in `setUpSignIn`,
+   * and no limit in `userIdSessions`.
+   */
+  lifetime?: number | undefined;
+}
+
+export const lifetimeOption = optional(integer(1, 100 * 366 * 24 * 60 * 60));
+
+export const loginChecks: OptionChecks<UserIdSessionsOptions<object, UserId>> = {
+  findUser: callable,
+  idOf: optional(callable<(user: object) => UserId>),
+  stampOf: optional(callable<(user: object) => unknown>),
+  lifetime: lifetimeOption,
+};
+
+interface LoginSettings extends UserIdSessionsOptions<object, UserId> {
+  rememberFor?: number | undefined;
+  /** Refuses a stamp that cannot change, where released programs only get a warning. */
+  isStrict?: boolean;
+}
+
+export interface StoredLogin {
+  id: UserId;
+  record: LoginRecord;
+}
+
+export class Logins {
+  /** The login that the session was found to have, or was given, in this request. */
+  readonly known = new RequestSlot<StoredLogin>();
+  /** What the login that is under way will record, if not just the time. */
+  readonly planned = new RequestSlot<LoginRecord>();
+  readonly warn: Warn;
+
+  constructor(
+    private readonly owner: string,
+    private readonly settings: LoginSettings,
+  ) {
+    this.warn = oneTimeWarnings(owner);
+  }
+
+  /** Whatever stands where the user's ID should. */
+  idIn(user: object): unknown {
+    return this.settings.idOf ? this.settings.idOf(user) : fieldsOf(user).id;
+  }
+
+  idOf(user: object): UserId {
+    const id = this.idIn(user);
+    if (isUserId(id)) return id;
+    throw misconfigured(
+      `${this.owner}: a user's ID must be a non-empty string or a safe integer. ` +
+        'If it is not `user.id`, or has another type, give `idOf`.',
+    );
+  }
+
+  async find(id: UserId): Promise<object | undefined> {
+    return asUser<object>(await askApp('findUser', () => this.settings.findUser(id)), 'findUser');
+  }
+
+  /** The digest of the user's stamp, as a new login is to keep it. */
+  async stampFor(user: object): Promise<string | undefined> {
+    const { stampOf, isStrict } = this.settings;
+    if (!stampOf) return undefined;
+    let stamp = await askApp('stampOf', () => stampOf(user));
+    // A strategy may give a partial row. A whole one is never read again, since that could pick up
+    // the stamp of a password that was set after the old one was checked.
+    const whole = isStrict && isIncomplete(stamp) && (await this.find(this.idOf(user)));
+    if (whole) stamp = await askApp('stampOf', () => stampOf(whole));
+    const digest = digestOf(stamp);
+    if (isOpaque(stamp)) {
+      if (isStrict) throw misconfigured(OPAQUE_STAMP);
+      this.warn(OPAQUE_STAMP);
+    }
+    if (isIncomplete(stamp)) this.warn(NO_STAMP);
+    return digest;
+  }
+
+  /** What to store for a new login. */
+  async begin(req: SignInRequest, user: object): Promise<StoredLogin> {
+    const id = this.idOf(user);
+    const planned = this.planned.get(req) ?? { at: Date.now() };
+    const stamp = planned.stamp ?? (await this.stampFor(user));
+    const login = { id, record: compact({ ...planned, stamp }) };
+    this.vouchFor(req, user, login);
+    return login;
+  }
+
+  /** The stored login's user. If the login has ended, the session is wiped as by a sign-out. */
+  async restore(req: SignInRequest, id: unknown): Promise<object | false> {
+    const { findUser, stampOf } = this.settings;
+    const record = loginRecordOf(req);
+    // What an earlier serializer stored may be an object, which must not reach a query.
+    const isLive = isUserId(id) && !this.hasExpired(record);
+    const user = isLive && asUser<object>(await findUser(id), 'findUser');
+    if (user && (!stampOf || record.stamp === digestOf(await stampOf(user)))) {
+      this.vouchFor(req, user, { id, record: this.keptUp(req, record) });
+      return user;
+    }
+    markSessionOwner(req, () => false);
+    if (findSession(req)) await this.wipe(req);
+    return false;
+  }
+
+  private hasExpired({ at, since }: LoginRecord): boolean {
+    const { lifetime } = this.settings;
+    const start = at ?? since;
+    return lifetime !== undefined && start !== undefined && !isRecent(start, lifetime);
+  }
+
+  /** Does for a standing login what has to be done at each request. */
+  private keptUp(req: SignInRequest, record: LoginRecord): LoginRecord {
+    const { lifetime, rememberFor } = this.settings;
+    const session = findSession(req);
+    if (!session) return record;
+    // A session in a cookie does not store that cookie's lifetime.
+    if (record.remember && rememberFor && livesInCookie(req)) {
+      setCookieLifetime(req, rememberFor * 1000);
+    }
+    noteCookieLifetime(req);
+    if (lifetime === undefined || (record.at ?? record.since) !== undefined) return record;
+    const counted = { ...record, since: Date.now() };
+    write(session, sessionKeysOf(req).record, counted);
+    return counted;
+  }
+
+  private vouchFor(req: SignInRequest, user: object, login: StoredLogin): void {
+    markSessionOwner(req, (other) => other === user || this.idIn(other as object) === login.id);
+    this.known.set(req, login);
+    noteSessionUse(req);
+  }
+
+  private async wipe(req: SignInRequest): Promise<void> {
+    const user = currentUser(req); // A token may have put one there already.
+    await endLogin(req);
+    setUser(req, user);
+    // Passport is about to delete the ID from this object.
+    if (!hostOf(req).storesBareLogin?.(req))
+      write(requireSession(req), sessionKeysOf(req).login, {});
+  }
+}

@@ -1,0 +1,128 @@
+// Whatever a browser has started and not finished: in its session, or else in sealed cookies.
+import { misconfigured } from '../errors.js';
+import {
+  entriesOf,
+  livesInCookie,
+  requireSession,
+  save,
+  sessionKeysOf,
+  write,
+  type SignInRequest,
+} from '../hosts/index.js';
+import type { PendingName } from '../session-keys.js';
+import { compact, fieldsOf } from '../values.js';
+
+/** What is left of a 4 KB session cookie after its encoding and a login. */
+const COOKIE_SESSION_BYTES = 2700;
+const MAX_APP_STATE_BYTES = 2048;
+
+/** Plain JSON. */
+export interface Pending {
+  /** Epoch milliseconds. */
+  expires: number;
+  /** It is given up before the entry is, where there is no room for both. */
+  returnTo?: string | undefined;
+}
+
+/** One kind of pending thing. A kind never pushes out another. */
+export interface PendingKind {
+  name: PendingName;
+  /** How many one browser can have. The oldest make room. */
+  limit: number;
+  /** How much room they get in sealed cookies, in all. At most 3,900. */
+  bytes: number;
+}
+
+/** Where a list is kept. */
+export interface Place {
+  /** Whether the browser holds it, and so can send an old copy again. */
+  readonly isCopyable: boolean;
+  /** Oldest first. */
+  read(): unknown[];
+  fits(entries: Pending[]): boolean;
+  write(entries: Pending[]): void;
+  save(): Promise<void>;
+}
+
+/** Changes reach the store, or the browser, for certain only once `save` has resolved. */
+export class PendingList<Entry extends Pending> {
+  constructor(
+    private readonly kind: PendingKind,
+    private readonly place: Place,
+  ) {}
+
+  get isCopyable(): boolean {
+    return this.place.isCopyable;
+  }
+
+  /** Oldest first, with those that have expired since the list was last changed. */
+  all(): Entry[] {
+    return this.place.read().filter((it) => typeof fieldsOf(it).expires === 'number') as Entry[];
+  }
+
+  live(): Entry[] {
+    return this.all().filter(({ expires }) => expires > Date.now());
+  }
+
+  /** Gives up the older entries if it must, and then the new one's return path. */
+  add(entry: Entry): this {
+    const entries = [...this.live(), compact(entry)].slice(-this.kind.limit);
+    const bare = compact({ ...entry, returnTo: undefined });
+    const choices = [...entries.map((_, index) => entries.slice(index)), [bare]];
+    const fitting = choices.find((choice) => this.place.fits(choice));
+    if (!fitting) {
+      throw misconfigured(
+        'The cookie has no room for a sign-in. Keep less in the session and in the route ' +
+          'option "state", or use a session store.',
+      );
+    }
+    this.place.write(fitting);
+    return this;
+  }
+
+  remove(which: (entry: Entry) => boolean = () => true): this {
+    this.place.write(this.all().filter((entry) => !which(entry)));
+    return this;
+  }
+
+  save(): Promise<void> {
+    return this.place.save();
+  }
+}
+
+export function pendingInSession<Entry extends Pending>(
+  req: SignInRequest,
+  kind: PendingKind,
+): PendingList<Entry> {
+  const key = sessionKeysOf(req)[kind.name];
+  const isCopyable = livesInCookie(req);
+  return new PendingList(kind, {
+    isCopyable,
+    read() {
+      const stored = requireSession(req)[key];
+      return Array.isArray(stored) ? (stored as unknown[]) : [];
+    },
+    fits(entries) {
+      if (!isCopyable) return true;
+      const session = { ...Object.fromEntries(entriesOf(requireSession(req))), [key]: entries };
+      return sizeOf(session) <= COOKIE_SESSION_BYTES;
+    },
+    write: (entries) => write(requireSession(req), key, entries.length > 0 ? entries : undefined),
+    save: () => save(req),
+  });
+}
+
+/** The app's `state` as it will come back from any store. */
+export function appStateFrom(value: unknown): unknown {
+  if (value === undefined) return undefined;
+  try {
+    if (sizeOf(value) <= MAX_APP_STATE_BYTES) return JSON.parse(JSON.stringify(value));
+  } catch {
+    // Not JSON, which the error below covers.
+  }
+  throw misconfigured('The route option "state" must be a JSON value of at most 2,048 bytes.');
+}
+
+function sizeOf(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value));
+}

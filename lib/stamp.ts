@@ -1,0 +1,30 @@
+// A stamp ends logins by changing, so one that can never change protects nothing.
+import { isFields, isPlainObject } from './values.js';
+
+/** Whether the stamp, or a part of it, comes from a field that the user does not have. */
+export function isIncomplete(stamp: unknown): boolean {
+  return hasPart(stamp, (part) =>
+    typeof part === 'string' ? /(^|\W)undefined(\W|$)/.test(part) : part === undefined,
+  );
+}
+
+/** Whether JSON shows the stamp, or a part of it, in the same way whatever it holds. */
+export function isOpaque(stamp: unknown): boolean {
+  return hasPart(stamp, (part) => {
+    if (typeof part === 'number') return !Number.isFinite(part);
+    if (typeof part === 'string') return part.includes('[object Object]');
+    if (part instanceof Date) return Number.isNaN(part.getTime());
+    if (!isFields(part)) return typeof part === 'symbol';
+    return !isPlainObject(part) && !('toJSON' in part) && Object.keys(part).length === 0;
+  });
+}
+
+export const OPAQUE_STAMP =
+  'stampOf gave a value that always looks the same as JSON, such as NaN, an ArrayBuffer or an ' +
+  'object with only private fields. It would never end a login. Return a string or a number.';
+
+function hasPart(value: unknown, test: (part: unknown) => boolean, depth = 0): boolean {
+  if (test(value)) return true;
+  if (typeof value !== 'object' || value === null || 'toJSON' in value || depth > 8) return false;
+  return Object.values(value).some((part) => hasPart(part, test, depth + 1));
+}
