@@ -53,6 +53,9 @@ export { ZaloStrategy, zalo, type ZaloOptions } from './strategies/providers/zal
 
 export { LocalStrategy, type LocalOptions } from './strategies/local.js';
 export { hashPassword, verifyPassword, type HashOptions } from './lib/password/hash.js';
+export * from './lib/password/new-password.js';
+export * from './strategies/email.js';
+export * from './strategies/totp.js';
 export type { Limiter } from './lib/throttle/limiter.js';
 export type { ThrottleOptions } from './lib/throttle/passwords.js';
 
