@@ -1,6 +1,8 @@
+import { misconfigured } from '../errors.js';
 import { goOn, offerResponse, send, type SignInRequest } from '../hosts/index.js';
 import { checkOptions, flag, optional } from '../options.js';
 import type { Refused } from '../refusals.js';
+import { fieldsOf } from '../values.js';
 import { oneTimeWarnings } from '../warnings.js';
 import { checkSameOrigin, originList } from './cross-site.js';
 import { answerInPlace } from './failure-answer.js';
@@ -21,6 +23,9 @@ export interface SameOriginOptions {
 export function sameOriginOnly(
   options: SameOriginOptions = {},
 ): (req: SignInRequest, ...rest: unknown[]) => void {
+  if (fieldsOf(options).headers) {
+    throw misconfigured('sameOriginOnly makes middleware, so call it: app.use(sameOriginOnly()).');
+  }
   const { trustedOrigins = [], failWithError } = checkOptions<SameOriginOptions>(
     'sameOriginOnly',
     options,
