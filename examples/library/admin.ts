@@ -1,8 +1,7 @@
 // What a package would publish: an admin area that any Express app with sessions can mount.
-import { csrfSync } from 'csrf-sync';
 import express, { Router } from 'express';
 import { Passport } from 'passport';
-import { isolate, LocalStrategy, SignedInStrategy, userIdSessions } from 'passport-signin';
+import { isolate, LocalStrategy, sameOriginOnly, setUpSignIn } from 'passport-signin';
 import { page } from './page.js';
 
 export interface Admin {
@@ -14,21 +13,16 @@ export interface Admin {
 /** Mount it at the root, after the session middleware and before the host's login routes. */
 export function adminArea({ path, admins }: { path: string; admins: Admin[] }): Router {
   // Its user is `req.admin`. The host's strategies, serializers and `req.user` stay the host's.
-  const passport = isolate<Admin>(new Passport(), 'admin');
-
-  const sessions = userIdSessions({
+  const passport = setUpSignIn(isolate<Admin>(new Passport(), 'admin'), {
     findUser: (id: number) => admins.find((admin) => admin.id === id),
     stampOf: (admin) => admin.passwordHash,
+    loginURL: `${path}/login`,
   });
-  passport.serializeUser(sessions.serialize);
-  passport.deserializeUser(sessions.deserialize);
   passport.use(
     new LocalStrategy({ findUser: (name) => admins.find((it) => it.username === name) }),
   );
-  passport.use(new SignedInStrategy({ loginURL: `${path}/login` }));
 
-  const csrf = csrfSync({ getTokenFromRequest: (req) => req.body?._csrf });
-  const area = Router().use(express.urlencoded(), csrf.csrfSynchronisedProtection);
+  const area = Router().use(sameOriginOnly(), express.urlencoded());
 
   area.get('/login', (req, res) => {
     res.send(page(req, { title: 'Admin sign-in', signInAt: `${path}/login` }));

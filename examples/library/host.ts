@@ -1,10 +1,9 @@
 // An app with a login of its own, on the shared `passport`, that mounts the admin area.
 import { randomBytes } from 'node:crypto';
-import { csrfSync } from 'csrf-sync';
-import express, { type ErrorRequestHandler } from 'express';
+import express from 'express';
 import session from 'express-session';
 import passport from 'passport';
-import { hashPassword, LocalStrategy, userIdSessions } from 'passport-signin';
+import { hashPassword, LocalStrategy, sameOriginOnly, setUpSignIn } from 'passport-signin';
 import { adminArea } from './admin.js';
 import { page } from './page.js';
 
@@ -13,9 +12,7 @@ export async function createHost(passwords: { ada: string; root: string }) {
   const ada = { id: 1, username: 'ada', passwordHash: await hashPassword(passwords.ada) };
   const root = { id: 1, username: 'root', passwordHash: await hashPassword(passwords.root) };
 
-  const sessions = userIdSessions({ findUser: (id) => id === ada.id && ada });
-  passport.serializeUser(sessions.serialize);
-  passport.deserializeUser(sessions.deserialize);
+  const auth = setUpSignIn(passport, { findUser: (id) => id === ada.id && ada, loginURL: '/' });
   passport.use(new LocalStrategy({ findUser: (name) => name === ada.username && ada }));
 
   const app = express();
@@ -27,23 +24,18 @@ export async function createHost(passwords: { ada: string; root: string }) {
 
   app.use(adminArea({ path: '/admin', admins: [root] }));
 
-  const csrf = csrfSync({ getTokenFromRequest: (req) => req.body?._csrf });
-  app.use(express.urlencoded(), csrf.csrfSynchronisedProtection);
+  app.use(sameOriginOnly(), express.urlencoded());
   app.get('/', (req, res) => {
-    const name = (req.user as typeof ada | undefined)?.username;
+    const name = auth.userOf(req)?.username;
     res.send(page(req, { title: 'Host app', name, signInAt: '/login', signOutAt: '/logout' }));
   });
   app.post(
     '/login',
     passport.authenticate('local', { successRedirect: '/', failureRedirect: '/?failed' }),
   );
-  app.post('/logout', (req, res, next) => {
-    req.logout((error) => (error ? next(error) : res.redirect(303, '/')));
+  app.post('/logout', async (req, res) => {
+    await auth.signOut(req);
+    res.redirect(303, '/');
   });
-
-  const onError: ErrorRequestHandler = (error, _req, res, next) => {
-    if (error.code !== 'EBADCSRFTOKEN') return next(error);
-    res.status(403).type('text').send('That form has expired. Reload the page, and try again.');
-  };
-  return app.use(onError);
+  return app;
 }

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import express from 'express';
 import { Passport } from 'passport';
-import { BearerStrategy, userTokens } from 'passport-signin';
+import { BearerStrategy, setUpSignIn, userTokens } from 'passport-signin';
 import { buildAuthAPI } from 'passport-signin/backend';
+import { listen } from '../listen.js';
 import { providers } from './providers.js';
 
 interface User {
@@ -32,8 +32,9 @@ const auth = buildAuthAPI(await providers(process.env), (id) => {
   return tokens.issue(id);
 });
 
-const passport = new Passport();
-passport.use(new BearerStrategy({ tokens, findUser: (id) => users.get(id) }));
+const findUser = (id: string) => users.get(id);
+const passport = setUpSignIn(new Passport(), { findUser });
+passport.use(new BearerStrategy({ tokens, findUser }));
 
 const app = express().disable('x-powered-by');
 const root = join(import.meta.dirname, 'public');
@@ -53,15 +54,12 @@ app.use('/auth', auth.router());
 
 app.use('/api', passport.authenticate('bearer', { session: false }));
 app.get('/api/me', (req, res) => {
-  const { id, signIns } = req.user as User;
+  const { id, signIns } = passport.userOf(req)!;
   res.set('Cache-Control', 'no-store').json({ id, signIns });
 });
 app.post('/api/sign-out-everywhere', (req, res) => {
-  (req.user as User).stamp += 1;
+  passport.userOf(req)!.stamp += 1;
   res.sendStatus(204);
 });
 
-const server = app.listen(Number(process.env.PORT ?? 3000), '127.0.0.1', (error) => {
-  if (error) throw error;
-  console.log(`Open http://127.0.0.1:${(server.address() as AddressInfo).port}`);
-});
+console.log(`Open http://127.0.0.1:${await listen(app)}`);

@@ -1,6 +1,7 @@
 // The names that a snippet in the manual may use without declaring them.
 import type { Express as App } from 'express';
 import type { PassportStatic } from 'passport';
+import type { SignIn } from 'passport-signin';
 
 declare global {
   namespace Express {
@@ -13,6 +14,8 @@ declare global {
 
   const app: App;
   const passport: PassportStatic;
+  /** What `setUpSignIn` returned. */
+  const auth: SignIn & PassportStatic;
   const users: {
     findOrCreate(key: string): Promise<Express.User>;
     byId(id: string | number): Promise<Express.User | undefined>;
