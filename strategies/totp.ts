@@ -1,1 +1,258 @@
-export {};
+import { isFailure, misconfigured } from '../lib/errors.js';
+import { Authenticators } from '../lib/factors/totp/authenticators.js';
+import { Column, type TotpRecords } from '../lib/factors/totp/column.js';
+import {
+  importedKey,
+  issuerOption,
+  makeKey,
+  presentKey,
+  type TotpKey,
+} from '../lib/factors/totp/keys.js';
+import { RecordFormat } from '../lib/factors/totp/record.js';
+import { typedCode } from '../lib/factors/totp/typed-code.js';
+import { bodyOf, type SignInRequest } from '../lib/hosts/index.js';
+import { checkOptions, integer, must, optional, secretKeys, text } from '../lib/options.js';
+import { FactorStrategy } from '../lib/passport/factor-strategy.js';
+import { recordFailure } from '../lib/passport/failures.js';
+import { isAuthorizeRoute } from '../lib/passport/linking.js';
+import { referrerOf } from '../lib/passport/pages.js';
+import type { AllRouteOptions } from '../lib/passport/route-options.js';
+import type { Route } from '../lib/passport/route.js';
+import { waitingIn } from '../lib/passport/second-factor.js';
+import type { SetUp } from '../lib/passport/set-up.js';
+import type { Outcome } from '../lib/passport/strategy.js';
+import { success } from '../lib/passport/success.js';
+import { Refused, withDetails, type RefusalDetails } from '../lib/refusals.js';
+import { Sealer } from '../lib/seal.js';
+import type { Pending, PendingKind } from '../lib/session/pending.js';
+import { isUserId, type UserId } from '../lib/users.js';
+import { fieldsOf, textOf } from '../lib/values.js';
+
+export type { TotpKey, TotpRecords };
+
+const NEW_KEYS: PendingKind = { name: 'newKeys', limit: 1, bytes: 500 };
+const NEW_KEY_MS = 60 * 60 * 1000;
+
+/** The options of `TotpStrategy`. */
+export interface TotpOptions {
+  /** Your site's name, which the authenticator app shows. It has no colon. */
+  issuer: string;
+  /**
+   * Encrypts the records. It has 32 bytes or more. In a list, the first encrypts and all of them
+   * decrypt. Without it no record opens, so keep it as safe as the database, and apart from it.
+   */
+  secret: string | Uint8Array | readonly (string | Uint8Array)[];
+  /** Reads and writes the one text column that you keep for each user. */
+  records: TotpRecords;
+  /** How many 30-second steps a code may be early or late, from 0 to 10. Default: 1. */
+  window?: number | undefined;
+}
+
+interface TotpSettings extends TotpOptions {
+  secret: Uint8Array[];
+}
+
+interface NewKey extends Pending {
+  /** Sealed for its user, since a session may be readable in its store or its cookie. */
+  key: string;
+}
+
+/**
+ * A second factor: the six-digit code of an authenticator app, or a recovery code. It needs
+ * `setUpSignIn`. `passport.authenticate('totp')` finishes a sign-in, and `passport.authorize('totp')`
+ * confirms the key that `newKey` gave. Both read the body's `code`.
+ */
+export class TotpStrategy extends FactorStrategy {
+  private readonly issuer: string;
+  private readonly authenticators: Authenticators;
+  private readonly newKeySealer: Sealer;
+
+  constructor(options: TotpOptions) {
+    super('totp');
+    const settings = checkOptions<TotpSettings>('TotpStrategy', options, {
+      issuer: issuerOption,
+      secret: secretKeys,
+      records: recordsOption,
+      window: optional(integer(0, 10)),
+    });
+    const { issuer, secret, records, window = 1 } = settings;
+    const column = new Column(records, this.warnOnce);
+    this.issuer = issuer;
+    this.authenticators = new Authenticators(column, new RecordFormat(secret), window);
+    this.newKeySealer = new Sealer(secret, 'totp-new-key');
+  }
+
+  /**
+   * Gives the signed-in user a key for their authenticator app, which shows it under the name
+   * `account`. This browser gets the same key until `passport.authorize('totp')` confirms it.
+   * It rejects unless they signed in within `maxAge` seconds (default 600).
+   */
+  async newKey(
+    req: SignInRequest,
+    options: { account: string; maxAge?: number | undefined },
+    res?: unknown,
+  ): Promise<TotpKey> {
+    const { account, maxAge } = checkOptions<typeof options>('newKey', options, {
+      account: text,
+      maxAge: maxAgeOption,
+    });
+    return this.forRecentUser(req, res, maxAge, async (userId, setUp, view) => {
+      const shown = this.newKeyIn(setUp, view, userId);
+      // A copy of an old cookie still holds the key, and must not reveal it once it is in use.
+      const isOpen = shown && !(await this.authenticators.isConfirmed(userId, shown));
+      const key = isOpen ? shown : makeKey();
+      const sealed = this.newKeySealer.seal(key.toString('base64url'), String(userId));
+      const entry = { key: sealed, expires: Date.now() + NEW_KEY_MS };
+      await setUp.pending<NewKey>(view, NEW_KEYS).add(entry).save();
+      return presentKey(key, this.issuer, account);
+    });
+  }
+
+  /**
+   * Gives the signed-in user ten recovery codes in place of their old ones. Call it from a POST.
+   * It rejects unless they signed in within `maxAge` seconds (default 600).
+   */
+  async newRecoveryCodes(
+    req: SignInRequest,
+    options: { maxAge?: number | undefined } = {},
+    res?: unknown,
+  ): Promise<string[]> {
+    const { maxAge } = checkOptions<typeof options>('newRecoveryCodes', options, {
+      maxAge: maxAgeOption,
+    });
+    return this.forRecentUser(req, res, maxAge, (id) => this.authenticators.newRecoveryCodes(id));
+  }
+
+  /** How many unused recovery codes the user has. It is 0 if they have no authenticator app. */
+  async recoveryCodesLeft(userId: UserId): Promise<number> {
+    return this.authenticators.recoveryCodesLeft(checkedId('recoveryCodesLeft', userId));
+  }
+
+  /**
+   * Stores a key that another library made, and gives ten recovery codes. It rejects if the user
+   * has a record already. The key must be for SHA-1, six digits and 30 seconds.
+   */
+  async importKey(userId: UserId, base32: string): Promise<string[]> {
+    return this.authenticators.import(checkedId('importKey', userId), importedKey(base32));
+  }
+
+  protected decide(req: SignInRequest, options: AllRouteOptions): Promise<Outcome> {
+    const route = this.routeOf(req, options);
+    return isAuthorizeRoute(options)
+      ? this.confirmKey(route, req, options)
+      : this.finishSignIn(route, req, options);
+  }
+
+  private async finishSignIn(
+    route: Route,
+    req: SignInRequest,
+    options: AllRouteOptions,
+  ): Promise<Outcome> {
+    const { secondFactor } = route.setUp.settings;
+    if (!secondFactor) throw misconfigured(NO_GATE);
+    const waiting = await waitingIn(route.setUp, req);
+    if (!waiting) throw new Refused('state_mismatch');
+    const { userId, returnTo } = waiting.pending;
+    try {
+      const spend = await this.authenticators.check(userId, this.codeIn(req));
+      return await this.finishSecondFactor(route, req, options, waiting, spend);
+    } catch (thrown) {
+      throw backToForm(thrown, { userId, returnTo, ownPage: secondFactor.url });
+    }
+  }
+
+  private async confirmKey(
+    route: Route,
+    req: SignInRequest,
+    options: AllRouteOptions,
+  ): Promise<Outcome> {
+    const { setUp } = route;
+    if (options.authInfo === false) {
+      throw misconfigured('The recovery codes come in req.authInfo, so leave "authInfo" on.');
+    }
+    if (!setUp.settings.secondFactor) this.warnOnce(NO_GATE);
+    const user = setUp.recentUserOf(req, options);
+    const userId = setUp.logins.idOf(user);
+    try {
+      const key = this.newKeyIn(setUp, req, userId);
+      if (!key) throw new Refused('state_mismatch');
+      const recoveryCodes = await this.authenticators.confirm(userId, key, this.codeIn(req));
+      await setUp.pending(req, NEW_KEYS).remove().save();
+      await this.countAsSecondFactor(route, req);
+      return success(req, options, { user, info: { recoveryCodes } });
+    } catch (thrown) {
+      throw withDetails(thrown, { userId, ownPage: options.failureRedirect ?? referrerOf(req) });
+    }
+  }
+
+  private codeIn(req: SignInRequest): string {
+    const body = bodyOf(req);
+    const code = typedCode(body.code);
+    if (code !== undefined) return code;
+    if (typeof body.code === 'number') {
+      this.warnOnce('A code was posted as a number, which drops leading zeros. Send it as text.');
+    }
+    throw new Refused('missing_credentials', { message: 'Enter your code.' });
+  }
+
+  /** The key that this browser was last shown, if it was for this user. */
+  private newKeyIn(setUp: SetUp, req: SignInRequest, userId: UserId): Buffer | undefined {
+    const [entry] = setUp.pending<NewKey>(req, NEW_KEYS).live();
+    const key = textOf(this.newKeySealer.open(entry?.key, String(userId)));
+    return key === undefined ? undefined : Buffer.from(key, 'base64url');
+  }
+
+  /** Does for a method what is done for an `authorize` route. `sendFailure` can answer a refusal. */
+  private async forRecentUser<Result>(
+    given: SignInRequest,
+    res: unknown,
+    maxAge: number | undefined,
+    work: (userId: UserId, setUp: SetUp, req: SignInRequest) => Promise<Result>,
+  ): Promise<Result> {
+    const [setUp, req] = this.contextOf(given, res);
+    try {
+      setUp.checkSameOrigin(req);
+      return await work(setUp.logins.idOf(setUp.recentUserOf(req, { maxAge })), setUp, req);
+    } catch (thrown) {
+      if (isFailure(thrown)) recordFailure(req, { refusal: thrown });
+      throw thrown;
+    }
+  }
+}
+
+declare global {
+  namespace Express {
+    interface AuthInfo {
+      /** After `passport.authorize('totp')`: the user's ten recovery codes. Show them now. */
+      recoveryCodes?: string[];
+    }
+  }
+}
+
+const NO_GATE =
+  'No sign-in ever asks for a code, because setUpSignIn has no option "secondFactor". Give it one.';
+
+/** The form can be tried again, unless the sign-in itself is over. */
+function backToForm(thrown: unknown, details: RefusalDetails): unknown {
+  const isOver = isFailure(thrown) && ['not_allowed', 'state_mismatch'].includes(thrown.code);
+  return withDetails(thrown, isOver ? { ...details, ownPage: undefined } : details);
+}
+
+function recordsOption(value: unknown): TotpRecords {
+  const { get, replace } = fieldsOf(value);
+  must(
+    typeof get === 'function' && typeof replace === 'function',
+    'must have the functions get(userId) and replace(userId, next, previous)',
+  );
+  return value as TotpRecords;
+}
+
+function maxAgeOption(value: unknown): number | undefined {
+  must(value === undefined || (typeof value === 'number' && value >= 0), 'must be in seconds');
+  return value;
+}
+
+function checkedId(method: string, userId: unknown): UserId {
+  if (isUserId(userId)) return userId;
+  throw misconfigured(`${method}: the first argument must be a user's ID.`);
+}

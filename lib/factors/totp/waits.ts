@@ -1,0 +1,22 @@
+// How long a user must wait after wrong codes.
+const FREE_TRIES = 5;
+const FIRST_WAIT_MS = 60_000;
+const LONGEST_WAIT_MS = 24 * 60 * 60 * 1000;
+
+export interface Tries {
+  /** The attempts since the last good code. */
+  tries: number;
+  /** When the last of them was made, in epoch milliseconds. */
+  triedAt: number;
+}
+
+export const NO_TRIES: Tries = { tries: 0, triedAt: 0 };
+
+/** The seconds until the next attempt is allowed, or 0. Each further wrong code doubles the wait. */
+export function secondsToWait({ tries, triedAt }: Tries, now: number): number {
+  if (tries < FREE_TRIES) return 0;
+  const wait = Math.min(FIRST_WAIT_MS * 2 ** (tries - FREE_TRIES), LONGEST_WAIT_MS);
+  // The attempt may have been made on a server whose clock is ahead.
+  const passed = Math.max(0, now - triedAt);
+  return Math.max(0, Math.ceil((wait - passed) / 1000));
+}
