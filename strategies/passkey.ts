@@ -1,1 +1,268 @@
-export {};
+import { isFailure } from '../lib/errors.js';
+import { answerIn, badAnswer, type Answer } from '../lib/factors/passkey/answer.js';
+import {
+  CHALLENGE_MS,
+  creationJSON,
+  newChallenge,
+  newUserHandle,
+  requestJSON,
+  type PasskeyCreationJSON,
+  type PasskeyRequestJSON,
+} from '../lib/factors/passkey/browser-options.js';
+import {
+  passkeysOption,
+  StoredPasskeys,
+  type Passkey,
+  type Passkeys,
+} from '../lib/factors/passkey/passkey.js';
+import { checkPeerIsInstalled } from '../lib/factors/passkey/peer.js';
+import { originsOption, rpIDOption, siteFrom, type Site } from '../lib/factors/passkey/site.js';
+import {
+  isCounterInOrder,
+  newPasskeyFrom,
+  usedPasskeyFrom,
+} from '../lib/factors/passkey/verify.js';
+import {
+  bodyOf,
+  checkCookieCanBeSet,
+  findSession,
+  type SignInRequest,
+} from '../lib/hosts/index.js';
+import { checkOptions, optional, text } from '../lib/options.js';
+import { FactorStrategy } from '../lib/passport/factor-strategy.js';
+import { recordFailure } from '../lib/passport/failures.js';
+import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
+import type { RouteOptions, SignInInfo } from '../lib/passport/route-options.js';
+import type { Route } from '../lib/passport/route.js';
+import { waitingIn } from '../lib/passport/second-factor.js';
+import type { SetUp } from '../lib/passport/set-up.js';
+import type { Outcome } from '../lib/passport/strategy.js';
+import { success } from '../lib/passport/success.js';
+import { Refused, withDetails } from '../lib/refusals.js';
+import type { PendingKind } from '../lib/session/pending.js';
+import { returnPathOf } from '../lib/session/return-path.js';
+import type { Spendable } from '../lib/throttle/single-use.js';
+import { isSameId, type UserId } from '../lib/users.js';
+
+export type { Passkey, PasskeyCreationJSON, PasskeyRequestJSON, Passkeys };
+
+/** The options of `PasskeyStrategy`. */
+export interface PasskeyOptions {
+  /** The origin of the pages that use passkeys, such as `https://app.example`, or a list of them. */
+  origin: string | readonly string[];
+  /** The domain that passkeys belong to. It can never be changed. Default: the origin's host. */
+  rpID?: string | undefined;
+  /** The site's name, which a device may show. */
+  rpName: string;
+  /** The app's storage. */
+  passkeys: Passkeys;
+}
+
+/** The options of `registrationOptions`. */
+export interface PasskeyRegistrationOptions {
+  /** What the device lists the passkey under, such as the user's name or e-mail address. */
+  name: string;
+  /** A friendlier name. Default: `name`. */
+  displayName?: string | undefined;
+  /** The oldest login, in seconds, that may add a passkey. Default: 600. */
+  maxAge?: number | undefined;
+}
+
+declare global {
+  namespace Express {
+    interface AuthInfo {
+      /** After `passport.authorize('passkey')`: the passkey that was added. */
+      passkey?: Passkey;
+    }
+  }
+}
+
+type Purpose =
+  | { purpose: 'sign-in' }
+  | { purpose: 'second-factor'; userId: UserId }
+  | { purpose: 'add'; userId: UserId; userHandle: string };
+
+/** Its `id` is the text that the device signs. */
+type Challenge = Spendable & Purpose;
+
+const CHALLENGES: PendingKind = { name: 'challenges', limit: 8, bytes: 1800 };
+
+/**
+ * Passkeys, as the only factor or as the second. `passport.authorize('passkey')` adds one, and
+ * `passport.authenticate('passkey')` signs in. It needs `setUpSignIn` and @simplewebauthn/server.
+ */
+export class PasskeyStrategy extends FactorStrategy {
+  private readonly site: Site;
+  private readonly passkeys: StoredPasskeys;
+
+  constructor(options: PasskeyOptions) {
+    super('passkey');
+    const settings = checkOptions<PasskeyOptions & { origin: string[] }>(
+      'PasskeyStrategy',
+      options,
+      { origin: originsOption, rpID: optional(rpIDOption), rpName: text, passkeys: passkeysOption },
+    );
+    this.site = siteFrom(settings, this.warnOnce);
+    this.passkeys = new StoredPasskeys(settings.passkeys);
+    checkPeerIsInstalled();
+  }
+
+  /**
+   * The options with which a browser makes a passkey for the signed-in user. It rejects unless their
+   * login is recent. Give `res` on a host whose request cannot set a cookie.
+   */
+  async registrationOptions(
+    request: SignInRequest,
+    options: PasskeyRegistrationOptions,
+    res?: unknown,
+  ): Promise<PasskeyCreationJSON> {
+    const [setUp, req] = this.startOf(request, res);
+    // The login comes first, since a visitor who is not signed in has no name to give.
+    const user = this.recentUserOf(setUp, req, { maxAge: options?.maxAge });
+    const { name, displayName = name } = checkOptions<PasskeyRegistrationOptions>(
+      'registrationOptions',
+      options,
+      {
+        name: text,
+        displayName: (value) => (value ? text(value) : undefined),
+        maxAge: () => undefined, // It has been checked with the login.
+      },
+    );
+    const userId = setUp.logins.idOf(user);
+    const existing = await this.passkeys.listOf(userId);
+    const begun = setUp.pending<Challenge>(req, CHALLENGES).live();
+    const userHandle =
+      (existing[0] ?? begun.find((it) => isForAdding(it, userId)))?.userHandle ?? newUserHandle();
+    const challenge = await issue(setUp, req, { purpose: 'add', userId, userHandle });
+    return creationJSON(this.site, challenge, { id: userHandle, name, displayName }, existing);
+  }
+
+  /**
+   * The options with which a browser signs in. While a sign-in waits for its second factor, they ask
+   * for that user's passkeys. Give `res` on a host whose request cannot set a cookie.
+   */
+  async signInOptions(request: SignInRequest, res?: unknown): Promise<PasskeyRequestJSON> {
+    const [setUp, req] = this.startOf(request, res);
+    const userId = (await waitingIn(setUp, req))?.pending.userId;
+    if (userId === undefined) {
+      return requestJSON(this.site, await issue(setUp, req, { purpose: 'sign-in' }), undefined);
+    }
+    const allowed = await this.passkeys.listOf(userId);
+    const challenge = await issue(setUp, req, { purpose: 'second-factor', userId });
+    return requestJSON(this.site, challenge, allowed);
+  }
+
+  protected decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const route = this.routeOf(req, options);
+    return isAuthorizeRoute(options)
+      ? this.add(route, req, options)
+      : this.signIn(route, req, options);
+  }
+
+  private async add({ setUp }: Route, req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const user = userToLink(req);
+    const userId = setUp.logins.idOf(user);
+    const [answer, challenge] = await this.receive(setUp, req);
+    if (!isForAdding(challenge, userId)) throw new Refused('state_mismatch');
+    const { userHandle } = challenge;
+    const passkey = await newPasskeyFrom(this.site, answer, { userId, userHandle });
+    await spend(setUp, challenge);
+    if (!(await this.passkeys.add(passkey))) throw badAnswer();
+    return success(req, options, { user, info: { passkey } }, infoOf(req, options));
+  }
+
+  private async signIn(route: Route, req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const { setUp } = route;
+    const waiting = await waitingIn(setUp, req);
+    const pending = waiting?.pending;
+    const { passkey, isOnlyFactor } = await this.prove(setUp, req, pending?.userId).catch(
+      (thrown: unknown) => {
+        if (!pending) throw thrown;
+        // The first factor still stands, so the visitor can try again on the same page.
+        const { userId, returnTo } = pending;
+        throw withDetails(thrown, { userId, returnTo, ownPage: setUp.settings.secondFactor?.url });
+      },
+    );
+    const noteUse = (): Promise<void> => this.passkeys.update(passkey);
+    if (!isOnlyFactor) return this.finishSecondFactor(route, req, options, waiting!, noteUse);
+
+    const user = await setUp.logins.find(passkey.userId);
+    if (!user) throw badAnswer();
+    await noteUse();
+    const details = { ...infoOf(req, options), kind: 'both_factors' } as const;
+    return success(req, options, { user, info: {} }, details);
+  }
+
+  /** Checks a sign-in's answer and spends its challenge. Gives the passkey as it is to be stored. */
+  private async prove(
+    setUp: SetUp,
+    req: SignInRequest,
+    pendingUserId: UserId | undefined,
+  ): Promise<{ passkey: Passkey; isOnlyFactor: boolean }> {
+    const [answer, challenge] = await this.receive(setUp, req);
+    const isOnlyFactor = challenge.purpose === 'sign-in';
+    const isSecond =
+      challenge.purpose === 'second-factor' && isSameId(challenge.userId, pendingUserId);
+    if (!isOnlyFactor && !isSecond) throw new Refused('state_mismatch');
+
+    const stored = await this.passkeys.find(answer.id);
+    if (!stored || (isSecond && !isSameId(stored.userId, pendingUserId))) throw badAnswer();
+    const passkey = await usedPasskeyFrom(this.site, answer, stored, { isOnlyFactor });
+    await spend(setUp, challenge);
+    if (isCounterInOrder(stored, passkey)) return { passkey, isOnlyFactor };
+    this.warnOnce('A passkey was refused because its counter did not rise. It may have a copy.');
+    throw withDetails(badAnswer(), { userId: stored.userId });
+  }
+
+  /** The posted answer and its challenge, which the browser then no longer has. */
+  private async receive(setUp: SetUp, req: SignInRequest): Promise<[Answer, Challenge]> {
+    const answer = answerIn(bodyOf(req));
+    const list = setUp.pending<Challenge>(req, CHALLENGES);
+    const challenge = list.live().find(({ id }) => id === answer.challenge);
+    if (!challenge) throw new Refused('state_mismatch');
+    await list.remove(({ id }) => id === challenge.id).save();
+    if (!this.site.origins.includes(answer.origin as string)) {
+      this.warnOnce('A passkey was used on a page whose origin is not in the option "origin".');
+    }
+    return [answer, challenge];
+  }
+
+  /** Opens a method that gives a challenge. `sendFailure` can answer a refusal. */
+  private startOf(request: SignInRequest, res: unknown): [SetUp, SignInRequest] {
+    const [setUp, req] = this.contextOf(request, res);
+    try {
+      // Another site's post comes without the session's cookie, and a new cookie would replace that.
+      setUp.checkSameOrigin(req);
+    } catch (thrown) {
+      if (isFailure(thrown)) recordFailure(req, { refusal: thrown });
+      throw thrown;
+    }
+    if (findSession(req)) checkCookieCanBeSet(req);
+    return [setUp, req];
+  }
+}
+
+async function issue(setUp: SetUp, req: SignInRequest, purpose: Purpose): Promise<string> {
+  const challenge = { id: newChallenge(), expires: Date.now() + CHALLENGE_MS, ...purpose };
+  await setUp.pending<Challenge>(req, CHALLENGES).add(challenge).save();
+  return challenge.id;
+}
+
+/**
+ * Stops a copied cookie, and posts that arrive together. It comes after the answer is verified, so
+ * that strangers cannot fill the list of what is spent, which other sign-ins share.
+ */
+async function spend(setUp: SetUp, challenge: Challenge): Promise<void> {
+  if (!(await setUp.singleUse.spend(challenge))) throw new Refused('state_mismatch');
+}
+
+function infoOf(req: SignInRequest, options: RouteOptions): SignInInfo {
+  return { returnTo: returnPathOf(req, options), state: options.state };
+}
+
+function isForAdding(
+  challenge: Challenge,
+  userId: UserId,
+): challenge is Challenge & { purpose: 'add' } {
+  return challenge.purpose === 'add' && isSameId(challenge.userId, userId);
+}

@@ -1,0 +1,84 @@
+// Reads what a browser posts. Only fields of a known form and size get past here.
+import { Refused } from '../../refusals.js';
+import { fieldsOf, type Fields } from '../../values.js';
+
+const MAX_TEXT_LENGTH = 64 * 1024;
+const MAX_TRANSPORTS = 8;
+
+/** WebAuthn sets the limits on the ID and the handle. The rest are well above what devices send. */
+export const MAX_BYTES = {
+  id: 1023,
+  userHandle: 64,
+  clientDataJSON: 4096,
+  authenticatorData: 2048,
+  signature: 1024,
+  attestationObject: 16 * 1024,
+};
+
+/** An answer of either kind, as far as it can be read without knowing which. */
+export interface Answer {
+  id: string;
+  clientDataJSON: string;
+  /** What the browser says was asked of it, and by whom. Nothing has been verified yet. */
+  challenge: string;
+  origin: unknown;
+  response: Fields;
+}
+
+/** The answer that is the body, or that its field `credential` holds. */
+export function answerIn(body: Fields): Answer {
+  const { credential = '' } = body;
+  if (credential === '' && body.response === undefined && body.rawId === undefined) {
+    throw new Refused('missing_credentials', { message: 'No passkey was sent.' });
+  }
+  const posted = credential === '' ? body : credential;
+  const fields = fieldsOf(typeof posted === 'string' ? parsed(posted) : posted);
+  const id = encoded(fields, 'id');
+  if (fields.type !== 'public-key' || fields.rawId !== id) throw badAnswer();
+
+  const response = fieldsOf(fields.response);
+  const clientDataJSON = encoded(response, 'clientDataJSON');
+  const { challenge, origin, crossOrigin, topOrigin } = fieldsOf(
+    parsed(Buffer.from(clientDataJSON, 'base64url').toString()),
+  );
+  // The page was in another site's frame. The peer lets that pass if that site is not named.
+  const isFramed = Boolean(crossOrigin) || topOrigin !== undefined;
+  if (typeof challenge !== 'string' || isFramed) throw badAnswer();
+  return { id, clientDataJSON, challenge, origin, response };
+}
+
+/** A field that holds bytes as base64url, in the one way that they can be written. */
+export function encoded(fields: Fields, name: keyof typeof MAX_BYTES): string {
+  const value = fields[name];
+  const longest = Math.ceil((MAX_BYTES[name] * 4) / 3);
+  if (typeof value !== 'string' || value === '' || value.length > longest) throw badAnswer();
+  if (Buffer.from(value, 'base64url').toString('base64url') !== value) throw badAnswer();
+  return value;
+}
+
+/** A security key may send none, which browsers write in several ways. */
+export function userHandleIn({ response }: Answer): string | undefined {
+  return (response.userHandle ?? '') === '' ? undefined : encoded(response, 'userHandle');
+}
+
+/** They are only hints, so odd ones are dropped. Unknown names stay, as WebAuthn asks. */
+export function transportsIn({ response: { transports } }: Answer): string[] {
+  const names: unknown[] = Array.isArray(transports) ? transports.slice(0, MAX_TRANSPORTS) : [];
+  return names.filter((it): it is string => typeof it === 'string' && /^[a-z\d-]{1,32}$/.test(it));
+}
+
+/** Every fault looks the same, so that it tells nothing about the stored passkeys. */
+export function badAnswer(): Refused {
+  return new Refused('token_invalid', {
+    message: 'That passkey could not be confirmed. Please try again, or use another.',
+  });
+}
+
+function parsed(json: string): unknown {
+  if (json.length > MAX_TEXT_LENGTH) throw badAnswer();
+  try {
+    return JSON.parse(json);
+  } catch {
+    throw badAnswer();
+  }
+}

@@ -1,0 +1,100 @@
+// What the browser is told, in the JSON form that WebAuthn defines.
+import { randomBytes } from 'node:crypto';
+import { MAX_BYTES } from './answer.js';
+import type { Passkey } from './passkey.js';
+import { ALGORITHMS } from './public-key.js';
+import type { Site } from './site.js';
+
+export const CHALLENGE_MS = 10 * 60 * 1000;
+
+/** Chromium refuses options that list more. */
+const MAX_LISTED = 64;
+
+interface Descriptor {
+  type: 'public-key';
+  id: string;
+  transports: string[];
+}
+
+type Demand = 'required' | 'preferred' | 'discouraged';
+
+/** For the browser's `PublicKeyCredential.parseCreationOptionsFromJSON`. */
+export interface PasskeyCreationJSON {
+  challenge: string;
+  timeout: number;
+  rp: { id: string; name: string };
+  user: { id: string; name: string; displayName: string };
+  pubKeyCredParams: { type: 'public-key'; alg: number }[];
+  excludeCredentials: Descriptor[];
+  authenticatorSelection: {
+    residentKey: Demand;
+    requireResidentKey?: boolean;
+    userVerification: Demand;
+  };
+  attestation: 'none';
+}
+
+/** For the browser's `PublicKeyCredential.parseRequestOptionsFromJSON`. */
+export interface PasskeyRequestJSON {
+  challenge: string;
+  timeout: number;
+  rpId: string;
+  allowCredentials: Descriptor[];
+  userVerification: Demand;
+}
+
+export function newChallenge(): string {
+  return randomBytes(32).toString('base64url');
+}
+
+/** Devices show a user's handle to anyone who holds them, so it says nothing about the user. */
+export function newUserHandle(): string {
+  return randomBytes(MAX_BYTES.userHandle).toString('base64url');
+}
+
+export function creationJSON(
+  { rpID, rpName }: Site,
+  challenge: string,
+  user: PasskeyCreationJSON['user'],
+  existing: Passkey[],
+): PasskeyCreationJSON {
+  return {
+    challenge,
+    timeout: CHALLENGE_MS,
+    rp: { id: rpID, name: rpName },
+    user,
+    pubKeyCredParams: ALGORITHMS.map((alg) => ({ type: 'public-key', alg })),
+    // A device would otherwise replace the key that it has for this user.
+    excludeCredentials: descriptorsOf(existing),
+    authenticatorSelection: {
+      residentKey: 'required',
+      requireResidentKey: true,
+      userVerification: 'required',
+    },
+    attestation: 'none',
+  };
+}
+
+/** `allowed` is for a second factor. Before a first has passed, it would show who has an account. */
+export function requestJSON(
+  { rpID }: Site,
+  challenge: string,
+  allowed: Passkey[] | undefined,
+): PasskeyRequestJSON {
+  return {
+    challenge,
+    timeout: CHALLENGE_MS,
+    rpId: rpID,
+    allowCredentials: descriptorsOf(allowed ?? []),
+    userVerification: allowed ? 'discouraged' : 'required',
+  };
+}
+
+function descriptorsOf(passkeys: Passkey[]): Descriptor[] {
+  const lastSeen = (passkey: Passkey): number =>
+    Date.parse(passkey.lastUsedAt ?? passkey.createdAt);
+  return passkeys
+    .toSorted((one, other) => lastSeen(other) - lastSeen(one))
+    .slice(0, MAX_LISTED)
+    .map(({ id, transports }) => ({ type: 'public-key', id, transports }));
+}

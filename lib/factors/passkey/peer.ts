@@ -1,0 +1,30 @@
+// The optional peer. It is slow to load and patches the global `Reflect`, so it is loaded at first use.
+import { createRequire } from 'node:module';
+import type * as Server from '@simplewebauthn/server';
+import type * as Helpers from '@simplewebauthn/server/helpers';
+import { misconfigured } from '../../errors.js';
+
+const NAME = '@simplewebauthn/server';
+
+export type Peer = typeof Server & typeof Helpers;
+
+let loading: Promise<Peer> | undefined;
+
+/** Throws when the app starts, and not at its first sign-in. */
+export function checkPeerIsInstalled(): void {
+  try {
+    createRequire(import.meta.url).resolve(NAME);
+  } catch {
+    // Version 14.1 needs Node 22.
+    throw misconfigured(
+      `passport-signin/passkey needs the package "${NAME}". Install it: npm install "${NAME}@~14.0.3"`,
+    );
+  }
+}
+
+export function loadPeer(): Promise<Peer> {
+  return (loading ??= Promise.all([
+    import('@simplewebauthn/server'),
+    import('@simplewebauthn/server/helpers'),
+  ]).then(([server, helpers]) => ({ ...server, ...helpers })));
+}

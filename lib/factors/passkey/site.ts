@@ -1,0 +1,67 @@
+// The site that passkeys belong to. It comes from the options alone, never from a request.
+import { isIP } from 'node:net';
+import { misconfigured } from '../../errors.js';
+import { must, text } from '../../options.js';
+import type { Warn } from '../../warnings.js';
+
+export interface Site {
+  /** As browsers write them. */
+  origins: string[];
+  rpID: string;
+  rpName: string;
+}
+
+/** Checks one origin or a list of them. */
+export function originsOption(value: unknown): string[] {
+  const list: unknown[] = Array.isArray(value) ? Array.from(value) : [value];
+  must(list.length > 0, 'is an empty list');
+  return list.map(text).map((written) => {
+    must(
+      /^https?:\/\/[^\s/\\?#@*]+\/?$/i.test(written) && URL.canParse(written),
+      "must be an origin like 'https://app.example', with no path or wildcard, or a list of them",
+    );
+    const { protocol, hostname, origin } = new URL(written);
+    must(
+      protocol === 'https:' || /(^|\.)localhost$|^127\.0\.0\.1$|^\[::1]$/.test(hostname),
+      'must use HTTPS, since browsers offer passkeys over plain HTTP only on localhost',
+    );
+    return origin;
+  });
+}
+
+export function rpIDOption(value: unknown): string {
+  const written = text(value);
+  must(
+    /^[^\s/\\?#@*:]+$/.test(written) && URL.canParse(`https://${written}`),
+    "must be a domain like 'app.example', with no protocol, port or path",
+  );
+  return hostOf(`https://${written}`);
+}
+
+export function siteFrom(
+  { origin: origins, rpID: chosen, rpName }: { origin: string[]; rpID?: string; rpName: string },
+  warn: Warn,
+): Site {
+  const hosts = origins.map(hostOf);
+  const rpID = chosen ?? hosts[0]!;
+  const isUnderRpID = (host: string): boolean => host === rpID || host.endsWith(`.${rpID}`);
+  // A default that hung on the order of the list could change one day, and strand every passkey.
+  if (chosen === undefined && !hosts.every(isUnderRpID)) {
+    throw misconfigured(
+      'PasskeyStrategy: the origins have different hosts, so give "rpID": the domain that they share.',
+    );
+  }
+  if (!hosts.some(isUnderRpID)) {
+    throw misconfigured(
+      'PasskeyStrategy: option "rpID" must be the host of an origin, or a parent domain of it.',
+    );
+  }
+  if (isIP(rpID.replace(/^\[|]$/g, ''))) {
+    warn('Browsers refuse passkeys at an IP address. Use a host name, such as localhost.');
+  }
+  return { origins, rpID, rpName };
+}
+
+function hostOf(origin: string): string {
+  return new URL(origin).hostname;
+}
