@@ -1,1 +1,296 @@
-export {};
+import type { Request } from 'express';
+import { toError } from '../lib/errors.js';
+import { addressIn } from '../lib/factors/email/address.js';
+import { CODE_LIFETIME_S, Codes, takeTry, type CodeRecord } from '../lib/factors/email/codes.js';
+import { deliver } from '../lib/factors/email/delivery.js';
+import {
+  appRequestOf,
+  bodyOf,
+  defineHidden,
+  watchForWithheldCookie,
+  type Answer,
+  type SignInRequest,
+} from '../lib/hosts/index.js';
+import { identityOf } from '../lib/oauth/identity.js';
+import {
+  absoluteURL,
+  callable,
+  checkOptions,
+  optional,
+  protective,
+  secretKey,
+  secretKeys,
+} from '../lib/options.js';
+import { FactorStrategy } from '../lib/passport/factor-strategy.js';
+import { withRequest, type Identity } from '../lib/passport/identity.js';
+import {
+  checkMayLink,
+  isAuthorizeRoute,
+  loginDigestOf,
+  userToLink,
+} from '../lib/passport/linking.js';
+import { isPageRequest, redirectTo, withParams } from '../lib/passport/pages.js';
+import type { RouteOptions } from '../lib/passport/route-options.js';
+import { CHECKS_LINKS, type Route } from '../lib/passport/route.js';
+import type { SetUp } from '../lib/passport/set-up.js';
+import type { Outcome } from '../lib/passport/strategy.js';
+import { linked, success } from '../lib/passport/success.js';
+import { Refused, withDetails } from '../lib/refusals.js';
+import { isSessionOwner } from '../lib/session/owner.js';
+import { appStateFrom, type Pending, type PendingKind } from '../lib/session/pending.js';
+import { returnPathOf } from '../lib/session/return-path.js';
+import {
+  MailThrottle,
+  mailThrottleOption,
+  type EmailThrottleOptions,
+} from '../lib/throttle/mails.js';
+import { SpentAnywhere, SpentHere, spendOn, type SingleUse } from '../lib/throttle/single-use.js';
+import { textOf } from '../lib/values.js';
+import { checkVerify, runVerify, type Verify } from '../lib/verify.js';
+
+export type { EmailThrottleOptions };
+
+/** What `send` is to put in a mail. */
+export interface EmailToSend {
+  /** One plain address, in lower case. */
+  to: string;
+  /** Eight capital letters. They work for 10 minutes, in the browser that asked for them. */
+  code: string;
+  /** `callbackURL`, with the code in its query. */
+  url: string;
+  /** `link` if a user who is signed in is adding this address to their account. */
+  purpose: 'sign-in' | 'link';
+  /** The host's request, which may have been answered already. Not enumerable. */
+  req: Request;
+}
+
+/** Whose address was proved, as verify gets it. Find the user by `key`. */
+export interface EmailIdentity extends Identity {
+  /** The address, in lower case and with its domain in punycode. It is never a pseudonym. */
+  address: string;
+}
+
+/** The options of `EmailStrategy`. */
+export interface EmailOptions {
+  /** 32 bytes or more, for the codes' hashes. In a list, the first hashes and all of them check. */
+  secret: string | Uint8Array | readonly (string | Uint8Array)[];
+  /** The absolute URL of your page with the form for the code. */
+  callbackURL: string;
+  /** Sends the mail, and throws or rejects if it cannot. The reply does not wait for it. */
+  send: (mail: EmailToSend) => unknown;
+  /** Other limits on mails or shared counts, or `false` for no limit. */
+  throttle?: EmailThrottleOptions | false | undefined;
+  /** 32 bytes or more. Replaces the address in `id` and `key` by a keyed digest. */
+  pseudonymSecret?: string | Uint8Array;
+}
+
+interface EmailSettings extends EmailOptions {
+  secret: Uint8Array[];
+}
+
+/** A code that this browser has asked for. */
+interface PendingCode extends Pending, CodeRecord {
+  address: string;
+  /** For a link: digests of the login that started it, and of its user's stamp. */
+  linkFor?: string | undefined;
+  stamp?: string | undefined;
+  remember?: boolean | undefined;
+  state?: unknown;
+}
+
+const CODES: PendingKind = { name: 'codes', limit: 1, bytes: 3900 };
+
+const ACCEPTED: Answer = {
+  status: 202,
+  headers: { 'Content-Type': 'application/json; charset=utf-8', 'Cache-Control': 'no-store' },
+  body: '{}',
+};
+
+/**
+ * Signs people in and up with a code that is mailed to them. Under `passport.authorize` it proves an
+ * address for the user who is signed in. A POST with the field `email` starts, and one with the
+ * field `code` finishes. It needs `setUpSignIn`.
+ */
+export class EmailStrategy extends FactorStrategy {
+  // Named so as to leave `options`, `mailer` and the like to a subclass, as under Nest.
+  declare private readonly emailSettings: Readonly<EmailSettings>;
+  private readonly emailCodes: Codes;
+  private readonly mailThrottle: MailThrottle | undefined;
+  private readonly spentCodes: SingleUse;
+  private readonly verifyAddress: Verify<EmailIdentity>;
+  readonly [CHECKS_LINKS]: boolean = true;
+
+  constructor(options: EmailOptions, verify: Verify<EmailIdentity>) {
+    const settings = checkOptions<EmailSettings>('EmailStrategy', options, {
+      secret: secretKeys,
+      callbackURL: absoluteURL,
+      send: callable,
+      throttle: optional(mailThrottleOption),
+      pseudonymSecret: protective(secretKey),
+    });
+    super('email');
+    defineHidden(this, 'emailSettings', settings); // So that a log shows no secret.
+    this.verifyAddress = checkVerify('EmailStrategy', verify);
+    this.emailCodes = new Codes(settings.secret);
+    this.mailThrottle =
+      settings.throttle === false ? undefined : new MailThrottle(settings.throttle);
+    const shared = this.mailThrottle?.limiterLasting(CODE_LIFETIME_S);
+    this.spentCodes = shared ? new SpentAnywhere(shared) : new SpentHere();
+  }
+
+  /** The address that this browser is waiting for a code at, to show on the page with the form. */
+  pendingAddressOf(req: SignInRequest, res?: unknown): string | undefined {
+    const [setUp, view] = this.contextOf(req, res);
+    if (!setUp.canKeepPending(view)) return undefined;
+    const [pending] = setUp.pending<PendingCode>(view, CODES).live();
+    if (pending?.linkFor === undefined) return pending?.address;
+    const isOwn = isSessionOwner(view) && pending.linkFor === loginDigestOf(view);
+    return isOwn ? pending.address : undefined;
+  }
+
+  protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const route = this.routeOf(req, options);
+    // Mail scanners follow links, and any site can make a browser send a GET.
+    const { email, code } = req.method === 'POST' ? bodyOf(req) : {};
+    const isFinish = email === undefined ? code !== undefined : textOf(code) !== undefined;
+    if (isFinish) return this.finishWithCode(route, req, options, code);
+    return this.startWithMail(route, req, options, email);
+  }
+
+  private async startWithMail(
+    route: Route,
+    req: SignInRequest,
+    options: RouteOptions,
+    typed: unknown,
+  ): Promise<Outcome> {
+    const { setUp } = route;
+    const isLink = isAuthorizeRoute(options);
+    if (isLink) checkMayLink(setUp, req, options);
+    const list = setUp.pending<PendingCode>(req, CODES);
+    const address = addressIn(typed);
+    if (address === undefined) {
+      const message = 'Enter one e-mail address, such as name@example.com.';
+      throw new Refused('missing_credentials', { message });
+    }
+    const details = {
+      address,
+      ...(isLink && (await linkerOf(setUp, req))),
+      returnTo: returnPathOf(req, options),
+      state: appStateFrom(options.state),
+      remember: setUp.wantsRemembering(req) || undefined,
+    };
+
+    const refund = await this.mailThrottle?.admit(address, appRequestOf(req));
+    const { code, record } = this.emailCodes.issue(subjectOf(route, details));
+    try {
+      // Taking the last code out of the list would leave it alive in a copy of the cookie.
+      for (const last of list.live()) await this.singleUseOn(setUp).spend(last);
+      await list.add({ ...details, ...record }).save();
+    } catch (error) {
+      await refund?.();
+      throw error;
+    }
+    watchForWithheldCookie(req, this.warnOnce);
+    this.mailCode(route, req, { to: address, code, purpose: isLink ? 'link' : 'sign-in' });
+    const { callbackURL } = this.emailSettings;
+    return () => route.answer(isPageRequest(req) ? redirectTo(callbackURL, 303) : ACCEPTED);
+  }
+
+  private mailCode(
+    { setUp, name }: Route,
+    req: SignInRequest,
+    content: Omit<EmailToSend, 'url' | 'req'>,
+  ): void {
+    const { send, callbackURL } = this.emailSettings;
+    const mail = { ...content, url: withParams(callbackURL, { code: content.code }) };
+    defineHidden(mail, 'req', appRequestOf(req));
+    deliver(mail.code, () => send(mail as EmailToSend)).catch((thrown: unknown) => {
+      setUp.emitError(req, toError(thrown), name);
+      this.warnOnce(
+        '"send" failed or gave no answer in 30 seconds, so a visitor is waiting for a mail that ' +
+          'may not come. Give setUpSignIn an "onEvent" to see each error.',
+      );
+    });
+  }
+
+  private async finishWithCode(
+    route: Route,
+    req: SignInRequest,
+    options: RouteOptions,
+    typed: unknown,
+  ): Promise<Outcome> {
+    const [pending] = route.setUp.pending<PendingCode>(req, CODES).all();
+    if (!pending) throw new Refused('session_lost');
+    const { address, returnTo, state, remember = false } = pending;
+    try {
+      const linkTo = await userToLinkFor(route.setUp, req, options, pending);
+      await this.spendCode(route, req, pending, typed);
+
+      const names = { name: this.name, keyPrefix: 'email' };
+      const identity = { ...identityOf({ id: address }, names, this.emailSettings), address };
+      const subject = withRequest(identity, req, linkTo) as EmailIdentity;
+      const verified = await runVerify(this.verifyAddress, subject);
+      if (linkTo && !isAuthorizeRoute(options)) return linked(req, options, returnTo);
+      return success(req, options, verified, { returnTo, state, remember });
+    } catch (thrown) {
+      throw withDetails(thrown, { returnTo });
+    }
+  }
+
+  /** Throws a failure unless this is the right code, in time, and the first request to bring it. */
+  private async spendCode(
+    route: Route,
+    req: SignInRequest,
+    pending: PendingCode,
+    typed: unknown,
+  ): Promise<void> {
+    const ownPage = this.emailSettings.callbackURL;
+    if (typeof typed !== 'string' || typed === '') {
+      throw new Refused('missing_credentials', {
+        ownPage,
+        message: 'Enter the code from the mail.',
+      });
+    }
+    const singleUse = this.singleUseOn(route.setUp);
+    const drop = (): Promise<void> => route.setUp.pending(req, CODES).remove().save();
+    const isGood =
+      pending.expires > Date.now() &&
+      (await takeTry(singleUse, pending)) &&
+      this.emailCodes.matches(typed, pending, subjectOf(route, pending)) &&
+      (await spendOn(singleUse, pending, drop));
+    if (!isGood) throw new Refused('code_rejected', { ownPage });
+  }
+
+  private singleUseOn(setUp: SetUp): SingleUse {
+    return setUp.settings.singleUse ? setUp.singleUse : this.spentCodes;
+  }
+}
+
+/** What a code proves. It is hashed with the code, so that none of it can be changed afterwards. */
+function subjectOf({ name }: Route, pending: Pick<PendingCode, 'address' | 'linkFor'>): unknown {
+  return [name, pending.address, pending.linkFor];
+}
+
+/** With the stamp, so that a change of password also ends a link that is under way. */
+async function linkerOf(
+  setUp: SetUp,
+  req: SignInRequest,
+): Promise<Pick<PendingCode, 'linkFor' | 'stamp'>> {
+  return { linkFor: loginDigestOf(req), stamp: await setUp.logins.stampFor(userToLink(req)) };
+}
+
+/** The user who is adding the address, if anyone is. Throws unless this route and user may finish. */
+async function userToLinkFor(
+  setUp: SetUp,
+  req: SignInRequest,
+  options: RouteOptions,
+  pending: PendingCode,
+): Promise<Express.User | undefined> {
+  if (pending.linkFor === undefined) {
+    if (isAuthorizeRoute(options)) throw new Refused('state_mismatch');
+    return undefined;
+  }
+  const { linkFor, stamp } = await linkerOf(setUp, req);
+  if (pending.linkFor !== linkFor || pending.stamp !== stamp) throw new Refused('state_mismatch');
+  return userToLink(req);
+}

@@ -1,4 +1,27 @@
 import { isIPv6 } from 'node:net';
+import { askApp } from '../deadline.js';
+import { clientAddressOf, type SignInRequest } from '../hosts/index.js';
+import { textOf, type Awaitable } from '../values.js';
+
+/** How a throttle tells one client from another. */
+export interface ClientOptions {
+  /** The client's IP address. Default: `req.ip`, which follows the host's trust in proxies. */
+  addressOf?(
+    this: void,
+    req: SignInRequest & { ip?: string | undefined },
+  ): Awaitable<string | null | undefined>;
+}
+
+/** The client that a request is counted for. All requests without an address are one client. */
+export async function clientOf(
+  req: SignInRequest,
+  addressOf: ClientOptions['addressOf'],
+): Promise<string> {
+  const address = addressOf
+    ? await askApp('addressOf', () => addressOf(req))
+    : clientAddressOf(req);
+  return networkOf(textOf(address)?.trim() ?? '');
+}
 
 /** What counts as one client: an IPv4 address or an IPv6 /64. Other text stands for itself. */
 export function networkOf(address: string): string {

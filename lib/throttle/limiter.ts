@@ -1,6 +1,6 @@
 import type { RateLimiterRes } from 'rate-limiter-flexible';
 import { withDeadline } from '../deadline.js';
-import { SignInError } from '../errors.js';
+import { SignInError, type Failure } from '../errors.js';
 import { must } from '../options.js';
 import { fieldsOf, type Awaitable } from '../values.js';
 
@@ -48,14 +48,16 @@ export class Charge {
   private made: Promise<unknown> = Promise.resolve();
   private refundable = false;
 
+  /** `consume` adds the point within the limit, and `penalty` adds it regardless. */
   constructor(
     private readonly limiter: Limiter,
     private readonly key: string,
+    private readonly method: 'consume' | 'penalty' = 'consume',
   ) {}
 
-  /** Adds the point: `consume` within the limit, `penalty` regardless. Gives the count if refused. */
-  make(method: 'consume' | 'penalty'): Promise<Count | undefined> {
-    return answerOf(() => (this.made = this.add(method)));
+  /** Adds the point. Gives the count if it is refused. */
+  make(): Promise<Count | undefined> {
+    return answerOf(() => (this.made = this.add()));
   }
 
   /** Takes the point back, even if the limiter counts it long after the deadline. */
@@ -74,9 +76,9 @@ export class Charge {
     return points - excess;
   }
 
-  private async add(method: 'consume' | 'penalty'): Promise<Count | undefined> {
+  private async add(): Promise<Count | undefined> {
     try {
-      this.count = (await this.limiter[method](this.key, 1)).consumedPoints;
+      this.count = (await this.limiter[this.method](this.key, 1)).consumedPoints;
       this.refundable = true;
       return undefined;
     } catch (thrown) {
@@ -87,4 +89,32 @@ export class Charge {
       return thrown as Count;
     }
   }
+}
+
+/** Makes the charges in order. If one is refused, none of them counts, and this gives why. */
+export async function chargeAll(charges: Charge[]): Promise<Failure | undefined> {
+  for (const charge of charges) {
+    const refusal = await charge.make().catch((error: unknown) => {
+      void refundAll(charges); // The limiter is down: waiting for it again would only delay the error.
+      throw error;
+    });
+    if (!refusal) continue;
+    await refundAll(charges);
+    return throttled(refusal);
+  }
+  return undefined;
+}
+
+/** Never rejects. */
+export async function refundAll(charges: Charge[]): Promise<void> {
+  await Promise.allSettled(charges.map((charge) => answerOf(() => charge.refund())));
+}
+
+function throttled({ msBeforeNext }: Count): Failure {
+  return {
+    code: 'throttled',
+    message: 'Too many attempts. Try again later.',
+    // A count that never ends has a negative time.
+    ...(msBeforeNext >= 0 && { retryAfter: Math.max(1, Math.ceil(msBeforeNext / 1000)) }),
+  };
 }

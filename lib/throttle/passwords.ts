@@ -1,28 +1,23 @@
 import { randomInt } from 'node:crypto';
 import { digestOf } from '../crypto.js';
 import type { Failure } from '../errors.js';
-import { clientAddressOf, type SignInRequest } from '../hosts/index.js';
+import type { SignInRequest } from '../hosts/index.js';
 import { callable, checkOptions, must, optional } from '../options.js';
-import { isFields, textOf, type Awaitable } from '../values.js';
-import { networkOf } from './address.js';
+import { isFields } from '../values.js';
+import { clientOf, type ClientOptions } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
-import { answerOf, Charge, limiterOption, type Count, type Limiter } from './limiter.js';
+import { answerOf, Charge, chargeAll, limiterOption, refundAll, type Limiter } from './limiter.js';
 
 const MINUTE = 60;
 const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
 
 /** The `throttle` option of `LocalStrategy`. */
-export interface ThrottleOptions {
+export interface ThrottleOptions extends ClientOptions {
   /** A rate-limiter-flexible limiter, in place of 10 failures in 15 minutes in this process. */
   perNameAndAddress?: Limiter | undefined;
   /** A rate-limiter-flexible limiter, in place of 100 failures an hour in this process. */
   perName?: Limiter | undefined;
-  /** The client's address. Default: `req.ip`, which follows the host's trust in proxies. */
-  addressOf?(
-    this: void,
-    req: SignInRequest & { ip?: string | undefined },
-  ): Awaitable<string | null | undefined>;
 }
 
 /** An attempt that has been counted as a failure, until one of these says otherwise. */
@@ -52,49 +47,34 @@ export class Throttle {
    * where every process sees it, and a reset starts a new one.
    */
   private readonly eras: Limiter;
-  private readonly addressOf: NonNullable<ThrottleOptions['addressOf']>;
+  private readonly addressOf: ThrottleOptions['addressOf'];
 
   constructor({ perNameAndAddress, perName, addressOf }: ThrottleOptions = {}) {
     this.perNameAndAddress = perNameAndAddress ?? new BoundedLimiter(10, 15 * MINUTE);
     this.perName = perName ?? new BoundedLimiter(100, HOUR);
     this.eras = perNameAndAddress ?? perName ?? new BoundedLimiter(Infinity, DAY);
-    this.addressOf = addressOf ?? clientAddressOf;
+    this.addressOf = addressOf;
   }
 
   /** Counts an attempt before it is tried, so that parallel guesses cannot pass the limit. */
   async admit(username: string, req: SignInRequest): Promise<CountedAttempt | Failure> {
     const name = fold(username);
-    const network = networkOf(textOf(await this.addressOf(req))?.trim() ?? '');
+    const network = await clientOf(req, this.addressOf);
     const era = (await answerOf(() => this.eras.get(eraKeyOf(name))))?.consumedPoints ?? 0;
-    const charge = (limiter: Limiter, ...parts: string[]): Charge =>
-      new Charge(limiter, digestOf([era, ...parts]));
+    const keyOf = (...parts: string[]): string => digestOf([era, ...parts]);
 
-    const here = charge(this.perNameAndAddress, 'address', name, network);
-    const anywhere = charge(this.perName, 'name', name);
+    const here = new Charge(this.perNameAndAddress, keyOf('address', name, network));
+    const anywhere = new Charge(this.perName, keyOf('name', name));
     // The share of both that a success here forgives. Not another address's guesses, nor those
     // at another spelling: where `Ada` and `ada` are two accounts, one could guess at the other for ever.
-    const own = charge(this.perNameAndAddress, 'spelling', username, network);
+    const own = new Charge(this.perNameAndAddress, keyOf('spelling', username, network), 'penalty');
 
-    const refund = async (): Promise<void> => {
-      await Promise.allSettled([here, anywhere, own].map((it) => answerOf(() => it.refund())));
-    };
+    const charges = [here, anywhere, own];
     const forgive = async (): Promise<void> => {
       const points = await answerOf(() => own.takeBack(own.count));
       await answerOf(() => Promise.all([here.takeBack(points), anywhere.takeBack(points)]));
     };
-
-    try {
-      const refusal =
-        (await here.make('consume')) ??
-        (await anywhere.make('consume')) ??
-        (await own.make('penalty'));
-      if (!refusal) return { forgive, refund };
-      await refund();
-      return throttled(refusal);
-    } catch (error) {
-      void refund(); // The limiter is down: waiting for it again would only delay the error.
-      throw error;
-    }
+    return (await chargeAll(charges)) ?? { forgive, refund: () => refundAll(charges) };
   }
 
   /** Clears both of a name's counts, at every address. */
@@ -113,13 +93,4 @@ function fold(username: string): string {
 
 function eraKeyOf(name: string): string {
   return digestOf(['era', name]);
-}
-
-function throttled({ msBeforeNext }: Count): Failure {
-  return {
-    code: 'throttled',
-    message: 'Too many attempts. Try again later.',
-    // A count that never ends has a negative time.
-    ...(msBeforeNext >= 0 && { retryAfter: Math.max(1, Math.ceil(msBeforeNext / 1000)) }),
-  };
 }

@@ -1,0 +1,46 @@
+// Apps store keys made of these addresses for good: what an address turns into must never change.
+import { domainToASCII } from 'node:url';
+
+const MAX_TYPED_LENGTH = 1024;
+/** The limits of SMTP (RFC 5321, section 4.5.3.1). */
+const MAX_LOCAL_LENGTH = 64;
+const MAX_LENGTH = 254;
+
+/** ASCII only, since many databases would take `é` for `e`, and so one person for another. */
+const ATOM = /^[\w#$&'*+/=?^`{|}~-]+$/;
+const LABEL = /^(?!-)[a-z\d-]{1,63}(?<!-)$/;
+
+/**
+ * The one plain address in the text: trimmed, in lower case, and with its domain in punycode.
+ * Whatever a mailer might read as a list, a name, a comment or a route gives undefined.
+ */
+export function addressIn(typed: unknown): string | undefined {
+  if (typeof typed !== 'string' || typed.length > MAX_TYPED_LENGTH) return undefined;
+  const [local = '', typedDomain = '', ...more] = typed.trim().split('@');
+  const domain = domainIn(typedDomain);
+  if (more.length > 0 || !isLocalPart(local) || domain === undefined) return undefined;
+  const address = `${local.toLowerCase()}@${domain}`;
+  return address.length <= MAX_LENGTH ? address : undefined;
+}
+
+/**
+ * Some mail servers pass `a%b.example@c.example` and `b.example!a@c.example` on to b.example, and
+ * some mailers decode what follows `=?`. The code would then prove a mailbox that it never reached.
+ */
+function isLocalPart(local: string): boolean {
+  return (
+    local.length <= MAX_LOCAL_LENGTH &&
+    local.split('.').every((atom) => ATOM.test(atom)) &&
+    !local.includes('=?')
+  );
+}
+
+function domainIn(typed: string): string | undefined {
+  // The converter reads a URL's host: it would drop a tab or a path, and decode `%41`.
+  if (!/^[a-zA-Z\d.\u0080-\uffff-]+$/.test(typed)) return undefined;
+  const domain = domainToASCII(typed);
+  const labels = domain.split('.');
+  // A mail server completes a name without a dot in its own way, and digits are an IP address.
+  const isQualified = labels.length > 1 && !/^\d+$/.test(labels.at(-1)!);
+  return isQualified && labels.every((label) => LABEL.test(label)) ? domain : undefined;
+}

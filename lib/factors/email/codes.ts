@@ -1,0 +1,57 @@
+// Makes the codes that are mailed, and decides whether a typed one is good.
+import { createHmac, randomInt } from 'node:crypto';
+import { randomToken, sameSecret } from '../../crypto.js';
+import { derivedKey, type Secrets } from '../../seal.js';
+import type { SingleUse, Spendable } from '../../throttle/single-use.js';
+
+export const CODE_LIFETIME_S = 10 * 60;
+const TRIES = 5;
+
+/** Without vowels a code spells no word, and has no letter that looks like 0 or 1. */
+const LETTERS = 'BCDFGHJKLMNPQRSTVWXZ';
+const LENGTH = 8;
+const MAX_TYPED_LENGTH = 64;
+
+/** What is kept of a code. The visitor may be able to read it, as in a cookie session. */
+export interface CodeRecord extends Spendable {
+  /** Keyed, because a plain hash of 8 letters is soon reversed. */
+  hash: string;
+}
+
+export class Codes {
+  readonly #keys: Buffer[];
+
+  constructor(secrets: Secrets) {
+    this.#keys = secrets.map((secret) => derivedKey(secret, 'email code'));
+  }
+
+  /** A new code, which is good only for the same `subject`: any JSON that says what it proves. */
+  issue(subject: unknown): { code: string; record: CodeRecord } {
+    const code = Array.from({ length: LENGTH }, () => LETTERS[randomInt(LETTERS.length)]).join('');
+    const thing = { id: randomToken().slice(0, 32), expires: Date.now() + CODE_LIFETIME_S * 1000 };
+    return { code, record: { ...thing, hash: hashOf(this.#keys[0]!, code, thing, subject) } };
+  }
+
+  /** Letter case, spaces and dashes make no difference. */
+  matches(typed: string, record: CodeRecord, subject: unknown): boolean {
+    if (typed.length > MAX_TYPED_LENGTH) return false;
+    const code = typed.replace(/[\s\p{Pd}]/gu, '').replace(/[a-z]/g, (it) => it.toUpperCase());
+    return this.#keys.some((key) => sameSecret(hashOf(key, code, record, subject), record.hash));
+  }
+}
+
+/**
+ * Uses up one of the code's tries, and gives false if none is left. Each try is a thing that works
+ * once, so neither parallel requests nor a copy of the cookie can get more of them.
+ */
+export async function takeTry(singleUse: SingleUse, { id, expires }: Spendable): Promise<boolean> {
+  for (let count = 1; count <= TRIES; count++) {
+    if (await singleUse.spend({ id: `${id}, try ${count}`, expires })) return true;
+  }
+  return false;
+}
+
+function hashOf(key: Buffer, code: string, { id, expires }: Spendable, subject: unknown): string {
+  const message = JSON.stringify([code, id, expires, subject]);
+  return createHmac('sha256', key).update(message).digest('base64url');
+}

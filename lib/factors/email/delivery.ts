@@ -1,0 +1,23 @@
+import { setImmediate } from 'node:timers/promises';
+import { inspect } from 'node:util';
+import { askApp } from '../../deadline.js';
+import { toError } from '../../errors.js';
+
+const IN_FULL = { depth: 10, maxStringLength: null, maxArrayLength: null };
+
+/**
+ * Calls the app's `send` on a later turn of the event loop, so that the time of the reply tells
+ * nothing of what `send` does for this address. Rejects with an error that is safe to log.
+ */
+export async function deliver(code: string, send: () => unknown): Promise<void> {
+  await setImmediate();
+  try {
+    await askApp('send', send);
+  } catch (thrown) {
+    const error = toError(thrown);
+    // An HTTP client's error holds its whole request, and so the mail.
+    if (!inspect(error, IN_FULL).includes(code)) throw error;
+    // eslint-disable-next-line preserve-caught-error -- the cause is what must not be logged
+    throw new Error(String(error.message).replaceAll(code, '[code]'));
+  }
+}
