@@ -5,6 +5,7 @@ import {
   flash,
   offerResponse,
   passKeepingUser,
+  RequestSlot,
   requireSession,
   send,
   write,
@@ -17,6 +18,7 @@ import { detailsOf } from '../refusals.js';
 import { fieldsOf, textOf } from '../values.js';
 import { answerFailure, landingAfterBackButton } from './failure-answer.js';
 import { forgetFailure, recordFailure } from './failures.js';
+import { Guard } from './guard.js';
 import type { LoginHooks } from './login-hooks.js';
 import type { AllRouteOptions } from './route-options.js';
 import { Turn, type Failed, type Verdict } from './run-strategy.js';
@@ -27,6 +29,8 @@ import { prepareForLogin } from './success.js';
 /** A failure that only says that nothing was sent tells less than any other. */
 const NOTHING_SENT = ['missing_credentials', 'not_signed_in'];
 
+const failuresToRepeat = new RequestSlot<Failed[]>();
+
 export class RouteRunner {
   constructor(
     private readonly setUp: SetUp,
@@ -35,24 +39,35 @@ export class RouteRunner {
   ) {}
 
   /** The first runs all the strategies. The rest repeat their failures, for a custom callback. */
-  standInsFor(call: RouteCall, res: unknown): AnyStrategy[] {
-    const failures: Failed[] = [];
-    const decide = (req: SignInRequest): Promise<Outcome> => {
+  standInsFor(call: RouteCall, res?: unknown): AnyStrategy[] {
+    const begin = (req: SignInRequest, standIn: object): void => {
       offerResponse(req, res);
-      return this.decide(req, call, failures);
+      if (!this.isOpenTo(req, call)) return carryOut(req, standIn, () => this.decide(req, call));
+      forgetFailure(req);
+      actionsOf(standIn).pass();
     };
     return call.strategies.map((given, index) => ({
       name: nameOf(given),
       authenticate(req): void {
-        if (index === 0) return carryOut(req, this, () => decide(req));
+        if (index === 0) return begin(req, this);
+        const failures = failuresToRepeat.get(req)!;
         const { challenge, status } = failures[index] ?? failures[0]!;
         actionsOf(this).fail(challenge, status);
       },
     }));
   }
 
-  private async decide(req: SignInRequest, call: RouteCall, failures: Failed[]): Promise<Outcome> {
+  /** Most requests only show a signed-in user to the guard, and no rule has a say in that. */
+  private isOpenTo(req: SignInRequest, { strategies, options, hasCallback }: RouteCall): boolean {
+    const [first] = strategies;
+    const strategy = typeof first === 'string' ? this.passport.strategyNamed(first) : first;
+    const isPlain = !hasCallback && Object.keys(options).length === 0;
+    return isPlain && strategy?.constructor === Guard && currentUser(req) !== undefined;
+  }
+
+  private async decide(req: SignInRequest, call: RouteCall): Promise<Outcome> {
     const { setUp, hooks, passport } = this;
+    const failures: Failed[] = [];
     for (const given of call.strategies) {
       const name = nameOf(given);
       try {
@@ -87,6 +102,7 @@ export class RouteRunner {
     if (isNews) this.hooks.report(req, refusal, strategy);
 
     if (!isDeadEnd && (call.hasCallback || options.failWithError)) {
+      failuresToRepeat.set(req, failures);
       return (host) => host.fail(first.challenge, first.status);
     }
     try {

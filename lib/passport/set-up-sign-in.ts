@@ -79,7 +79,8 @@ export function setUpSignIn<
     use: (strategy) => (strategy as { [ATTACH]?(to: SetUp): void } | undefined)?.[ATTACH]?.(setUp),
     lateSerializer: () =>
       setUp.warn('It registers the serializers, so yours is never called. Remove yours.'),
-    standInsFor: (call, res) => runner.standInsFor(call, res),
+    standInsFor: runner.standInsFor.bind(runner),
+    ...{ offerResponse },
     admit: (req, user, how) => hooks.admit(req, user, how),
     logIn: (req, user, proceed) => hooks.logIn(req, user, proceed),
     logOut: (req, proceed) =>

@@ -6,7 +6,16 @@ import { join } from 'node:path';
 import { stopAll } from './support/processes.js';
 import { verdicts } from './support/report.js';
 
-const USUAL = ['callback', 'passwords', 'memory', 'request', 'scale', 'bearer'];
+const USUAL = [
+  'callback',
+  'passwords',
+  'memory',
+  'request',
+  'set-up',
+  'factors',
+  'scale',
+  'bearer',
+];
 const KNOWN = [...USUAL, 'profile'];
 
 const named = process.argv.slice(2).filter((word) => word !== '--quick');

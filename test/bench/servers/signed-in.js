@@ -10,7 +10,7 @@ import { MapStore, passportApp, SECRET, showUser } from '../support/app.js';
 import { expose, listen, settings } from '../support/child.js';
 import { openDatabase } from '../support/sqlite.js';
 
-const { kind, file, users = 0, cookieCache = false } = settings;
+const { kind, file, users = 0, cookieCache = false, setUp } = settings;
 
 function bare() {
   const app = express();
@@ -32,8 +32,8 @@ function userTable() {
 
 function onStore(store) {
   const findUser = userTable();
-  const { app, passport } = passportApp({ store, findUser });
-  passport.use(new SignedInStrategy());
+  const { app, passport } = passportApp({ store, findUser, setUp });
+  if (!setUp) passport.use(new SignedInStrategy());
   app.get('/me', passport.authenticate('signed-in'), showUser);
   app.get('/login/:user', (req, res, next) => {
     const user = findUser(Number(req.params.user));
@@ -48,21 +48,9 @@ function sails() {
 }
 
 async function betterAuthApp() {
-  const { betterAuth } = await import('better-auth');
-  const { getMigrations } = await import('better-auth/db/migration');
   const { fromNodeHeaders } = await import('better-auth/node');
-  // Sign-up only prepares the sessions, so it need not hash.
-  const password = { hash: async (text) => text, verify: async () => false };
-  const options = {
-    database: openDatabase(file),
-    secret: SECRET,
-    baseURL: 'http://127.0.0.1',
-    telemetry: { enabled: false },
-    emailAndPassword: { enabled: true, password },
-    session: { cookieCache: { enabled: cookieCache } },
-  };
-  await (await getMigrations(options)).runMigrations();
-  const { api } = betterAuth(options);
+  const { betterAuthOn } = await import('../support/better-auth.js');
+  const { api } = await betterAuthOn(file, { session: { cookieCache: { enabled: cookieCache } } });
 
   const app = express();
   app.get('/me', async (req, res) => {

@@ -1,7 +1,7 @@
 import express from 'express';
 import session from 'express-session';
 import { Passport } from 'passport';
-import { userIdSessions } from '#signin';
+import { setUpSignIn, userIdSessions } from '#signin';
 
 export const SECRET = 'a secret of 32 bytes or more, for benchmarks';
 export const DAY_MS = 24 * 60 * 60 * 1000;
@@ -25,17 +25,18 @@ export class MapStore extends session.Store {
   }
 }
 
-/** Express, express-session and Passport. A `peer` gets the serializers of Passport's own guide. */
-export function passportApp({ store = new MapStore(), findUser = (id) => ({ id }), peer = false }) {
+/**
+ * Express, express-session and Passport. `setUp` has more options for `setUpSignIn`. Without it the
+ * app uses `userIdSessions`, or as a `peer` the serializers of Passport's own guide.
+ */
+export function passportApp({ store = new MapStore(), findUser = (id) => ({ id }), peer, setUp }) {
   const passport = new Passport();
-  const { serialize, deserialize } = peer
-    ? {
-        serialize: (user, done) => done(null, user.id),
-        deserialize: (id, done) => done(null, findUser(id)),
-      }
-    : userIdSessions({ findUser });
-  passport.serializeUser(serialize);
-  passport.deserializeUser(deserialize);
+  if (setUp) setUpSignIn(passport, { findUser, ...setUp });
+  else {
+    const { serialize, deserialize } = (peer ? guideSerializers : userIdSessions)({ findUser });
+    passport.serializeUser(serialize);
+    passport.deserializeUser(deserialize);
+  }
 
   const cookie = { maxAge: DAY_MS };
   const app = express().use(
@@ -44,5 +45,10 @@ export function passportApp({ store = new MapStore(), findUser = (id) => ({ id }
   );
   return { app, passport, store };
 }
+
+const guideSerializers = ({ findUser }) => ({
+  serialize: (user, done) => done(null, user.id),
+  deserialize: (id, done) => done(null, findUser(id)),
+});
 
 export const showUser = (req, res) => res.json({ id: req.user.id });

@@ -3,13 +3,16 @@ import { Agent, request } from 'node:http';
 const TIMEOUT_MS = 300_000;
 const agent = new Agent({ keepAlive: true });
 
-/** One request, a POST if it has a `form`. Gives `{ status, location, cookie, text }`. */
-export function send(url, { cookie, form } = {}) {
+/** One request, a POST if it has a `form` or `json`. Gives `{ status, location, cookie, text }`. */
+export function send(url, { cookie, form, json, origin } = {}) {
+  const body = form ? String(new URLSearchParams(form)) : JSON.stringify(json);
   const headers = {
     ...(cookie && { cookie }),
     ...(form && { 'content-type': 'application/x-www-form-urlencoded' }),
+    ...(json && { 'content-type': 'application/json' }),
+    ...(origin && { origin }),
   };
-  const options = { method: form ? 'POST' : 'GET', headers, agent, timeout: TIMEOUT_MS };
+  const options = { method: body ? 'POST' : 'GET', headers, agent, timeout: TIMEOUT_MS };
   return new Promise((resolve, reject) => {
     const outgoing = request(url, options, (reply) => {
       let text = '';
@@ -19,13 +22,14 @@ export function send(url, { cookie, form } = {}) {
       reply.on('end', () => resolve({ status: reply.statusCode, location, cookie, text }));
     });
     outgoing.on('timeout', () => outgoing.destroy(new Error(`No answer from ${url}`)));
-    outgoing.on('error', reject).end(form && String(new URLSearchParams(form)));
+    outgoing.on('error', reject).end(body);
   });
 }
 
 /** A figure counts only if the reply names the right user. */
 export function checkSignedIn({ status, text }, id) {
-  if (status === 200 && String(JSON.parse(text).id) === String(id)) return;
+  const reply = status === 200 && JSON.parse(text);
+  if (reply && String((reply.user ?? reply).id) === String(id)) return;
   throw new Error(`Not signed in as ${id}: ${status} ${text.slice(0, 500)}`);
 }
 
@@ -40,14 +44,18 @@ export async function repeat(count, concurrency, work) {
   return results;
 }
 
-/** Asks once for each `{ id, cookie }`. Gives the server's CPU microseconds per request. */
-export async function cpuPerRequest(server, visitors) {
+/** Does `work` for each item, ten at once. Gives the server's CPU microseconds for each. */
+export async function cpuForEach(server, items, work) {
   const before = await server.cpu();
-  await repeat(visitors.length, 10, async (index) => {
-    const { id, cookie } = visitors[index];
-    checkSignedIn(await send(`${server.url}/me`, { cookie }), id);
-  });
-  return ((await server.cpu()) - before) / visitors.length;
+  await repeat(items.length, 10, (index) => work(items[index]));
+  return ((await server.cpu()) - before) / items.length;
+}
+
+/** Asks for `/me` once for each `{ id, cookie }`. */
+export function cpuPerRequest(server, visitors) {
+  return cpuForEach(server, visitors, async ({ id, cookie }) =>
+    checkSignedIn(await send(`${server.url}/me`, { cookie }), id),
+  );
 }
 
 /** Logs in users 0 to `count - 1` at servers/signed-in.js. Gives `{ id, cookie }` for each. */

@@ -1,7 +1,7 @@
 /** For a slow or busy machine. */
 const MAX_ROUNDS = process.argv.includes('--quick') ? 3 : Infinity;
 
-function median(values) {
+export function median(values) {
   const sorted = values.toSorted((one, other) => one - other);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
