@@ -87,8 +87,10 @@ export class Throttle {
   }
 }
 
+/** Apps and databases take such spellings for one name, so each must not bring guesses of its own. */
 function fold(username: string): string {
-  return username.normalize('NFKC').trim().toLowerCase();
+  const visible = username.replace(/\p{DI}/gu, '').normalize('NFKC');
+  return visible.replace(/\s+/g, ' ').replace(/[‘’]/g, "'").trim().toLowerCase();
 }
 
 function eraKeyOf(name: string): string {

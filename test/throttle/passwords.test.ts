@@ -88,6 +88,13 @@ describe('the password throttle', () => {
         expect(await guessesLeft(strategy)).to.equal(2);
       });
 
+      it('counts together names that differ in spacing, invisible marks or apostrophes', async () => {
+        const names = ["Ann O'Neil", "Ann \t O'Neil", "An\u200cn O'Neil", 'Ann O’Neil'];
+        const outcomes = await repeat(12, (index) => guess(strategy, undefined, names[index % 4]));
+        expect(outcomes).to.eql({ bad_credentials: 10, throttled: 2 });
+        expect((await guess(strategy, undefined, "AnnO'Neil")).code).to.equal('bad_credentials');
+      });
+
       it("forgives an address's failures in both counts on success", async () => {
         await repeat(9, () => guess(strategy));
         await signIn(strategy);
