@@ -1,4 +1,3 @@
-import type { Request } from 'express';
 import { toError } from '../lib/errors.js';
 import { addressIn } from '../lib/factors/email/address.js';
 import { CODE_LIFETIME_S, Codes, takeTry, type CodeRecord } from '../lib/factors/email/codes.js';
@@ -13,16 +12,14 @@ import {
 } from '../lib/hosts/index.js';
 import { identityOf } from '../lib/oauth/identity.js';
 import {
-  absoluteURL,
-  callable,
-  checkOptions,
-  optional,
-  protective,
-  secretKey,
-  secretKeys,
-} from '../lib/options.js';
+  emailSettingsFrom,
+  type EmailIdentity,
+  type EmailOptions,
+  type EmailSettings,
+  type EmailToSend,
+} from '../lib/passport/email-options.js';
 import { FactorStrategy } from '../lib/passport/factor-strategy.js';
-import { withRequest, type Identity } from '../lib/passport/identity.js';
+import { withRequest } from '../lib/passport/identity.js';
 import {
   checkMayLink,
   isAuthorizeRoute,
@@ -39,54 +36,12 @@ import { Refused, withDetails } from '../lib/refusals.js';
 import { isSessionOwner } from '../lib/session/owner.js';
 import { appStateFrom, type Pending, type PendingKind } from '../lib/session/pending.js';
 import { returnPathOf } from '../lib/session/return-path.js';
-import {
-  MailThrottle,
-  mailThrottleOption,
-  type EmailThrottleOptions,
-} from '../lib/throttle/mails.js';
+import { MailThrottle, type EmailThrottleOptions } from '../lib/throttle/mails.js';
 import { SpentAnywhere, SpentHere, spendOn, type SingleUse } from '../lib/throttle/single-use.js';
 import { textOf } from '../lib/values.js';
 import { checkVerify, runVerify, type Verify } from '../lib/verify.js';
 
-export type { EmailThrottleOptions };
-
-/** What `send` is to put in a mail. */
-export interface EmailToSend {
-  /** One plain address, in lower case. */
-  to: string;
-  /** Eight capital letters. They work for 10 minutes, in the browser that asked for them. */
-  code: string;
-  /** `callbackURL`, with the code in its query. */
-  url: string;
-  /** `link` if a user who is signed in is adding this address to their account. */
-  purpose: 'sign-in' | 'link';
-  /** The host's request, which may have been answered already. Not enumerable. */
-  req: Request;
-}
-
-/** Whose address was proved, as verify gets it. Find the user by `key`. */
-export interface EmailIdentity extends Identity {
-  /** The address, in lower case and with its domain in punycode. It is never a pseudonym. */
-  address: string;
-}
-
-/** The options of `EmailStrategy`. */
-export interface EmailOptions {
-  /** 32 bytes or more, for the codes' hashes. In a list, the first hashes and all of them check. */
-  secret: string | Uint8Array | readonly (string | Uint8Array)[];
-  /** The absolute URL of your page with the form for the code. */
-  callbackURL: string;
-  /** Sends the mail, and throws or rejects if it cannot. The reply does not wait for it. */
-  send: (mail: EmailToSend) => unknown;
-  /** Other limits on mails or shared counts, or `false` for no limit. */
-  throttle?: EmailThrottleOptions | false | undefined;
-  /** 32 bytes or more. Replaces the address in `id` and `key` by a keyed digest. */
-  pseudonymSecret?: string | Uint8Array;
-}
-
-interface EmailSettings extends EmailOptions {
-  secret: Uint8Array[];
-}
+export type { EmailIdentity, EmailOptions, EmailThrottleOptions, EmailToSend };
 
 /** A code that this browser has asked for. */
 interface PendingCode extends Pending, CodeRecord {
@@ -121,14 +76,8 @@ export class EmailStrategy extends FactorStrategy {
   readonly [CHECKS_LINKS]: boolean = true;
 
   constructor(options: EmailOptions, verify: Verify<EmailIdentity>) {
-    const settings = checkOptions<EmailSettings>('EmailStrategy', options, {
-      secret: secretKeys,
-      callbackURL: absoluteURL,
-      send: callable,
-      throttle: optional(mailThrottleOption),
-      pseudonymSecret: protective(secretKey),
-    });
     super('email');
+    const settings = emailSettingsFrom(options);
     defineHidden(this, 'emailSettings', settings); // So that a log shows no secret.
     this.verifyAddress = checkVerify('EmailStrategy', verify);
     this.emailCodes = new Codes(settings.secret);
