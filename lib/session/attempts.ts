@@ -33,7 +33,7 @@ export class Attempts {
 
   constructor(
     private readonly req: SignInRequest,
-    sealing: Sealing | undefined,
+    private readonly sealing: Sealing | undefined,
     /** For a cookie that anyone could have sealed: what may be believed of an attempt, if anything. */
     private readonly sift: (attempt: PendingAttempt) => PendingAttempt | [] = (it) => it,
   ) {
@@ -48,9 +48,9 @@ export class Attempts {
 
   /** Whether the request came without the cookie that would lead to any attempt. */
   get isCookieMissing(): boolean {
-    const { req } = this;
-    if (findSession(req)) return isNewSession(req);
-    return ![ATTEMPTS, PREFETCHES].some((kind) => hasSealedCookie(req, kind));
+    const { req, sealing } = this;
+    if (!sealing || findSession(req)) return isNewSession(req);
+    return ![ATTEMPTS, PREFETCHES].some((kind) => hasSealedCookie(req, kind, sealing));
   }
 
   live(): PendingAttempt[] {

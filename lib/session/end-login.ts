@@ -22,7 +22,7 @@ export async function endLogin(req: SignInRequest, all = false): Promise<void> {
   const wasSignedIn = currentUser(req) !== undefined;
   setUser(req, null);
   const session = findSession(req);
-  if (!session) return endWithoutSession(req);
+  if (!session) return endWithoutSession(req, all);
   // Renewing a blank session would only store one.
   const isBlank = isNewSession(req) && entriesOf(session).every(([key]) => key === 'cookie');
   if (isBlank && !wasSignedIn) return;
@@ -40,12 +40,12 @@ export async function endLogin(req: SignInRequest, all = false): Promise<void> {
   if (keepsSomething) await save(req);
 }
 
-function endWithoutSession(req: SignInRequest): void {
+function endWithoutSession(req: SignInRequest, all: boolean): void {
   if (isSessionMissing(req)) {
     throw misconfigured(
       'Nobody was signed out, because this request has a session cookie but no session. Check ' +
         'that the session store is connected, and that its middleware comes before this route.',
     );
   }
-  clearSealedCookies(req);
+  clearSealedCookies(req, all);
 }

@@ -18,6 +18,7 @@ import {
   type PendingKind,
   type Place,
 } from './pending.js';
+import { nextTurnOf } from './turns.js';
 
 /** How the cookies of one request are sealed. */
 export interface Sealing {
@@ -26,8 +27,12 @@ export interface Sealing {
   isSecure: boolean;
 }
 
-/** Tabs that open in the same instant all see the same free names, so they take turns at them. */
-let turn = 0;
+/** How long a cookie outlives its entry, so that a slow visitor still finds the way back. */
+const WAY_BACK_MS = 60 * 60 * 1000;
+
+const COOKIE_NAME = new RegExp(
+  `^(?:__Host-)?signin\\.(?:${PENDING_NAMES.join('|')})(?:\\.(?<instance>[\\w-]+))?\\.\\d+$`,
+);
 
 /** The request's cookies, with the changes that its response will make. */
 const jars = new RequestSlot<Map<string, string>>();
@@ -43,17 +48,18 @@ export function pendingIn<Entry extends Pending>(
     : pendingInSession(req, kind);
 }
 
-/** Clears every cookie in which the request's Passport keeps something pending. */
-export function clearSealedCookies(req: SignInRequest): void {
-  const names = PENDING_NAMES.map((name) => nameFor(req, name));
+/** Clears the cookies in which the request's Passport keeps what is pending. `all` adds others'. */
+export function clearSealedCookies(req: SignInRequest, all = false): void {
   for (const name of [...jarOf(req).keys()]) {
-    if (names.includes(name.replace(/^__Host-|\.\d$/g, ''))) setCookie(req, name, undefined);
+    const parts = COOKIE_NAME.exec(name)?.groups;
+    if (parts && (all || parts.instance === instanceOf(req))) setCookie(req, name, undefined);
   }
 }
 
 /** Whether the request came with a cookie of this kind, readable or not. */
-export function hasSealedCookie(req: SignInRequest, kind: PendingKind): boolean {
-  return cookiesOf(req).some(([name]) => name.includes(`${nameFor(req, kind.name)}.`));
+export function hasSealedCookie(req: SignInRequest, kind: PendingKind, sealing: Sealing): boolean {
+  const names = namesFor(req, kind, sealing);
+  return cookiesOf(req).some(([name]) => names.includes(name));
 }
 
 class SealedCookies implements Place {
@@ -67,9 +73,7 @@ class SealedCookies implements Place {
     private readonly sealing: Sealing,
   ) {
     this.boundTo = nameFor(req, kind.name);
-    // The prefix keeps another subdomain, or plain HTTP, from planting one.
-    const start = (sealing.isSecure ? '__Host-' : '') + this.boundTo;
-    this.names = Array.from({ length: kind.limit }, (_, slot) => `${start}.${slot}`);
+    this.names = namesFor(req, kind, sealing);
   }
 
   read(): unknown[] {
@@ -98,28 +102,37 @@ class SealedCookies implements Place {
 
   private add(entry: Pending, staying: Held[]): void {
     const value = this.valueFor(entry);
-    const isFull = (): boolean =>
-      staying.length >= this.names.length ||
-      sum([...staying, { value }].map((it) => this.sizeOf(it.value))) > this.kind.bytes;
-    while (staying.length > 0 && isFull()) setCookie(this.req, staying.shift()!.name, undefined);
-
-    const free = this.names.filter((name) => !staying.some((held) => held.name === name));
-    const name = free[turn++ % free.length]!;
-    setCookie(this.req, name, value, entry.expires);
+    while (staying.length > 0 && this.freeNamesFor(value, staying).length === 0) {
+      setCookie(this.req, staying.shift()!.name, undefined);
+    }
+    const free = this.freeNamesFor(value, staying);
+    const name = free[nextTurnOf(this.req) % free.length]!;
+    setCookie(this.req, name, value, entry.expires + (entry.returnTo ? WAY_BACK_MS : 0));
     staying.push({ name, value, entry });
   }
 
-  /** Oldest first. */
+  /** No more than there is room to fill, since other tabs may be filling them at this moment. */
+  private freeNamesFor(value: string, staying: Held[]): string[] {
+    const room = this.kind.bytes - sum(staying.map((held) => this.sizeOf(held.value)));
+    const free = this.names.filter((name) => !staying.some((held) => held.name === name));
+    return free.filter((_, index) => (index + 1) * this.sizeOf(value) <= room);
+  }
+
+  /** Oldest first, after any that are damaged. */
   private held(): Held[] {
     const jar = jarOf(this.req);
     const held = this.names.flatMap((name) => {
       const value = jar.get(name);
-      if (value === undefined) return [];
-      const [expires, sealed, ...rest] = value.split('.');
-      const opened = this.sealing.sealer.open(sealed, `${this.boundTo}.${expires}`);
-      return { name, value, entry: rest.length > 0 ? undefined : opened };
+      return value === undefined ? [] : { name, value, entry: this.entryIn(value) };
     });
-    return held.sort((one, other) => (one.value < other.value ? -1 : 1));
+    const expiryOf = ({ value }: Held): number => parseInt(value) || 0;
+    return held.sort((one, other) => expiryOf(one) - expiryOf(other));
+  }
+
+  private entryIn(value: string): unknown {
+    const [expires, sealed, ...rest] = value.split('.');
+    if (rest.length > 0 || this.sizeOf(value) > this.kind.bytes) return undefined;
+    return this.sealing.sealer.open(sealed, `${this.boundTo}.${expires}`);
   }
 
   /** It starts with the expiry, so that the oldest is known without a key. */
@@ -141,6 +154,12 @@ interface Held {
 
 function nameFor(req: SignInRequest, kind: PendingName): string {
   return ['signin', kind, instanceOf(req)].filter(Boolean).join('.');
+}
+
+function namesFor(req: SignInRequest, kind: PendingKind, { isSecure }: Sealing): string[] {
+  // The prefix keeps another subdomain, or plain HTTP, from planting one.
+  const start = (isSecure ? '__Host-' : '') + nameFor(req, kind.name);
+  return Array.from({ length: kind.limit }, (_, slot) => `${start}.${slot}`);
 }
 
 function jarOf(req: SignInRequest): Map<string, string> {
