@@ -3,22 +3,24 @@ import { Eta } from 'eta';
 import express, { type RequestHandler } from 'express';
 import session from 'express-session';
 import helmet from 'helmet';
-import { createAuth } from './auth.js';
-import { requireFormToken } from './csrf.js';
+import { returnPathOf, sameOriginOnly } from 'passport-signin';
+import { createAuth, type Auth } from './auth.js';
+import { createChanges, type Changes } from './changes.js';
+import { rememberDevice } from './devices.js';
 import { onError } from './errors.js';
-import { noticeFor, Refusal } from './messages.js';
+import { noticesFor, Refusal } from './messages.js';
 import type { Notes } from './notes.js';
 import type { Provider } from './providers.js';
-import { apiPaths, apiRoutes, sendRefusal } from './routes/api.js';
+import { apiPaths, apiRoutes, readJSON, sendRefusal } from './routes/api.js';
 import { noteRoutes } from './routes/notes.js';
+import { passwordRoutes } from './routes/password.js';
 import { profileRoutes } from './routes/profile.js';
+import { providerRoutes } from './routes/providers.js';
 import { signInRoutes } from './routes/sign-in.js';
 import type { Sessions } from './sessions.js';
 import { isLoopback, type Settings } from './settings.js';
 import { timeOf } from './text.js';
 import type { Users } from './users.js';
-
-const TWO_WEEKS_MS = 14 * 24 * 60 * 60 * 1000;
 
 export interface Services {
   settings: Settings;
@@ -30,9 +32,14 @@ export interface Services {
   providers: Provider[];
 }
 
+/** What each file in routes/ is given. */
+export type Context = Services & Auth & { changes: Changes };
+
 export function createApp(services: Services) {
-  const { secure, sessionSecret, trustProxy } = services.settings;
+  const { secure, sessionSecret, trustProxy, ownOrigins } = services.settings;
   const auth = createAuth(services);
+  const { passport } = auth;
+  const context = { ...services, ...auth, changes: createChanges(services, auth) };
   const app = express().set('trust proxy', trustProxy);
 
   const views = join(import.meta.dirname, 'views');
@@ -41,14 +48,13 @@ export function createApp(services: Services) {
   app.set('views', views).set('view engine', 'eta');
   app.locals.timeOf = timeOf;
 
-  const directives = {
-    // Browsers apply it to a form's redirects too, and linking goes wherever the provider leads.
-    formAction: null,
-    upgradeInsecureRequests: secure ? [] : null,
-  };
-  app.use(helmet({ contentSecurityPolicy: { directives }, strictTransportSecurity: secure }));
-  app.use(express.static(join(import.meta.dirname, 'public')));
-  app.use(keepCookieReachable(services));
+  app.use(securityHeaders(secure), express.static(join(import.meta.dirname, 'public')));
+  app.use(noStore, keepCookieReachable(services));
+  // This is why no form needs a CSRF token.
+  app.use(sameOriginOnly({ trustedOrigins: ownOrigins, failWithError: true }));
+  // Bodies are read before the session, so that a slow upload cannot outlast a sign-out.
+  app.post(apiPaths, readJSON);
+  app.use(express.urlencoded());
 
   app.use(
     session({
@@ -58,28 +64,63 @@ export function createApp(services: Services) {
       resave: false,
       saveUninitialized: false,
       // Not 'strict', which would withhold the cookie when a provider sends the visitor back.
-      cookie: { httpOnly: true, sameSite: 'lax', secure, maxAge: TWO_WEEKS_MS },
+      cookie: { httpOnly: true, sameSite: 'lax', secure },
     }),
-    auth.passport.session(),
-    (req, res, next) => {
-      res.set('Cache-Control', 'no-store');
-      Object.assign(res.locals, { user: req.user, ...noticeFor(req.query.notice) });
-      next();
-    },
+    passport.session(),
+    rememberDevice(auth),
   );
 
-  app.use(apiRoutes(services, auth));
+  app.use(apiRoutes(context));
   app.use(apiPaths, onError(sendRefusal));
 
-  app.use(requireFormToken);
+  app.use(prepareViews);
+  // Someone who posts a form believes that they are signed in, so they are told that they are not.
+  const failureRedirect = '/login?notice=session_ended';
+  app.post(
+    ['/notes{/*rest}', '/profile{/*rest}'],
+    passport.authenticate('signed-in', { failureRedirect }),
+  );
+  app.use(['/notes', '/profile'], passport.authenticate('signed-in'));
+
   app.get('/', (req, res) => res.redirect(req.user ? '/notes' : '/login'));
-  app.use(signInRoutes(services, auth));
-  app.use('/notes', noteRoutes(services, auth));
-  app.use('/profile', profileRoutes(services, auth));
+  app.use(signInRoutes(context), passwordRoutes(context), providerRoutes(context));
+  app.use(noteRoutes(context), profileRoutes(context));
   app.use((_req, _res, next) => next(new Refusal('not_found')));
   app.use(onError((_req, res, refusal) => res.render('error', { refusal })));
   return app;
 }
+
+function securityHeaders(secure: boolean): RequestHandler {
+  const directives = {
+    // Browsers apply it to a form's redirects too, and those go wherever a provider leads.
+    formAction: null,
+    upgradeInsecureRequests: secure ? [] : null,
+  };
+  return helmet({
+    contentSecurityPolicy: { directives },
+    strictTransportSecurity: secure,
+    // Under helmet's default, our own forms would say "Origin: null", and not name their page.
+    referrerPolicy: { policy: 'same-origin' },
+  });
+}
+
+const noStore: RequestHandler = (_req, res, next) => {
+  res.set('Cache-Control', 'no-store');
+  next();
+};
+
+/** What every page may show, or pass on to the next. */
+const prepareViews: RequestHandler = (req, res, next) => {
+  const returnTo = returnPathOf(req) ?? '';
+  Object.assign(res.locals, noticesFor(req), {
+    user: req.user,
+    returnTo,
+    query: returnTo && `?${new URLSearchParams({ returnTo })}`,
+    // So that signing in again does not undo "Keep me signed in".
+    isRemembered: Boolean(req.user && req.session.cookie.maxAge),
+  });
+  next();
+};
 
 /** Catches the two usual ways to end up without the session cookie. */
 function keepCookieReachable({ url, settings }: Services): RequestHandler {

@@ -1,10 +1,11 @@
 import { appendFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
+import { fold } from './names.js';
 import { Notes } from './notes.js';
 import { Users } from './users.js';
 
 // AUTOINCREMENT never reuses an ID, so a deleted user's sessions cannot become someone else's.
-const SCHEMA = `
+const FIRST_TABLES = `
   CREATE TABLE IF NOT EXISTS users (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     username TEXT,
@@ -26,10 +27,27 @@ const SCHEMA = `
   CREATE INDEX IF NOT EXISTS notesByUser ON notes (userId);
 `;
 
+// A name whose new form is taken keeps its old one, so both of those users can still sign in.
+const REFOLD_NAMES = `
+  UPDATE OR IGNORE users SET foldedName = fold(username) WHERE username IS NOT NULL;
+`;
+
+/** Each runs once, in order, and the file's `user_version` counts them. Only ever add to the end. */
+const MIGRATIONS = [FIRST_TABLES, REFOLD_NAMES];
+
 export function openDatabase(path: string) {
   appendFileSync(path, '', { mode: 0o600 }); // SQLite would let anyone on the machine read it.
   const db = new Database(path);
   db.pragma('foreign_keys = ON');
-  db.exec(SCHEMA);
+  db.function('fold', fold);
+  db.transaction(migrate).immediate(db);
   return { users: new Users(db), notes: new Notes(db), close: () => db.close() };
+}
+
+function migrate(db: Database.Database): void {
+  const version = db.pragma('user_version', { simple: true }) as number;
+  // A newer version may protect accounts in ways that this one would ignore.
+  if (version > MIGRATIONS.length) throw new Error(`${db.name} needs a newer version of Notes.`);
+  for (const sql of MIGRATIONS.slice(version)) db.exec(sql);
+  db.pragma(`user_version = ${MIGRATIONS.length}`);
 }

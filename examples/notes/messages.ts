@@ -1,34 +1,28 @@
-import type { FailureCode } from 'passport-signin';
+import type { Request } from 'express';
+import { failureOf, type AnyFailure, type AnyFailureCode } from 'passport-signin';
 
-type Words = [status: number, message: string];
+declare module 'express-session' {
+  interface SessionData {
+    /** What the profile page is to confirm. */
+    change: Change;
+  }
+}
 
-const START_AGAIN: Words = [401, 'That sign-in could not be confirmed. Please try again.'];
-
-/** The library's failures, in this app's words. */
-const FAILURES: Record<FailureCode, Words> = {
-  access_denied: [401, 'Sign-in was cancelled, and nothing has changed.'],
-  session_lost: [401, 'Your browser did not keep our cookie. Allow cookies, and try again.'],
-  state_mismatch: [401, 'That sign-in has expired or was already used. Please try again.'],
-  issuer_mismatch: START_AGAIN,
-  code_rejected: START_AGAIN,
-  token_invalid: START_AGAIN,
-  not_allowed: [403, 'That account may not sign in here.'],
-  missing_credentials: [400, 'Enter your username and password.'],
-  bad_credentials: [401, 'Wrong username or password.'],
-  throttled: [429, 'Too many attempts. Wait a while, and try again.'],
-  busy: [503, 'We are very busy. Try again in a moment.'],
-  not_signed_in: [401, 'Sign in to continue.'],
-  reauthentication_required: [401, 'To make this change, sign in again first.'],
+/** Where this app prefers its own words to the library's. */
+const FAILURES: Partial<Record<AnyFailureCode, string>> = {
+  access_denied: 'Sign-in was cancelled, and nothing has changed.',
+  missing_credentials: 'Enter your username and password.',
+  busy: 'We are very busy. Try again in a moment.',
+  reauthentication_required: 'To make this change, sign in again first.',
+  cross_site: 'Requests from other sites are not accepted.',
 };
 
 const REFUSALS = {
-  ...FAILURES,
   bad_username: [400, 'A username has 1 to 100 characters, none of them invisible.'],
   bad_password: [400, 'A password has 8 to 256 characters.'],
   bad_note: [400, 'A note has 1 to 5,000 characters.'],
   bad_request: [400, 'That request could not be read.'],
-  form_expired: [403, 'That form has expired. Go back, reload the page, and try again.'],
-  cross_site: [403, 'Requests from other sites are not accepted.'],
+  session_ended: [401, 'You were signed out, so that was not saved. Sign in, and try again.'],
   not_found: [404, 'There is no such page.'],
   username_taken: [409, 'That username is taken.'],
   linked_elsewhere: [409, 'That account already belongs to another user, so it was not linked.'],
@@ -38,30 +32,42 @@ const REFUSALS = {
   json_required: [415, 'Send JSON, with the header Content-Type: application/json.'],
   server_error: [500, 'Something went wrong on our side. Try again in a moment.'],
   provider_down: [502, 'The sign-in provider is not answering properly. Try again in a moment.'],
-} satisfies Record<string, Words>;
+} satisfies Record<string, [status: number, message: string]>;
 
 const CONFIRMATIONS = {
   signed_out: 'You are signed out.',
   signed_out_everywhere: 'You are signed out everywhere.',
-  linked: 'The account is linked. You can now sign in with it.',
-  unlinked: 'The account is unlinked, and your other sessions have ended.',
-  password_saved: 'Your password is saved, and your other sessions have ended.',
 };
 
-/** A "no" whose message is for the visitor. */
+export const CHANGES = {
+  linked: 'An account was linked.',
+  unlinked: 'An account was unlinked.',
+  password_saved: 'A new password was saved.',
+};
+export type Change = keyof typeof CHANGES;
+
+/** A "no" of this app's own, whose message is for the visitor. */
 export class Refusal extends Error {
   readonly status: number;
 
-  constructor(readonly code: keyof typeof REFUSALS) {
-    super(REFUSALS[code][1]);
+  constructor(
+    readonly code: keyof typeof REFUSALS,
+    message?: string,
+  ) {
+    super(message ?? REFUSALS[code][1]);
     this.status = REFUSALS[code][0];
   }
 }
 
-/** A page's `?notice=` is a code, so no link can put words of its own on the page. */
-export function noticeFor(code: unknown): { problem?: string; confirmation?: string } {
+export const wordsFor = ({ code, message }: AnyFailure) => FAILURES[code] ?? message;
+
+/** A page's `?failure=` and `?notice=` are codes, so no link can put words of its own on it. */
+export function noticesFor(req: Request): { problem?: string; confirmation?: string } {
+  const failure = failureOf(req);
+  if (failure) return { problem: wordsFor(failure) };
+  const { notice } = req.query;
   return {
-    problem: Object.entries(REFUSALS).find(([it]) => it === code)?.[1][1],
-    confirmation: Object.entries(CONFIRMATIONS).find(([it]) => it === code)?.[1],
+    problem: Object.entries(REFUSALS).find(([code]) => code === notice)?.[1][1],
+    confirmation: Object.entries(CONFIRMATIONS).find(([code]) => code === notice)?.[1],
   };
 }

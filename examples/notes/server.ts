@@ -1,9 +1,10 @@
 import { readEnvFile } from './env-file.js';
-import { readSettings } from './settings.js';
+import { readSettings, SETTING_NAMES } from './settings.js';
 import { startNotes } from './start.js';
 
 try {
-  const { url, providers } = await startNotes(readSettings(readEnvFile('.env'), process.env));
+  const file = readEnvFile('.env', SETTING_NAMES);
+  const { url, providers } = await startNotes(readSettings(file, process.env));
   console.log(`Notes is at ${url}`);
   const mocked = providers.filter(({ isMock }) => isMock).map(({ label }) => label);
   if (mocked.length > 0) {

@@ -5,6 +5,13 @@ import { join } from 'node:path';
 
 type Env = NodeJS.Dict<string>;
 
+/** Every setting, so that a misspelt one in .env is noticed. */
+export const SETTING_NAMES = [
+  ...['GOOGLE', 'GITHUB', 'GITLAB'].flatMap((it) => [`${it}_CLIENT_ID`, `${it}_CLIENT_SECRET`]),
+  ...['NODE_ENV', 'HOST', 'PORT', 'BASE_URL', 'TRUST_PROXY'],
+  ...['SESSION_SECRET', 'DATA_DIR', 'REDIS_URL'],
+];
+
 export type Settings = ReturnType<typeof readSettings>;
 
 export const isLoopback = (hostname: string) => /^(localhost|127\.0\.0\.1|\[::1\])$/.test(hostname);
@@ -56,6 +63,8 @@ export function readSettings(...sources: Env[]) {
     host: HOST,
     port: Number(PORT),
     baseURL,
+    /** Lets our own pages post through a proxy that changes the Host header. */
+    ownOrigins: baseURL ? [baseURL] : [],
     secure: production || isHTTPS,
     trustProxy,
     dataDir: DATA_DIR,

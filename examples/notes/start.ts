@@ -24,14 +24,6 @@ export async function startNotes(settings: Settings) {
 
   // The callback URLs hold the port, which may be known only now.
   const server = createServer();
-  await once(server.listen(settings.port, host), 'listening');
-  const { port } = server.address() as AddressInfo;
-  if (!settings.baseURL) address.port = String(port);
-  const url = address.origin;
-
-  const providers = providersFor(clients, mock);
-  server.on('request', createApp({ ...database, settings, url, sessions, providers }));
-
   async function close() {
     server.close();
     server.closeAllConnections();
@@ -39,6 +31,16 @@ export async function startNotes(settings: Settings) {
     sessions.close();
     database.close();
   }
+  await once(server.listen(settings.port, host), 'listening').catch(async (error) => {
+    await close();
+    throw new Error(whyNotListening(error, settings));
+  });
+  const { port } = server.address() as AddressInfo;
+  if (!settings.baseURL) address.port = String(port);
+  const url = address.origin;
+
+  const providers = providersFor(clients, mock);
+  server.on('request', createApp({ ...database, settings, url, sessions, providers }));
   return { url, port, providers, mock, close };
 }
 
@@ -46,4 +48,12 @@ export async function startNotes(settings: Settings) {
 function nameOf(host: string): string {
   if (['127.0.0.1', '::1', '0.0.0.0', '::'].includes(host)) return 'localhost';
   return isIPv6(host) ? `[${host}]` : host;
+}
+
+function whyNotListening({ code }: NodeJS.ErrnoException, { host, port }: Settings): string {
+  if (code === 'EADDRINUSE') {
+    return `Port ${port} is taken. Stop the program that uses it, or set PORT to another number.`;
+  }
+  if (code === 'EACCES') return `Port ${port} is not allowed. Set PORT to a number above 1023.`;
+  return `HOST must be an address of this machine, such as 127.0.0.1. ${host} gave ${code}.`;
 }

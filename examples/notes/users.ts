@@ -1,5 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import { Refusal } from './messages.js';
+import { fold, formerFold } from './names.js';
 import type { Provider } from './providers.js';
 
 export interface User {
@@ -11,11 +12,6 @@ export interface User {
   stamp: string;
 }
 
-const NEW_STAMP = 'stamp = hex(randomblob(16))';
-
-/** `Ada` and `ada` are one name. */
-const fold = (username: string) => username.normalize('NFKC').trim().toLowerCase();
-
 export class Users {
   constructor(private readonly db: Database) {}
 
@@ -24,7 +20,8 @@ export class Users {
   }
 
   byName(username: string) {
-    return this.one('SELECT * FROM users WHERE foldedName = ?', fold(username));
+    const sql = 'SELECT * FROM users WHERE foldedName = ?';
+    return this.one(sql, formerFold(username)) ?? this.one(sql, fold(username));
   }
 
   create(username: string, passwordHash: string): User {
@@ -32,12 +29,12 @@ export class Users {
     return this.one(`${sql} RETURNING *`, username, fold(username), passwordHash)!;
   }
 
-  /** Ends the user's sessions. Gives nothing if they had been ended since `user` was read. */
-  setPassword({ id, stamp }: User, username: string, passwordHash: string) {
-    return this.one(
-      `UPDATE users SET username = ?, foldedName = ?, passwordHash = ?, ${NEW_STAMP}
-       WHERE id = ? AND stamp = ? RETURNING *`,
-      ...[username, fold(username), passwordHash, id, stamp],
+  /** The name is only for a user who has none yet. */
+  setPassword({ id }: User, username: string, passwordHash: string): void {
+    this.one(
+      `UPDATE users SET username = coalesce(username, ?), foldedName = coalesce(foldedName, ?),
+       passwordHash = ? WHERE id = ? RETURNING *`,
+      ...[username, fold(username), passwordHash, id],
     );
   }
 
@@ -47,54 +44,50 @@ export class Users {
     this.db.prepare(sql).run(newHash, id, oldHash);
   }
 
-  renewStamp({ id }: User): void {
-    this.db.prepare(`UPDATE users SET ${NEW_STAMP} WHERE id = ?`).run(id);
+  /** Ends all of the user's sessions. */
+  renewStamp({ id }: User): User {
+    return this.one('UPDATE users SET stamp = hex(randomblob(16)) WHERE id = ? RETURNING *', id)!;
   }
 
-  /** The owner of a provider's account. One that has none goes to `linkTo`, or to a new user. */
-  ownerOf(key: string, linkTo?: User): User {
+  /** Makes a change and ends the user's sessions, or does neither. Gives the changed user. */
+  change(user: User, write: () => void): User {
     return this.atomically(() => {
-      const sql = 'SELECT users.* FROM users JOIN identities ON userId = id WHERE key = ?';
-      const owner = this.one(sql, key);
-      if (owner && linkTo && owner.id !== linkTo.id) throw new Refusal('linked_elsewhere');
-      if (owner) return owner;
-      if (linkTo) this.checkMayLink(linkTo, key);
-      const user = linkTo ?? this.one('INSERT INTO users DEFAULT VALUES RETURNING *')!;
-      this.db.prepare('INSERT INTO identities (key, userId) VALUES (?, ?)').run(key, user.id);
-      return user;
+      // `user` was read when the request began, and a slow request can outlast its session.
+      if (this.byId(user.id)?.stamp !== user.stamp) throw new Refusal('session_ended');
+      write();
+      return this.renewStamp(user);
     });
+  }
+
+  /** The user who signs in with this identity. */
+  byKey(key: string) {
+    return this.one('SELECT users.* FROM users JOIN identities ON userId = id WHERE key = ?', key);
+  }
+
+  findOrCreate(key: string): User {
+    return this.atomically(
+      () =>
+        this.byKey(key) ??
+        this.link(this.one('INSERT INTO users DEFAULT VALUES RETURNING *')!, key),
+    );
+  }
+
+  link(user: User, key: string): User {
+    if (this.byKey(key)) throw new Refusal('linked_elsewhere');
+    // One account for each provider: a second would not show on the profile page.
+    if (this.hasKeyOf(user, key.split(':')[0]!)) throw new Refusal('already_linked');
+    this.db.prepare('INSERT INTO identities (key, userId) VALUES (?, ?)').run(key, user.id);
+    return user;
+  }
+
+  unlink({ id }: User, keyPrefix: string): void {
+    const sql = 'DELETE FROM identities WHERE userId = ? AND key GLOB ?';
+    this.db.prepare(sql).run(id, `${keyPrefix}:*`);
   }
 
   /** Those of the providers that the user can sign in with. */
   linked(user: User, providers: Provider[]): Provider[] {
     return providers.filter(({ keyPrefix }) => this.hasKeyOf(user, keyPrefix));
-  }
-
-  /**
-   * Refuses unless a password, or a link to another of the providers that are on, remains. It ends
-   * the user's sessions, since some may have come through that link.
-   */
-  unlink(user: User, provider: Provider, providers: Provider[]): User {
-    return this.atomically(() => {
-      this.checkStillSignedIn(user);
-      const others = this.linked(user, providers).filter((it) => it !== provider);
-      if (!user.passwordHash && others.length === 0) throw new Refusal('last_way_in');
-      const sql = 'DELETE FROM identities WHERE userId = ? AND key GLOB ?';
-      this.db.prepare(sql).run(user.id, `${provider.keyPrefix}:*`);
-      this.renewStamp(user);
-      return this.byId(user.id)!;
-    });
-  }
-
-  /** One account for each provider: a second would not show on the profile page. */
-  private checkMayLink(user: User, key: string): void {
-    this.checkStillSignedIn(user);
-    if (this.hasKeyOf(user, key.split(':')[0]!)) throw new Refusal('already_linked');
-  }
-
-  /** `user` was read when the request began, and a slow request can outlast its session. */
-  private checkStillSignedIn({ id, stamp }: User): void {
-    if (this.byId(id)?.stamp !== stamp) throw new Refusal('not_signed_in');
   }
 
   private hasKeyOf({ id }: User, keyPrefix: string): boolean {

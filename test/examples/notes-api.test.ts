@@ -36,6 +36,31 @@ describe('notes app: JSON', () => {
     expect([unknown.status, unknown.json]).to.eql([401, wrong.json]);
   });
 
+  it('keeps the words and codes of version 0.1.0', async () => {
+    const crossSite = { headers: { origin: 'https://elsewhere.example' } };
+    const replies = [
+      await app.visitor().post('/auth/login', { json: {} }),
+      await app.visitor().logIn('ada', 'another password'),
+      await app.visitor({ accept: 'text/html' }).get('/auth/profile'),
+      await app.visitor().post('/auth/login', crossSite),
+    ];
+    expect(replies.map(({ status, json }) => [status, json])).to.eql(
+      [
+        [400, 'missing_credentials', 'Enter your username and password.'],
+        [401, 'bad_credentials', 'Wrong username or password.'],
+        [401, 'not_signed_in', 'Sign in to continue.'],
+        [403, 'cross_site', 'Requests from other sites are not accepted.'],
+      ].map(([status, code, message]) => [status, { error: { code, message } }]),
+    );
+  });
+
+  it('gives a cookie that lasts two weeks', async () => {
+    for (const reply of [await app.visitor().register('kept'), await app.visitor().logIn('kept')]) {
+      const [, expires] = /Expires=([^;]+)/.exec(reply.headers.get('set-cookie'));
+      expect((Date.parse(expires) - Date.now()) / 86_400_000).to.be.closeTo(14, 0.01);
+    }
+  });
+
   it('gives a name to one of those who race for it, however they spell it', async () => {
     const names = ['grace', 'grace', ' Grace ', 'ｇｒａｃｅ'];
     const replies = await Promise.all(names.map((name) => app.visitor().register(name)));

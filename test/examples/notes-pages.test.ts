@@ -1,7 +1,4 @@
-import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect } from 'chai';
-import { Users } from '../../examples/notes/users.js';
 import { openDatabase } from '../../examples/notes/database.js';
 import { closingAfterEach } from '../support/http.js';
 import { AS_BROWSER, catchingErrorLog, openNotes, PASSWORD } from './notes-support.js';
@@ -29,14 +26,55 @@ describe('notes app: pages over HTTP', () => {
     '/notes/1/delete',
   ];
 
-  it("refuses every form without its session's token", async () => {
-    const [, others] = /value="(\w{64})"/.exec((await app.visitor().get('/login')).text);
-    for (const path of ['/login', '/register', '/logout', ...USER_FORMS]) {
-      for (const options of [{}, { form: {} }, { form: { _csrf: others } }, { json: {} }]) {
-        const { status, text } = await ada.post(path, options);
+  it("refuses every form that another site's page has posted", async () => {
+    for (const path of ['/login', '/register', '/logout', '/auth/github', ...USER_FORMS]) {
+      for (const headers of [
+        { origin: 'https://elsewhere.example' },
+        { origin: 'null' },
+        { 'sec-fetch-site': 'same-site' },
+      ]) {
+        const { status, text } = await ada.post(path, { headers, form: { text: 'planted' } });
         expect(status, path).to.equal(403);
-        expect(text).to.include('That form has expired');
+        expect(text).to.include('Requests from other sites');
       }
+    }
+  });
+
+  it('lets its own forms name their origin, which plain HTTP relies on', async () => {
+    expect((await ada.get('/notes')).headers.get('referrer-policy')).to.equal('same-origin');
+  });
+
+  it('answers a post that holds no form', async () => {
+    for (const path of ['/notes', '/register', '/profile/password']) {
+      expect((await ada.post(path, { json: {} })).status, path).to.equal(400);
+    }
+  });
+
+  it('takes a visitor who has just signed in past the pages for signing in', async () => {
+    for (const path of ['/register', '/login']) {
+      expect((await ada.get(path)).location).to.equal('/notes');
+      expect((await ada.get(`${path}?returnTo=/profile`)).location).to.equal('/profile');
+      expect((await ada.get(`${path}?returnTo=//elsewhere.example`)).location).to.equal('/notes');
+    }
+  });
+
+  it('keeps the return path in every link between the pages for signing in', async () => {
+    for (const path of ['/register', '/login']) {
+      const { text } = await app.visitor().get(`${path}?returnTo=/profile`);
+      const links = text.split('<main')[1].match(/(?<=href=")[^"]+/g);
+      for (const link of links) expect(link).to.match(/\?returnTo=%2Fprofile$/);
+    }
+  });
+
+  it('refuses a password that is easy to guess, wherever one is set', async () => {
+    for (const password of ['password', 'PASSWORD1', '12345678', 'Lovelace-1815']) {
+      for (const path of ['/register', '/profile/password']) {
+        const { status, text } = await ada.submit(path, { username: 'lovelace-1815', password });
+        expect([status, text.includes('too easy to guess')], path).to.eql([400, true]);
+      }
+      const { json } = await app.visitor().register('lovelace-1815', password);
+      expect(json.error.code).to.equal('bad_password');
+      expect(json.error.message).to.include('too easy to guess');
     }
   });
 
@@ -47,7 +85,7 @@ describe('notes app: pages over HTTP', () => {
       expect((await app.visitor().get(path)).status).to.equal(401);
     }
     for (const path of USER_FORMS) {
-      expect((await app.visitor().submit(path)).location).to.match(/^\/login.*not_signed_in$/);
+      expect((await app.visitor().submit(path)).location).to.include('/login?notice=session_ended');
     }
   });
 
@@ -87,8 +125,8 @@ describe('notes app: pages over HTTP', () => {
 
   it('explains a callback that comes without the cookie', async () => {
     const { location } = await app.visitor().get('/auth/google');
-    const { text } = await app.visitor().answerMock({ location }, 'bob');
-    expect(text).to.include('did not keep our cookie');
+    const { text } = await app.visitor(AS_BROWSER).answerMock({ location }, 'bob');
+    expect(text).to.include('did not keep its cookie');
   });
 
   it("explains a provider's outage, and logs it", async () => {
@@ -110,7 +148,8 @@ describe('notes app: pages over HTTP', () => {
 
   it('puts no words from a link on the page', async () => {
     for (const notice of ['Call-us-now', 'constructor']) {
-      expect((await app.visitor().get(`/login?notice=${notice}`)).text).not.to.include('"notice');
+      const { text } = await app.visitor().get(`/login?notice=${notice}&failure=${notice}`);
+      expect(text).not.to.match(/class="notice[^>]*>\s*[^<\s]/);
     }
   });
 
@@ -133,19 +172,10 @@ describe('notes app: pages over HTTP', () => {
     expect([await thief.user(), (await ada.user()).providers]).to.eql([undefined, ['github']]);
   });
 
-  it('makes no link for a request that has outlasted its session', () => {
-    const db = new Database(join(app.dataDir, 'notes.db'));
-    const users = new Users(db);
-    const stale = users.ownerOf('gitlab:1');
-    users.renewStamp(stale);
-    expect(() => users.ownerOf('github:2', stale)).to.throw('Sign in');
-    db.close();
-  });
-
   it('never unlinks the last way in', async () => {
     await ada.link('gitlab', 'ada');
-    expect((await ada.submit('/profile/unlink/github')).status).to.equal(303);
-    expect((await ada.submit('/profile/unlink/gitlab')).status).to.equal(409);
+    expect((await ada.submitAndFollow('/profile/unlink/github')).text).to.include('was unlinked');
+    expect((await ada.submitAndFollow('/profile/unlink/gitlab')).text).to.include('Add another');
     const { providers } = await ada.user();
     expect(providers).to.have.length(1);
 
@@ -162,7 +192,7 @@ describe('notes app: pages over HTTP', () => {
 
   it('does not count a link to a provider that is off', async () => {
     app.sql("INSERT INTO identities VALUES ('gitlab:42', 1)"); // The real GitLab's, not the mock's.
-    expect((await ada.submit('/profile/unlink/github')).status).to.equal(409);
+    expect((await ada.submitAndFollow('/profile/unlink/github')).text).to.include('Add another');
   });
 
   it('asks for a recent login before any change to the ways in', async () => {
@@ -170,7 +200,7 @@ describe('notes app: pages over HTTP', () => {
     app.ageLogins();
     for (const path of PROFILE_FORMS) {
       const { location } = await ada.submit(path, { username: 'ada', password: PASSWORD });
-      expect(location, path).to.match(/^\/login.*reauthentication_required$/);
+      expect(location, path).to.include('/login?failure=reauthentication_required');
     }
     expect(await ada.user()).to.eql({ id: 1, username: null, providers: ['google', 'github'] });
   });
@@ -187,7 +217,7 @@ describe('notes app: pages over HTTP', () => {
     await ada.submit('/profile/password', { username: 'ada', password: PASSWORD });
     expect(await other.user()).to.equal(undefined);
     expect(await bob.user()).to.include({ id: 2 });
-    for (const path of ['/profile', '/profile/password', '/login', '/notes', '/auth/profile']) {
+    for (const path of ['/profile', '/profile/password', '/notes', '/auth/profile']) {
       const { status, text } = await ada.get(path);
       expect(status).to.equal(200);
       expect(text).not.to.include('$2b$');
@@ -202,6 +232,9 @@ describe('notes app: pages over HTTP', () => {
     const { text } = await ada.get('/profile');
     expect(text.match(/Since /g)).to.have.length(2);
     expect(text).to.include('Firefox on Android');
+    await ada.submit('/profile/password', { username: 'ada', password: PASSWORD });
+    await phone.logIn('ada');
+    expect((await ada.get('/profile')).text).to.include('not used yet');
 
     await ada.submit('/profile/sign-out-everywhere');
     expect([await ada.user(), await phone.user()]).to.eql([undefined, undefined]);
@@ -216,10 +249,11 @@ describe('notes app: users', () => {
     const { dataDir } = closing(await openNotes());
     const { users } = closing(openDatabase(`${dataDir}/notes.db`));
     const before = users.create('ada', 'first');
-    users.setPassword(before, 'ada', 'second');
+    const change = (hash) => users.change(before, () => users.setPassword(before, 'ada', hash));
+    change('second');
 
     users.replaceHash(before, 'first, rehashed', 'first');
-    expect(users.setPassword(before, 'ada', 'third')).to.equal(undefined);
+    expect(() => change('third')).to.throw('You were signed out');
     expect(users.byId(before.id).passwordHash).to.equal('second');
   });
 });

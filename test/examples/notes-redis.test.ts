@@ -38,7 +38,7 @@ describe('notes app: on Redis', function () {
 
   it('signs out everywhere through the stamp', async () => {
     const [here, there] = [await signedIn(app), await signedIn(await secondServer())];
-    await here.submit('/profile/sign-out-everywhere', {}, '/profile');
+    await here.submit('/profile/sign-out-everywhere');
     expect([await here.user(), await there.user()]).to.eql([undefined, undefined]);
   });
 

@@ -2,8 +2,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { readEnvFile } from '../../examples/notes/env-file.js';
-import { readSettings } from '../../examples/notes/settings.js';
-import { closingAfterEach } from '../support/http.js';
+import { readSettings, SETTING_NAMES } from '../../examples/notes/settings.js';
+import { closingAfterEach, serve } from '../support/http.js';
 import {
   catchingErrorLog,
   NotesVisitor,
@@ -29,6 +29,8 @@ describe('notes app: settings', function () {
     return join(folder, '.env');
   }
 
+  const readEnv = (content) => readEnvFile(saveEnv(content), ['A', 'B', 'C', 'EMPTY']);
+
   it('prints its address, and keeps a login through a restart', async () => {
     const first = await run();
     expect(first.url).to.match(/^http:\/\/localhost:\d+$/);
@@ -48,8 +50,12 @@ describe('notes app: settings', function () {
   });
 
   it('takes .env.example as no settings at all', () => {
-    const example = readEnvFile(join(import.meta.dirname, '../../.env.example'));
-    expect(example).to.include({ GITHUB_CLIENT_ID: '', PORT: '' });
+    const example = readEnvFile(
+      join(import.meta.dirname, '../../.env.example'),
+      SETTING_NAMES,
+      expect.fail,
+    );
+    expect([...Object.keys(example), 'NODE_ENV']).to.have.members(SETTING_NAMES);
     expect(settingsOf(example)).to.eql(settingsOf());
     expect(settingsOf()).to.include({ host: '127.0.0.1', port: 3000 });
   });
@@ -63,14 +69,47 @@ describe('notes app: settings', function () {
     const text = '\ufeffA=1\r\nEMPTY=\r\n  # café\r\nB = "two é" \r\nexport C=3 # three';
     const utf16 = () => Buffer.from(text, 'utf16le');
     for (const content of [text, text.replaceAll('\n', ''), utf16(), utf16().swap16()]) {
-      expect(readEnvFile(saveEnv(content))).to.eql({ A: '1', EMPTY: '', B: 'two é', C: '3' });
+      expect(readEnv(content)).to.eql({ A: '1', EMPTY: '', B: 'two é', C: '3' });
     }
   });
 
   it('names a line of .env that it cannot read, without quoting it', () => {
     for (const content of ['A=1\nB: secret', Buffer.from('A=1\nB=secrét', 'latin1')]) {
-      expect(() => readEnvFile(saveEnv(content))).to.throw(/^Line 2 of \S+ must be NAME=value/);
+      expect(() => readEnv(content)).to.throw(/^Line 2 of \S+ must be NAME=value/);
     }
+  });
+
+  it('names a line of .env whose value could be cut short or misread', () => {
+    const values = ['se#cret', '#secret', 'se #cret', '"secret', '"se"cret"', '“secret”'];
+    for (const line of [...values.map((it) => `B=${it}`), 'A=secret']) {
+      expect(() => readEnv(`A=1\n${line}`), line)
+        .to.throw(/^Line 2 of /)
+        .with.property('message')
+        .that.does.not.include('cret');
+    }
+  });
+
+  it('takes a quoted value as it stands, and lets no empty line undo it', () => {
+    const env = readEnv(`A="se#cret" #why\nB='C:\\notes "x"'\nC="C:\\new"\nA=\nEMPTY= # none`);
+    expect(env).to.eql({ A: 'se#cret', B: 'C:\\notes "x"', C: 'C:\\new', EMPTY: '' });
+  });
+
+  it('names a misspelt setting by its line, and suggests the right one', async () => {
+    saveEnv('\nSESION_SECRET=x\ngithub_client_id=x\nPROT=1\nc2VjcmV0=');
+    const { output, url } = await run();
+    expect(output).to.match(/^Line 2 of .env .* Did you mean SESSION_SECRET\?$/m);
+    expect(output).to.match(/^Line 3 of .env .* Did you mean GITHUB_CLIENT_ID\?$/m);
+    expect(output).to.match(/^Line 4 of .env .* Did you mean PORT\?$/m);
+    expect(output).to.match(/^Line 5 of .env .* See .env.example.$/m);
+    expect(output).not.to.include('c2VjcmV0');
+    expect(url).to.be.a('string');
+  });
+
+  it('says in one line what to do when its port is taken', async () => {
+    const { port } = closing(await serve(() => {}));
+    const { exitCode, output } = await run({ PORT: String(port) });
+    expect(exitCode).to.equal(1);
+    expect(output).to.match(/^Notes cannot start\. Port \d+ is taken\..* set PORT .*\n$/);
   });
 
   for (const [env, message] of [
@@ -116,11 +155,14 @@ describe('notes app: settings', function () {
     const { text, headers } = await visitor.get('/login');
     expect(app.mock).to.equal(undefined);
     expect(text.match(/Continue with \w+/g)).to.eql(['Continue with GitHub']);
-    expect(headers.get('set-cookie')).to.match(/^__Host-notes=.*HttpOnly; Secure; SameSite=Lax$/);
     expect(headers.get('content-security-policy')).to.include('upgrade-insecure-requests');
     expect((await visitor.get('/auth/google')).status).to.equal(404);
-    await visitor.register('ada');
+    const cookie = (await visitor.register('ada')).headers.get('set-cookie');
+    expect(cookie).to.match(/^__Host-notes=.*HttpOnly; Secure; SameSite=Lax$/);
     expect(await visitor.user()).to.include({ username: 'ada' });
+    // The proxy has changed the Host header, so only BASE_URL shows that this page is ours.
+    const ours = { headers: { origin: 'https://localhost' } };
+    expect((await visitor.post('/auth/login', ours)).status).to.equal(400);
   });
 
   it('tells the operator when a secure cookie cannot be set', async () => {

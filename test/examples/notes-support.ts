@@ -62,10 +62,15 @@ export async function openNotes(env = {}) {
 }
 
 export class NotesVisitor extends Visitor {
-  /** Posts a form, with the token from the page `from`. */
-  async submit(path, form = {}, from = '/register') {
-    const [, _csrf] = /name="_csrf" value="(\w+)"/.exec((await this.get(from)).text);
-    return this.post(path, { form: { _csrf, ...form } });
+  /** Posts a form, as one of the app's own pages would. */
+  submit(path, form = {}) {
+    return this.post(path, { form, headers: { ...AS_BROWSER, origin: this.site } });
+  }
+
+  /** Posts a form, and gives the page that it leads to. */
+  async submitAndFollow(path, form) {
+    const reply = await this.submit(path, form);
+    return reply.location ? this.follow(reply.location, { headers: AS_BROWSER }) : reply;
   }
 
   register(username, password = PASSWORD) {

@@ -1,16 +1,18 @@
 // The same accounts as JSON, for scripts and curl.
-import { Router, type Request, type Response } from 'express';
-import { signOut } from 'passport-signin';
-import type { Services } from '../app.js';
-import { userOf, type Auth } from '../auth.js';
-import { requireOwnJSON } from '../csrf.js';
+import express, { Router, type Request, type RequestHandler, type Response } from 'express';
+import type { Context } from '../app.js';
+import { userOf } from '../auth.js';
+import type { Problem } from '../errors.js';
 import { Refusal } from '../messages.js';
 import { register } from '../passwords.js';
 
 export const apiPaths = ['/auth/register', '/auth/login', '/auth/logout', '/auth/profile'];
 
-export function apiRoutes(services: Services, { authenticate }: Auth) {
-  const { users, providers, url } = services;
+/** A failure goes on to `sendRefusal`, which gives it this API's shape. */
+const failWithError = true;
+
+export function apiRoutes(context: Context) {
+  const { passport, users, providers } = context;
   const router = Router();
 
   /** Names each field, so that the hash and the stamp never leave the server. */
@@ -20,28 +22,40 @@ export function apiRoutes(services: Services, { authenticate }: Auth) {
     res.json({ user: { id: user.id, username: user.username, providers: linked } });
   }
 
-  router.post(apiPaths, requireOwnJSON(url));
-
-  router.post('/auth/register', async (req, res) => {
-    await register(req, services);
+  router.post('/auth/register', staySignedIn, async (req, res) => {
+    await register(req, context);
     sendUser(req, res.status(201));
   });
-
-  router.post('/auth/login', authenticate('local'), sendUser);
+  router.post(
+    '/auth/login',
+    staySignedIn,
+    passport.authenticate('local', { failWithError }),
+    sendUser,
+  );
+  router.get('/auth/profile', passport.authenticate('signed-in', { failWithError }), sendUser);
 
   router.post('/auth/logout', async (req, res) => {
-    await signOut(req);
+    await passport.signOut(req);
     res.json({ user: null });
-  });
-
-  router.get('/auth/profile', (req, res) => {
-    if (!req.user) throw new Refusal('not_signed_in');
-    sendUser(req, res);
   });
 
   return router;
 }
 
-export function sendRefusal(_req: Request, res: Response, { code, message }: Refusal) {
+/** A script has no box to tick. */
+const staySignedIn: RequestHandler = (req, _res, next) => {
+  req.body = { remember: true, ...req.body };
+  next();
+};
+
+const parseJSON = express.json({ limit: '16kb' });
+
+export const readJSON: RequestHandler = (req, res, next) => {
+  const type = req.get('content-type');
+  if (type && !/^application\/json\s*(;|$)/i.test(type)) throw new Refusal('json_required');
+  parseJSON(req, res, next);
+};
+
+export function sendRefusal(_req: Request, res: Response, { code, message }: Problem) {
   res.json({ error: { code, message } });
 }

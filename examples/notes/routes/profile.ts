@@ -1,59 +1,35 @@
-import { Router, type Request, type Response } from 'express';
-import { signOut } from 'passport-signin';
-import type { Services } from '../app.js';
-import { logIn, userOf, type Auth } from '../auth.js';
-import { onRefusal } from '../errors.js';
-import { changePassword } from '../passwords.js';
-import { textOf } from '../text.js';
+// The page that lists a user's ways to sign in and their sessions.
+import { Router } from 'express';
+import type { Context } from '../app.js';
+import { userOf } from '../auth.js';
+import { CHANGES } from '../messages.js';
 
-export function profileRoutes(services: Services, { passport, guard }: Auth) {
-  const { users, providers, sessions } = services;
-  const router = Router().use(guard());
-  // A browser that was left signed in must not be enough to take the account over.
-  const recentLogin = guard({ maxAge: 10 * 60 });
+export function profileRoutes({ passport, users, providers, sessions, changes }: Context) {
+  const router = Router();
 
-  async function showProfile(req: Request, res: Response) {
+  router.get('/profile', async (req, res) => {
     const user = userOf(req);
     const stored = (await sessions.index?.sessionsOf(user.id)) ?? [];
+    const { change, device } = req.session;
+    delete req.session.change;
     res.render('profile', {
+      confirmation: change && `${CHANGES[change]} Your other sessions have ended.`,
       providers,
       linked: users.linked(user, providers),
-      thisDevice: req.session.device,
+      hasOneWayIn: changes.countWaysIn(user) === 1,
+      thisDevice: device,
       otherDevices: stored
         .filter(({ id }) => id !== req.sessionID)
-        .flatMap((it) => it.device ?? []),
+        .map((it) => it.device ?? { label: 'Signed in, and not used yet' }),
       listsDevices: sessions.index !== undefined,
     });
-  }
-  router.get('/', showProfile);
+  });
 
-  for (const provider of providers) {
-    const { name } = provider;
-    const unlink = async (req: Request, res: Response) => {
-      const user = users.unlink(userOf(req), provider, providers);
-      await sessions.index?.destroyAllOf(user.id);
-      await logIn(req, user);
-      res.redirect(303, '/profile?notice=unlinked');
-    };
-    const link = passport.authorize(name, { returnTo: '/profile?notice=linked' });
-    router.post(`/link/${name}`, recentLogin, link);
-    router.post(`/unlink/${name}`, recentLogin, unlink, onRefusal(showProfile));
-  }
-
-  const showPassword = (req: Request, res: Response) =>
-    res.render('password', { username: textOf(req.body?.username) });
-  async function savePassword(req: Request, res: Response) {
-    await changePassword(req, services);
-    res.redirect(303, '/profile?notice=password_saved');
-  }
-  router.get('/password', recentLogin, showPassword);
-  router.post('/password', recentLogin, savePassword, onRefusal(showPassword));
-
-  router.post('/sign-out-everywhere', async (req, res) => {
+  router.post('/profile/sign-out-everywhere', async (req, res) => {
     const user = userOf(req);
     users.renewStamp(user); // This ends them, in any store.
     await sessions.index?.destroyAllOf(user.id);
-    await signOut(req);
+    await passport.signOut(req);
     res.redirect(303, '/login?notice=signed_out_everywhere');
   });
 

@@ -1,53 +1,35 @@
-import { Router, type Request, type Response } from 'express';
-import { returnPathOf, signOut } from 'passport-signin';
-import type { Services } from '../app.js';
-import { userOf, type Auth } from '../auth.js';
-import { onRefusal } from '../errors.js';
-import { register } from '../passwords.js';
-import { textOf } from '../text.js';
+// The sign-in page, and signing out.
+import { Router, type Request } from 'express';
+import { failureOf, returnPathOf } from 'passport-signin';
+import type { Context } from '../app.js';
+import { land, RECENT } from '../auth.js';
 
-export function signInRoutes(services: Services, { authenticate }: Auth) {
-  const { users, providers } = services;
+export function signInRoutes({ passport, users, providers, url }: Context) {
   const router = Router();
 
-  function showLogin(req: Request, res: Response) {
-    res.render('login', {
-      // Someone who signs in again gets only their own ways in: another would make a new account.
-      providers: req.user ? users.linked(userOf(req), providers) : providers,
-      returnTo: returnPathOf(req),
-      username: textOf(req.body?.username),
-    });
+  /** Someone who has just signed in comes here by the Back button, or after cancelling a link. */
+  function hasNothingToProve(req: Request): boolean {
+    const login = passport.loginOf(req);
+    if (!login || failureOf(req)?.code === 'reauthentication_required') return false;
+    return Date.now() - login.at.getTime() < RECENT * 1000;
   }
-  const showRegister = (req: Request, res: Response) =>
-    res.render('register', { returnTo: returnPathOf(req), username: textOf(req.body?.username) });
-  const goOn = (req: Request, res: Response) =>
-    res.redirect(303, req.authInfo?.returnTo ?? '/notes');
 
-  async function signUp(req: Request, res: Response) {
-    await register(req, services);
-    res.redirect(303, returnPathOf(req) ?? '/notes');
-  }
-  router.get('/register', showRegister);
-  router.post('/register', signUp, onRefusal(showRegister));
-
-  router.get('/login', showLogin);
-  router.post('/login', authenticate('local'), goOn, onRefusal(showLogin));
-
-  const goBack = onRefusal((req, res, { code }) => {
-    if (req.user) return res.redirect(303, `/profile?notice=${code}`);
-    const query = new URLSearchParams({
-      notice: code,
-      returnTo: req.authInfo?.returnTo ?? '/notes',
-    });
-    res.redirect(303, `/login?${query}`);
+  router.get('/login', (req, res) => {
+    if (hasNothingToProve(req)) {
+      const next = new URL(returnPathOf(req) ?? '/notes', url);
+      const failure = failureOf(req);
+      if (failure) next.searchParams.set('failure', failure.code);
+      if (failure?.retryAfter) next.searchParams.set('retryAfter', String(failure.retryAfter));
+      return res.redirect(next.pathname + next.search);
+    }
+    // Someone who signs in again gets only their own ways in: another would make a new account.
+    const user = passport.userOf(req);
+    res.render('login', { providers: user ? users.linked(user, providers) : providers });
   });
-  for (const { name } of providers) {
-    // The callback also ends a link.
-    router.get([`/auth/${name}`, `/auth/${name}/callback`], authenticate(name), goOn, goBack);
-  }
+  router.post('/login', passport.authenticate('local', land));
 
   router.post('/logout', async (req, res) => {
-    await signOut(req);
+    await passport.signOut(req);
     res.redirect(303, '/login?notice=signed_out');
   });
 

@@ -1,0 +1,51 @@
+// The fixture is the notes.db that version 0.1.0 wrote as these users signed up.
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { openDatabase } from '../../examples/notes/database.js';
+import { closingAfterEach } from '../support/http.js';
+import { openNotes, PASSWORD, scratchFolder } from './notes-support.js';
+
+const FIXTURE = join(import.meta.dirname, '../fixtures/notes/version-0.1.0.db');
+
+describe('notes app: a database of version 0.1.0', () => {
+  const closing = closingAfterEach();
+  let app, file;
+  beforeEach(async () => {
+    const { path } = closing(scratchFolder());
+    copyFileSync(FIXTURE, (file = join(path, 'notes.db')));
+    app = closing(await openNotes({ DATA_DIR: path }));
+  });
+
+  const idOf = async (...credentials) => (await app.visitor().logIn(...credentials)).json.user?.id;
+
+  it('keeps its users, links and notes', async () => {
+    const [ada, linus] = [app.visitor(), app.visitor()];
+    await ada.signInWith('github', 'ada');
+    expect(await ada.user()).to.eql({ id: 1, username: 'Ada', providers: ['github'] });
+    expect((await ada.get('/notes')).text).to.include('Buy milk\nand 語');
+    expect((await linus.signInWith('gitlab', 'linus')).text).to.include('No password here');
+    expect(await idOf('ada', PASSWORD)).to.equal(1);
+  });
+
+  it('signs in every name, also with a password that would be refused today', async () => {
+    expect(await idOf('Alan   Turing', 'password')).to.equal(5);
+    expect(await idOf('alan turing', 'password')).to.equal(5);
+    expect(await idOf('O’Brien', PASSWORD)).to.equal(6);
+    expect((await app.visitor().register('Alan Turing')).status).to.equal(409);
+  });
+
+  it('keeps two users apart whose names would be one today', async () => {
+    const grace = app.visitor();
+    await grace.logIn('Grace  Hopper', 'two spaces here');
+    await grace.submit('/profile/password', { password: PASSWORD });
+    expect(await idOf('Grace  Hopper', PASSWORD)).to.equal(3);
+    expect(await idOf('Grace Hopper', 'one space here')).to.equal(4);
+  });
+
+  it('opens again once it is migrated, but not once a newer version has changed it', () => {
+    expect(closing(openDatabase(file)).users.byId(1)).to.include({ username: 'Ada' });
+    app.sql('PRAGMA user_version = 99');
+    expect(() => openDatabase(file)).to.throw('needs a newer version');
+  });
+});
