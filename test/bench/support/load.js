@@ -10,7 +10,7 @@ export function send(url, { cookie, form, json, origin } = {}) {
     ...(cookie && { cookie }),
     ...(form && { 'content-type': 'application/x-www-form-urlencoded' }),
     ...(json && { 'content-type': 'application/json' }),
-    ...(origin && { origin }),
+    ...(origin && { origin, 'sec-fetch-site': 'same-origin' }),
   };
   const options = { method: body ? 'POST' : 'GET', headers, agent, timeout: TIMEOUT_MS };
   return new Promise((resolve, reject) => {
