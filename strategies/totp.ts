@@ -50,6 +50,7 @@ export interface TotpOptions {
 
 interface TotpSettings extends TotpOptions {
   secret: Uint8Array[];
+  records: TotpRecords<UserId>;
 }
 
 interface NewKey extends Pending {
@@ -138,6 +139,7 @@ export class TotpStrategy extends FactorStrategy {
 
   protected decide(req: SignInRequest, options: AllRouteOptions): Promise<Outcome> {
     const route = this.routeOf(req, options);
+    if (!route.setUp.settings.secondFactor) this.warnOnce(NO_GATE);
     return isAuthorizeRoute(options)
       ? this.confirmKey(route, req, options)
       : this.finishSignIn(route, req, options);
@@ -148,8 +150,6 @@ export class TotpStrategy extends FactorStrategy {
     req: SignInRequest,
     options: AllRouteOptions,
   ): Promise<Outcome> {
-    const { secondFactor } = route.setUp.settings;
-    if (!secondFactor) throw misconfigured(NO_GATE);
     const waiting = await waitingIn(route.setUp, req);
     if (!waiting) throw new Refused('state_mismatch');
     const { userId, returnTo } = waiting.pending;
@@ -157,7 +157,11 @@ export class TotpStrategy extends FactorStrategy {
       const spend = await this.authenticators.check(userId, this.codeIn(req));
       return await this.finishSecondFactor(route, req, options, waiting, spend);
     } catch (thrown) {
-      throw backToForm(thrown, { userId, returnTo, ownPage: secondFactor.url });
+      throw backToForm(thrown, {
+        userId,
+        returnTo,
+        ownPage: route.setUp.settings.secondFactor?.url,
+      });
     }
   }
 
@@ -170,7 +174,6 @@ export class TotpStrategy extends FactorStrategy {
     if (options.authInfo === false) {
       throw misconfigured('The recovery codes come in req.authInfo, so leave "authInfo" on.');
     }
-    if (!setUp.settings.secondFactor) this.warnOnce(NO_GATE);
     const user = setUp.recentUserOf(req, options);
     const userId = setUp.logins.idOf(user);
     try {
@@ -238,13 +241,13 @@ function backToForm(thrown: unknown, details: RefusalDetails): unknown {
   return withDetails(thrown, isOver ? { ...details, ownPage: undefined } : details);
 }
 
-function recordsOption(value: unknown): TotpRecords {
+function recordsOption(value: unknown): TotpRecords<UserId> {
   const { get, replace } = fieldsOf(value);
   must(
     typeof get === 'function' && typeof replace === 'function',
     'must have the functions get(userId) and replace(userId, next, previous)',
   );
-  return value as TotpRecords;
+  return value as TotpRecords<UserId>;
 }
 
 function maxAgeOption(value: unknown): number | undefined {

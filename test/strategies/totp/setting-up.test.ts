@@ -145,6 +145,27 @@ describe('setting up an authenticator app', () => {
     expect((await bob.get('/totp')).json.key).not.to.equal(key);
   });
 
+  it("can be followed by a new stamp, which ends the user's other logins but not this one", async () => {
+    const { app, visitor, key } = await begin();
+    const { passport, router } = app;
+    const elsewhere = await app.afterPassword();
+    router.post('/and-end-others', passport.authorize('totp'), async (req, res) => {
+      req.user.stamp++;
+      res.json(await passport.signIn(req, req.user));
+    });
+    router.get('/vault', passport.authenticate('signed-in', { secondFactor: true }), app.show);
+    await postCode(visitor, codeFor(key), { path: '/and-end-others' });
+    expect(resultOf(await visitor.get('/vault'))).to.equal('admitted');
+    expect(await whoIs(elsewhere)).to.equal(null);
+  });
+
+  it('forgets a key at a sign-out', async () => {
+    const { app, visitor, key } = await begin(inCookie());
+    await visitor.post('/logout');
+    await app.afterPassword('ada', visitor);
+    expect(resultOf(await confirm(visitor, codeFor(key)))).to.equal('state_mismatch');
+  });
+
   it('forgets a key an hour after it was last shown', async () => {
     const { visitor, key } = await begin({ route: { maxAge: 86_400 } });
     for (let times = 0; times < 2; times++) {
@@ -218,7 +239,5 @@ describe('setting up an authenticator app', () => {
     const { visitor, key } = await begin({ hasGate: false });
     await confirm(visitor, codeFor(key));
     expect(await warnings(/no option "secondFactor"/)).to.have.length(1);
-    const { json } = await postCode(visitor, codeFor(key, 1));
-    expect(json.error.message).to.include('no option "secondFactor"');
   });
 });
