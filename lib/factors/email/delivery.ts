@@ -1,16 +1,14 @@
-import { setImmediate } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { askApp } from '../../deadline.js';
 import { toError } from '../../errors.js';
 
 const IN_FULL = { depth: 10, maxStringLength: null, maxArrayLength: null };
 
-/**
- * Calls the app's `send` on a later turn of the event loop, so that the time of the reply tells
- * nothing of what `send` does for this address. Rejects with an error that is safe to log.
- */
+/** Calls the app's `send`, just after the reply. Rejects with an error that is safe to log. */
 export async function deliver(code: string, send: () => unknown): Promise<void> {
-  await setImmediate();
+  // The promises that lead to the reply all settle first, so `send` cannot hold it up. Any later,
+  // and a serverless host might have stopped the process.
+  await new Promise((resolve) => process.nextTick(resolve));
   try {
     await askApp('send', send);
   } catch (thrown) {
