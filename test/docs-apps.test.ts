@@ -1,0 +1,149 @@
+// Runs the whole apps that open the manual's pages, as a reader would paste them.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { expect } from 'chai';
+import { serve, Visitor } from './support/http.js';
+import { nodesOf } from './support/markdown.js';
+
+const ROOT = join(import.meta.dirname, '..');
+const AS_BROWSER = { accept: 'text/html' };
+
+/** Runs the page's first program during the calling suite. Only its port is changed. */
+function running(page) {
+  const app = { output: '' };
+  let folder, child, ended;
+
+  before(async () => {
+    const { value, lang } = (await nodesOf(join(ROOT, page))).find((it) => /^[jt]s$/.test(it.lang));
+    const { port, close } = await serve(() => {});
+    await close();
+    folder = mkdtempSync(join(tmpdir(), 'manual-app-'));
+    symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+    writeFileSync(join(folder, `app.m${lang}`), value.replaceAll('3000', port));
+    // tsx applies the project's paths only to files that its tsconfig includes.
+    const config = { extends: join(ROOT, 'tsconfig.json'), include: ['*'] };
+    const compilerOptions = { allowJs: true };
+    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ ...config, compilerOptions }));
+
+    child = spawn(process.execPath, ['--import', 'tsx', `app.m${lang}`], { cwd: folder, env: {} });
+    ended = once(child, 'close');
+    for (const stream of [child.stdout, child.stderr])
+      stream.on('data', (it) => (app.output += it));
+    app.visitor = (headers = AS_BROWSER, host = 'localhost') =>
+      new Visitor(`http://${host}:${port}`, headers);
+    const ask = () => app.visitor().get('/login');
+    while (!(await ask().catch(() => setTimeout(100)))) {
+      if (child.exitCode !== null) throw new Error(`The app has ended.\n${app.output}`);
+    }
+  });
+
+  after(async () => {
+    child?.kill();
+    await ended;
+    if (folder) rmSync(folder, { recursive: true });
+  });
+  return app;
+}
+
+const submit = (visitor, path, form) => visitor.follow(path, { method: 'POST', form });
+
+/** Opens a guarded page, follows the sign-in page's link, and gives the mock's address. */
+async function reachMock(visitor, from = '/') {
+  const [, link] = /href="(.*?)"/.exec((await visitor.follow(from)).text);
+  return (await visitor.get(link)).location;
+}
+
+/** The same things can go wrong in each app that has a provider. */
+function hasProvider(app, signedIn) {
+  it('signs in at the mock', async () => {
+    const visitor = app.visitor();
+    const { text } = await submit(visitor, await reachMock(visitor), { username: 'grace' });
+    expect(text).to.match(signedIn);
+  });
+
+  it('says why after Cancel, and after Back to the used page', async () => {
+    const visitor = app.visitor();
+    const mock = await reachMock(visitor);
+    expect((await submit(visitor, mock, { cancel: '1' })).text).to.include('was cancelled');
+    expect((await submit(visitor, mock, { username: 'grace' })).text).to.include('used already');
+  });
+
+  it('says why a sign-in that began at 127.0.0.1 cannot finish', async () => {
+    const mock = await reachMock(app.visitor(AS_BROWSER, '127.0.0.1'));
+    const { text } = await submit(app.visitor(), mock, { username: 'grace' });
+    expect(text).to.include('did not start that sign-in');
+  });
+}
+
+describe("the manual's apps", function () {
+  this.timeout(60_000);
+  const ada = { username: 'ada', password: 'correct horse' };
+
+  describe('in the README', () => hasProvider(running('README.md'), /"id":"mock-github:\d+"/));
+
+  describe('in Getting started', () => {
+    const app = running('docs/getting-started.md');
+    hasProvider(app, /You are user [\w-]{36}/);
+
+    it('returns to the guarded page, and lands on / after Back', async () => {
+      const visitor = app.visitor();
+      const mock = await reachMock(visitor, '/?tab=2');
+      expect((await submit(visitor, mock, { username: 'grace' })).url).to.match(/\/\?tab=2$/);
+      expect((await submit(visitor, mock, { username: 'grace' })).text).to.include('You are user');
+    });
+
+    it('signs in with the password, and out again', async () => {
+      const visitor = app.visitor();
+      expect((await submit(visitor, '/login', ada)).text).to.include('You are user');
+      await submit(visitor, '/logout');
+      expect((await visitor.get('/')).location).to.equal('/login?returnTo=%2F');
+    });
+  });
+
+  describe('in Setting up', () => {
+    const app = running('docs/set-up.md');
+    const password = 'a long way from home';
+
+    it('signs up, and remembers a later login', async () => {
+      const { json } = await submit(app.visitor(), '/register', { username: 'ada', password });
+      expect(json.id).to.equal('ada');
+      const form = { username: 'ada', password, remember: 'on' };
+      const { headers } = await app.visitor().post('/login', { form });
+      expect(headers.get('set-cookie')).to.include('Expires=');
+    });
+
+    it('tells a blocked user why', async () => {
+      const { text } = await submit(app.visitor(), '/register', { username: 'mallory', password });
+      expect(text).to.include('This account may not sign in here.');
+    });
+  });
+
+  describe('in Failures', () => {
+    const app = running('docs/failures.md');
+    const form = { ...ada, password: 'wrong' };
+
+    it('tells a browser on the page, and a script in JSON', async () => {
+      const message = 'Wrong username or password.';
+      expect((await submit(app.visitor(), '/login', form)).text).to.include(message);
+      const { status, json } = await submit(app.visitor({}), '/login', form);
+      expect([status, json]).to.eql([401, { code: 'bad_credentials', message }]);
+    });
+  });
+
+  describe('in Without a session', () => {
+    const app = running('docs/without-a-session.md');
+    hasProvider(app, /"id":"mock-github:\d+"/);
+
+    it('leaves only its own token, and none after sign-out', async () => {
+      const visitor = app.visitor();
+      await submit(visitor, await reachMock(visitor), { username: 'grace' });
+      expect([...visitor.cookies.keys()]).to.eql(['token']);
+      await submit(visitor, '/logout');
+      expect(visitor.cookies.size).to.equal(0);
+    });
+  });
+});
