@@ -1,14 +1,18 @@
 import { isFailure } from '../lib/errors.js';
 import { answerIn, badAnswer, type Answer } from '../lib/factors/passkey/answer.js';
 import {
-  CHALLENGE_MS,
   creationJSON,
-  newChallenge,
   newUserHandle,
   requestJSON,
   type PasskeyCreationJSON,
   type PasskeyRequestJSON,
 } from '../lib/factors/passkey/browser-options.js';
+import {
+  isFor,
+  newChallenge,
+  type Challenge,
+  type Purpose,
+} from '../lib/factors/passkey/challenge.js';
 import {
   passkeysOption,
   StoredPasskeys,
@@ -41,7 +45,6 @@ import { success } from '../lib/passport/success.js';
 import { Refused, withDetails } from '../lib/refusals.js';
 import type { PendingKind } from '../lib/session/pending.js';
 import { returnPathOf } from '../lib/session/return-path.js';
-import type { Spendable } from '../lib/throttle/single-use.js';
 import { isSameId, type UserId } from '../lib/users.js';
 
 export type { Passkey, PasskeyCreationJSON, PasskeyRequestJSON, Passkeys };
@@ -76,14 +79,6 @@ declare global {
     }
   }
 }
-
-type Purpose =
-  | { purpose: 'sign-in' }
-  | { purpose: 'second-factor'; userId: UserId }
-  | { purpose: 'add'; userId: UserId; userHandle: string };
-
-/** Its `id` is the text that the device signs. */
-type Challenge = Spendable & Purpose;
 
 const CHALLENGES: PendingKind = { name: 'challenges', limit: 8, bytes: 1800 };
 
@@ -132,7 +127,7 @@ export class PasskeyStrategy extends FactorStrategy {
     const existing = await this.passkeys.listOf(userId);
     const begun = setUp.pending<Challenge>(req, CHALLENGES).live();
     const userHandle =
-      (existing[0] ?? begun.find((it) => isForAdding(it, userId)))?.userHandle ?? newUserHandle();
+      (existing[0] ?? begun.find((it) => isFor(it, 'add', userId)))?.userHandle ?? newUserHandle();
     const challenge = await issue(setUp, req, { purpose: 'add', userId, userHandle });
     return creationJSON(this.site, challenge, { id: userHandle, name, displayName }, existing);
   }
@@ -163,7 +158,7 @@ export class PasskeyStrategy extends FactorStrategy {
     const user = userToLink(req);
     const userId = setUp.logins.idOf(user);
     const [answer, challenge] = await this.receive(setUp, req);
-    if (!isForAdding(challenge, userId)) throw new Refused('state_mismatch');
+    if (!isFor(challenge, 'add', userId)) throw new Refused('state_mismatch');
     const { userHandle } = challenge;
     const passkey = await newPasskeyFrom(this.site, answer, { userId, userHandle });
     await spend(setUp, challenge);
@@ -201,8 +196,7 @@ export class PasskeyStrategy extends FactorStrategy {
   ): Promise<{ passkey: Passkey; isOnlyFactor: boolean }> {
     const [answer, challenge] = await this.receive(setUp, req);
     const isOnlyFactor = challenge.purpose === 'sign-in';
-    const isSecond =
-      challenge.purpose === 'second-factor' && isSameId(challenge.userId, pendingUserId);
+    const isSecond = isFor(challenge, 'second-factor', pendingUserId);
     if (!isOnlyFactor && !isSecond) throw new Refused('state_mismatch');
 
     const stored = await this.passkeys.find(answer.id);
@@ -243,7 +237,7 @@ export class PasskeyStrategy extends FactorStrategy {
 }
 
 async function issue(setUp: SetUp, req: SignInRequest, purpose: Purpose): Promise<string> {
-  const challenge = { id: newChallenge(), expires: Date.now() + CHALLENGE_MS, ...purpose };
+  const challenge = newChallenge(purpose);
   await setUp.pending<Challenge>(req, CHALLENGES).add(challenge).save();
   return challenge.id;
 }
@@ -258,11 +252,4 @@ async function spend(setUp: SetUp, challenge: Challenge): Promise<void> {
 
 function infoOf(req: SignInRequest, options: RouteOptions): SignInInfo {
   return { returnTo: returnPathOf(req, options), state: options.state };
-}
-
-function isForAdding(
-  challenge: Challenge,
-  userId: UserId,
-): challenge is Challenge & { purpose: 'add' } {
-  return challenge.purpose === 'add' && isSameId(challenge.userId, userId);
 }

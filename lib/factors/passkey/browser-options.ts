@@ -1,11 +1,10 @@
 // What the browser is told, in the JSON form that WebAuthn defines.
 import { randomBytes } from 'node:crypto';
 import { MAX_BYTES } from './answer.js';
+import { CHALLENGE_MS } from './challenge.js';
 import type { Passkey } from './passkey.js';
 import { ALGORITHMS } from './public-key.js';
 import type { Site } from './site.js';
-
-export const CHALLENGE_MS = 10 * 60 * 1000;
 
 /** Chromium refuses options that list more. */
 const MAX_LISTED = 64;
@@ -41,10 +40,6 @@ export interface PasskeyRequestJSON {
   rpId: string;
   allowCredentials: Descriptor[];
   userVerification: Demand;
-}
-
-export function newChallenge(): string {
-  return randomBytes(32).toString('base64url');
 }
 
 /** Devices show a user's handle to anyone who holds them, so it says nothing about the user. */

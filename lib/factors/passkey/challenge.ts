@@ -1,0 +1,29 @@
+// A random text for a device to sign, with what it was given out for.
+import { randomBytes } from 'node:crypto';
+import type { Spendable } from '../../throttle/single-use.js';
+import { isSameId, type UserId } from '../../users.js';
+
+export const CHALLENGE_MS = 10 * 60 * 1000;
+
+export type Purpose =
+  | { purpose: 'sign-in' }
+  | { purpose: 'second-factor'; userId: UserId }
+  | { purpose: 'add'; userId: UserId; userHandle: string };
+
+/** Its `id` is the text. */
+export type Challenge = Spendable & Purpose;
+
+export function newChallenge(purpose: Purpose): Challenge {
+  const id = randomBytes(32).toString('base64url');
+  return { id, expires: Date.now() + CHALLENGE_MS, ...purpose };
+}
+
+export function isFor<Name extends 'second-factor' | 'add'>(
+  challenge: Challenge,
+  purpose: Name,
+  userId: UserId | undefined,
+): challenge is Extract<Challenge, { purpose: Name }> {
+  return (
+    challenge.purpose === purpose && 'userId' in challenge && isSameId(challenge.userId, userId)
+  );
+}

@@ -1,0 +1,291 @@
+// Runs docs/passkeys.md itself: its SQL, its server code, its forms and its script.
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
+import { expect } from 'chai';
+import express from 'express';
+import session from 'express-session';
+import { Passport } from 'passport';
+import * as root from 'passport-signin';
+import * as passkeyEntry from 'passport-signin/passkey';
+import pg from 'pg';
+import ts from 'typescript';
+import { Authenticator } from '../../support/authenticator.js';
+import { launchBrowser } from '../../support/browser.js';
+import { later } from '../../support/clock.js';
+import { closingAfterEach, serve, Visitor } from '../../support/http.js';
+import { nodesOf } from '../../support/markdown.js';
+import { startPostgres } from '../../support/postgres.js';
+import { LAND, logIn, PASSWORD, SECRET } from '../../support/set-up-app.js';
+
+const nodes = await nodesOf(join(import.meta.dirname, '../../../docs/passkeys.md'));
+const blockWith = (text) => nodes.find((it) => it.type === 'code' && it.value.includes(text)).value;
+const passwordHash = await root.hashPassword(PASSWORD, { cost: 4 });
+const MINUTE = 60_000;
+
+/** Runs the page's TypeScript block that holds `text`, and gives its variable `result`. */
+function run(text, scope, result = 'undefined') {
+  const code = ts.transpile(blockWith(text), { module: 'commonjs', target: 'es2023' });
+  const modules = { 'passport-signin': root, 'passport-signin/passkey': passkeyEntry };
+  const names = { ...scope, exports: {}, require: (name) => modules[name] };
+  const block = new Function(...Object.keys(names), `{${code}\nreturn ${result};}`);
+  return block(...Object.values(names));
+}
+
+function sqlite() {
+  const db = new Database(':memory:');
+  async function query(sql, values) {
+    const statement = db.prepare(sql);
+    const named = Object.fromEntries(values.map((value, index) => [index + 1, value]));
+    return statement.reader ? statement.all(named) : (statement.run(named), []);
+  }
+  return { query, exec: (sql) => db.exec(sql), close: () => db.close() };
+}
+
+function postgres(url) {
+  const pool = new pg.Pool({ connectionString: url });
+  return {
+    query: async (sql, values) => (await pool.query(sql, values)).rows,
+    exec: (sql) => pool.query(sql),
+    close: () => pool.query('DROP TABLE passkeys, users').then(() => pool.end()),
+  };
+}
+
+/** The page's code, in an app with passwords and three pages. */
+async function startExample({ query, exec }) {
+  await exec("CREATE TABLE users (id TEXT PRIMARY KEY); INSERT INTO users VALUES ('ada'), ('bob')");
+  await exec(blockWith('CREATE TABLE'));
+  const app = express();
+  const server = await serve(createServer(app));
+  const origin = `http://localhost:${server.port}`;
+  const users = { byId: (id) => ({ id, username: id, passwordHash }) };
+
+  const stored = { listOf: (id) => passkeys.listOf(id) };
+  const auth = run(
+    'secondFactor: {',
+    { passport: new Passport(), users, passkeys: stored },
+    'auth',
+  );
+  auth.use(new root.LocalStrategy({ findUser: users.byId, cost: 4 }));
+  app.use(express.urlencoded());
+  app.use(session({ secret: SECRET, resave: false, saveUninitialized: false }), auth.session());
+  const scope = { app, auth, query, env: { ORIGIN: origin } };
+  const [passkeys, strategy] = run('new PasskeyStrategy', scope, '[passkeys, strategy]');
+  run('DELETE FROM', { ...scope, passkeys });
+  run('/security-keys/options', { ...scope, strategy });
+  app.post('/security-keys', auth.authorize('passkey'), (_req, res) => res.redirect('/settings'));
+
+  const page = (path, html) =>
+    app.get(path, (req, res) => res.send(`<h1>${root.failureOf(req)?.code ?? ''}</h1>${html}`));
+  const [adding, signingIn] = ['action="/passkeys"', 'action="/login/passkey"'].map(blockWith);
+  page('/settings', adding);
+  page('/security-keys', adding.replace('/passkeys', '/security-keys'));
+  page(['/login', '/login/second'], signingIn);
+  page('/login/autofill', blockWith('username webauthn') + signingIn);
+  app.get('/passkey.js', (_req, res) => res.type('js').send(blockWith('askDevice')));
+  app.post('/login', auth.authenticate('local', LAND));
+  app.get(['/', '/home'], (req, res) =>
+    res.type('text').send(`${req.user?.id} by ${auth.loginOf(req)?.methods}`),
+  );
+  return { origin, url: server.url, passkeys, close: server.close };
+}
+
+describe('the manual on passkeys', () => {
+  const closing = closingAfterEach();
+
+  function storageTests(openDatabase) {
+    let db, example;
+    beforeEach(async () => {
+      db = closing(openDatabase());
+      example = closing(await startExample(db));
+    });
+
+    async function answer(visitor, path, make) {
+      const credential = JSON.stringify(make((await visitor.post(`${path}/options`)).json));
+      return visitor.post(path, { form: { credential } });
+    }
+    async function withPasskey(name, traits) {
+      const [visitor, device] = [new Visitor(example.url), new Authenticator(example.origin)];
+      await logIn(visitor, name);
+      await answer(visitor, '/passkeys', (options) => device.register(options, traits));
+      return { visitor, device, id: device.keys[0].id };
+    }
+    const signIn = (device) =>
+      answer(new Visitor(example.url), '/login/passkey', (options) => device.sign(options));
+
+    it('adds a passkey with the longest ID, signs in, and stores the use', async () => {
+      const id = Buffer.from(crypto.getRandomValues(new Uint8Array(1023))).toString('base64url');
+      const { device, visitor } = await withPasskey('ada', { id });
+      expect((await signIn(device)).location).to.equal('/');
+      expect(await example.passkeys.find(id)).to.include({ userId: 'ada', counter: 1 });
+      const listed = (await visitor.get('/passkeys')).json;
+      expect(listed.map((it) => [it.id, typeof it.lastUsedAt])).to.eql([[id, 'string']]);
+    });
+
+    it('inserts an ID once, and never inserts in update', async () => {
+      const { passkeys } = example;
+      const adas = await passkeys.find((await withPasskey('ada')).id);
+      const copies = Array.from({ length: 5 }, () => ({ ...adas, id: 'new' }));
+      expect((await Promise.all(copies.map(passkeys.add))).filter(Boolean)).to.eql([true]);
+      expect(await passkeys.add({ ...adas, userId: 'bob' })).to.equal(false);
+      await passkeys.update({ ...adas, id: 'gone', userId: 'bob' });
+      expect(await passkeys.listOf('bob')).to.eql([]);
+      expect(await passkeys.find(adas.id)).to.eql(adas);
+    });
+
+    it('removes a passkey only for its owner, after a recent login on this site', async () => {
+      const [ada, bob] = [await withPasskey('ada'), await withPasskey('bob')];
+      const remove = ({ visitor }, headers) =>
+        visitor.post(`/passkeys/${ada.id}/remove`, { headers });
+      await remove(bob);
+      await remove(ada, { origin: 'https://other.example' });
+      await later(11 * MINUTE, () => remove(ada));
+      expect((await signIn(ada.device)).location).to.equal('/');
+      await remove(ada);
+      expect((await signIn(ada.device)).json.code).to.equal('token_invalid');
+    });
+
+    it("deletes a user's passkeys with the user", async () => {
+      const { id } = await withPasskey('ada');
+      await db.query('DELETE FROM users WHERE id = $1', ['ada']);
+      expect(await example.passkeys.find(id)).to.equal(undefined);
+    });
+  }
+
+  describe('on SQLite', () => storageTests(sqlite));
+
+  describe('on PostgreSQL', () => {
+    let server;
+    before(async function () {
+      server = await startPostgres(this);
+    });
+    after(() => server?.close());
+    storageTests(() => postgres(server.url));
+  });
+
+  describe('in Chromium, with its virtual authenticator', function () {
+    this.timeout(60_000);
+    let browser, example, context, page, devTools, authenticatorId;
+    before(async function () {
+      browser = await launchBrowser(this);
+    });
+    after(() => browser?.close());
+
+    beforeEach(async () => {
+      example = closing(await startExample(closing(sqlite())));
+      context = closing(await browser.newContext({ baseURL: example.origin }));
+      page = await context.newPage();
+      devTools = await context.newCDPSession(page);
+      await devTools.send('WebAuthn.enable', { enableUI: false });
+    });
+
+    const tellDevice = (command, how) =>
+      devTools.send(`WebAuthn.${command}`, { authenticatorId, ...how });
+    const givePassword = () =>
+      context.request.post('/login', { form: { username: 'ada', password: PASSWORD } });
+    const shown = () => page.locator('body').innerText();
+    const notice = () => page.locator('[role=alert]:not(:empty)').innerText();
+
+    /** Presses the form's button, and waits for the page that follows. */
+    async function press() {
+      await Promise.all([page.waitForEvent('load'), page.click('button')]);
+      return page.url().replace(example.origin, '');
+    }
+
+    /** Gives the browser a device, and adds a passkey on it for ada. */
+    async function addPasskey(traits, path = '/settings') {
+      const options = {
+        ...{ protocol: 'ctap2', transport: 'internal', automaticPresenceSimulation: true },
+        ...{ hasResidentKey: true, hasUserVerification: true, isUserVerified: true },
+        ...traits,
+      };
+      ({ authenticatorId } = await devTools.send('WebAuthn.addVirtualAuthenticator', { options }));
+      await givePassword();
+      await page.goto(path);
+      expect(await press()).to.equal('/settings');
+      return (await example.passkeys.listOf('ada'))[0];
+    }
+
+    async function visitAfresh(path) {
+      await context.clearCookies();
+      await page.goto(path, { waitUntil: path.includes('autofill') ? 'commit' : 'load' });
+    }
+
+    it('adds a synced passkey, only once, and signs in with the button', async () => {
+      const passkey = await addPasskey({
+        defaultBackupEligibility: true,
+        defaultBackupState: true,
+      });
+      expect(passkey).to.include({ userVerified: true, backupEligible: true, backedUp: true });
+      expect(passkey.transports).to.eql(['internal']);
+      await page.click('button');
+      expect(await notice()).to.match(/already has a passkey/);
+
+      await visitAfresh('/login');
+      await press();
+      expect(await shown()).to.equal('ada by passkey');
+    });
+
+    it('shows why no passkey can be added', async () => {
+      await page.goto('/settings');
+      await page.click('button');
+      expect(await notice()).to.equal('Sign in to continue.');
+    });
+
+    it('signs in by autofill', async () => {
+      await addPasskey();
+      await visitAfresh('/login/autofill');
+      await page.waitForURL('/');
+      expect(await shown()).to.equal('ada by passkey');
+    });
+
+    it('renews the challenge of a waiting autofill, which gives way to the button', async () => {
+      await addPasskey();
+      await tellDevice('setAutomaticPresenceSimulation', { enabled: false });
+      await page.clock.install();
+      const asked = () => page.waitForResponse('/login/passkey/options');
+      await Promise.all([asked(), visitAfresh('/login/autofill')]);
+      await Promise.all([asked(), page.clock.fastForward(5 * MINUTE)]);
+
+      await page.route('/login/passkey/options', async (route) => {
+        await tellDevice('setAutomaticPresenceSimulation', { enabled: true });
+        await route.continue();
+      });
+      await press();
+      expect(await shown()).to.equal('ada by passkey');
+    });
+
+    it('asks for the passkey after a password, however many the user has', async () => {
+      const passkey = await addPasskey();
+      for (let count = 0; count < 70; count++) {
+        const id = Buffer.from(`older ${count}`).toString('base64url');
+        await example.passkeys.add({ ...passkey, id, createdAt: '2020-01-01T00:00:00.000Z' });
+      }
+      await visitAfresh('/login/second');
+      expect((await givePassword()).status()).to.equal(401);
+      await press();
+      expect(await shown()).to.equal('ada by local,passkey');
+    });
+
+    it('takes a security key without a PIN as the second factor', async () => {
+      const plain = { hasResidentKey: false, hasUserVerification: false, isUserVerified: false };
+      const passkey = await addPasskey({ ...plain, transport: 'usb' }, '/security-keys');
+      expect(passkey.userVerified).to.equal(false);
+      await visitAfresh('/login/second');
+      await givePassword();
+      await press();
+      expect(await shown()).to.equal('ada by local,passkey');
+    });
+
+    it('refuses a bad signature, and an answer without verification or presence', async () => {
+      await addPasskey();
+      await visitAfresh('/login');
+      for (const fault of ['isBogusSignature', 'isBadUV', 'isBadUP']) {
+        await tellDevice('setResponseOverrideBits', { [fault]: true });
+        expect(await press(), fault).to.equal('/login?failure=token_invalid');
+      }
+      await tellDevice('setResponseOverrideBits', {});
+      expect(await press()).to.equal('/');
+    });
+  });
+});
