@@ -2,11 +2,13 @@
 import { sessionKeysFor, type SessionKeys } from '../session-keys.js';
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
 import { express } from './express.js';
-import { fastify, fastifyPassport } from './fastify.js';
+import { fastifyPassport } from './fastify-passport.js';
+import { fastify } from './fastify.js';
 import type { PassportAdapter } from './hooks.js';
 import type { Host } from './host.js';
-import { instanceOf } from './isolated.js';
-import { koa, koaPassport } from './koa.js';
+import { appRequestOf, instanceOf } from './isolated.js';
+import { koaPassport } from './koa-passport.js';
+import { koa } from './koa.js';
 import { passportAdapter, type Passport } from './passport.js';
 import type { SignInRequest } from './request.js';
 import { findSession } from './session.js';
@@ -15,6 +17,11 @@ const HOSTS = [koa, fastify, express];
 
 export function hostOf(req: SignInRequest): Host {
   return HOSTS.find((host) => host.owns(req))!;
+}
+
+/** The request as the app's own handlers get it. On Koa that is the context. */
+export function handlerRequestOf(req: SignInRequest): SignInRequest {
+  return hostOf(req).handlerRequestOf?.(req) ?? appRequestOf(req);
 }
 
 export function currentUser(req: SignInRequest): Express.User | undefined {

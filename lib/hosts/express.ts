@@ -16,10 +16,12 @@ export const express: Host = {
     return typeof trusts === 'function' && trusts.call(req, socket?.remoteAddress, 0) === true;
   },
 
-  addCookie(req, given, line) {
+  setHeader(req, given, name, value) {
     const res = responseFor(req, given);
-    res?.setHeader('Set-Cookie', [res.getHeader('Set-Cookie') ?? [], line].flat().map(String));
-    return res !== undefined;
+    if (!res || res.headersSent) return false;
+    const earlier = name === 'Set-Cookie' ? [res.getHeader(name) ?? []].flat().map(String) : [];
+    res.setHeader(name, earlier.length > 0 ? [...earlier, value] : value);
+    return true;
   },
 
   send(req, given, { status, headers, body }) {

@@ -1,19 +1,10 @@
 // Fastify, with @fastify/passport or under Nest.
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
 import { express } from './express.js';
-import {
-  gatePromisedLogIn,
-  hookRoutes,
-  type AnyStrategy,
-  type Hooks,
-  type Instance,
-  type PassportAdapter,
-  type RouteStyle,
-} from './hooks.js';
-import { defineHidden, type Answer, type Host } from './host.js';
+import type { Answer, Host } from './host.js';
 import type { SignInRequest } from './request.js';
 
-interface Reply {
+export interface Reply {
   statusCode: number;
   hasHeader(name: string): boolean;
   header(name: string, value: string): Reply;
@@ -33,21 +24,25 @@ interface Route {
   handler: (request: unknown, reply: Reply) => unknown;
 }
 
-const ANSWERED = Symbol('answered');
-
 export const fastify: Host = {
   owns: (req) => 'routeOptions' in req || hasFastifyPassport(req),
   stateOf: fieldsOf,
   userPropertyOf: (req) =>
     textOf(fieldsOf(req)._userProperty ?? passportOf(req).userProperty) ?? 'user',
   bodyOf: (req) => req.body,
-  // The list exists only under `trustProxy`, and grows by each hop that is trusted.
-  trustsProxy: (req) => ((fieldsOf(req).ips as string[] | undefined)?.length ?? 0) > 1,
 
-  addCookie(req, res, line) {
-    if (isReply(res)) return Boolean(res.header('set-cookie', line));
+  trustsProxy(req) {
+    // `ips` exists only under `trustProxy`, and grows by each hop that is trusted. A proxy need not
+    // name its client, so the question is asked about a request that does.
+    const raw = { socket: fieldsOf(req).socket, headers: { 'x-forwarded-for': '127.0.0.1' } };
+    const { ips = [] } = overriding(req, { raw }) as { ips?: string[] };
+    return ips.length > 1;
+  },
+
+  setHeader(req, res, name, value) {
+    if (isReply(res)) return Boolean(res.header(name, value));
     const hook: SendHook = (_request, reply, _payload, done) => {
-      reply.header('set-cookie', line);
+      reply.header(name, value);
       done();
     };
     return changeRoute(req, ({ onSend }) => ({ onSend: [...(onSend ?? []), hook] }));
@@ -55,7 +50,6 @@ export const fastify: Host = {
 
   send(req, res, answer) {
     if (!isReply(res)) return express.send(req, res, answer);
-    defineHidden(res, ANSWERED, true);
     res.code(answer.status).headers(answer.headers).send(answer.body);
     return true;
   },
@@ -65,62 +59,6 @@ export const fastify: Host = {
   beforeStrategy: skipHandlerOnceRefused,
   keepLoginAfterError: skipNextLogOut,
 };
-
-/** The parts of @fastify/passport's `Authenticator` that are used here. */
-interface Authenticator extends Instance {
-  strategies: Record<string, AnyStrategy>;
-  serializers: unknown[];
-  deserializers: unknown[];
-  sessionManager: {
-    logIn(req: SignInRequest, user: object, options?: unknown): Promise<void>;
-    logOut(req: SignInRequest): Promise<void>;
-  };
-  strategy(name: string): AnyStrategy | undefined;
-  registerUserSerializer(serializer: unknown): void;
-  registerUserDeserializer(deserializer: unknown): void;
-}
-
-const ROUTES: RouteStyle = {
-  middleware: (build) => async (request: SignInRequest, reply: unknown) => {
-    const result = await build(reply)(request, reply);
-    // Fastify goes on to the handler unless the reply has left, which an `onSend` hook may delay.
-    return ANSWERED in (reply as Reply) ? reply : result;
-  },
-  endRoute: (_req, actions) => actions.pass(),
-};
-
-export function fastifyPassport(instance: object): PassportAdapter | undefined {
-  if (!('registerUserSerializer' in instance)) return undefined;
-  const passport = instance as Authenticator;
-  const manager = passport.sessionManager;
-  return {
-    strategyNamed: (name) => passport.strategy(name),
-    use: (strategy) => passport.use(strategy),
-    hasSerializers: () => passport.serializers.length + passport.deserializers.length > 0,
-    logIn: (req, user) => manager.logIn(req, user),
-
-    install({ fastify: { serialize, deserialize } }, given) {
-      const hooks: Hooks = {
-        ...given,
-        enter(req) {
-          given.enter(req);
-          gatePromisedLogIn(req, given);
-        },
-      };
-      passport.registerUserSerializer(serialize);
-      passport.registerUserDeserializer(deserialize);
-      passport.registerUserSerializer = passport.registerUserDeserializer = () =>
-        hooks.lateSerializer();
-
-      const logIn = manager.logIn.bind(manager);
-      const logOut = manager.logOut.bind(manager);
-      manager.logIn = (req, user, options) =>
-        hooks.logIn(req, user, () => logIn(req, user, options));
-      manager.logOut = (req) => hooks.logOut(req, () => logOut(req));
-      hookRoutes(passport, hooks, ROUTES, passport.strategies);
-    },
-  };
-}
 
 function isReply(res: unknown): res is Reply {
   return isFields(res) && 'raw' in res && typeof res.header === 'function';
@@ -176,6 +114,6 @@ function skipNextLogOut(req: SignInRequest): void {
 }
 
 /** Leaves the original alone, since other requests share it. */
-function overriding(original: object, changes: object): object {
+export function overriding(original: object, changes: object): object {
   return Object.create(original, Object.getOwnPropertyDescriptors(changes)) as object;
 }

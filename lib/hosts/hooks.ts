@@ -32,8 +32,10 @@ export interface Hooks {
   use(strategy: AnyStrategy): void;
   /** The app has registered a serializer of its own. */
   lateSerializer(): void;
-  /** What Passport runs for one request, in place of the route's strategies. */
-  standInsFor(call: RouteCall, res: unknown): AnyStrategy[];
+  /** What Passport runs in place of the route's strategies. */
+  standInsFor(call: RouteCall): AnyStrategy[];
+  /** A route is about to run, and this is what its host gave it to answer on. */
+  offerResponse(req: SignInRequest, res: unknown): void;
   /** Called before `req.login` sets the user. It gives nothing if there is nothing to wait for. */
   admit(req: SignInRequest, user: object, how: LoginCall): Promise<unknown> | undefined;
   logIn(req: SignInRequest, user: object, proceed: () => Promise<unknown>): Promise<void>;
@@ -67,8 +69,8 @@ export type Middleware = (req: SignInRequest, ...rest: unknown[]) => unknown;
 
 /** What differs between the routes of the three Passports. */
 export interface RouteStyle {
-  /** The host's middleware, from a function that builds Passport's for one request. */
-  middleware(build: (res: unknown) => Middleware): Middleware;
+  /** The host's middleware, from a function that builds Passport's. */
+  middleware(build: () => Middleware, call: RouteCall): Middleware;
   endRoute: RouteCall['end'];
 }
 
@@ -97,11 +99,17 @@ export function hookRoutes(
       const strategies = [given].flat() as RouteCall['strategies'];
       const call = { strategies, options, hasCallback: !!callback, end: style.endRoute };
       for (const strategy of strategies) if (typeof strategy !== 'string') hooks.use(strategy);
-      return style.middleware((res) => {
-        const standIns = hooks.standInsFor(call, res);
-        if (standIns[0]) standIns[0] = entering(standIns[0], hooks);
-        return authenticate(Array.isArray(given) ? standIns : standIns[0], options, callback);
-      });
+      // Made once, because Passport makes each a prototype, and V8 is slow with a new prototype.
+      const standIns = hooks.standInsFor(call);
+      if (standIns[0]) standIns[0] = entering(standIns[0], hooks);
+      const build = (): Middleware => {
+        const run = authenticate(Array.isArray(given) ? standIns : standIns[0], options, callback);
+        return (req, res, next) => {
+          hooks.offerResponse(req, res);
+          return run(req, res, next);
+        };
+      };
+      return style.middleware(build, call);
     };
 
   // Neither of the originals calls the other.
@@ -126,20 +134,11 @@ function entering(strategy: AnyStrategy, hooks: Hooks): AnyStrategy {
   });
 }
 
-const GATED = Symbol('gated');
-
-/** For a `login` that gives a promise. With `session: false` it reaches no session manager. */
-export function gatePromisedLogIn(req: SignInRequest, hooks: Hooks): void {
-  const request = fieldsOf(req);
-  const original = request.logIn;
-  if (typeof original !== 'function' || Reflect.get(req, GATED) === hooks) return;
-  Reflect.set(req, GATED, hooks);
-  request.login = request.logIn = async (user: object, options?: Fields): Promise<unknown> => {
-    const waiting = hooks.admit(req, user, { session: wantsSession(options) });
-    if (waiting) await waiting;
-    return original.call(req, user, options) as unknown;
-  };
-}
+export type PromisedLogIn = (
+  this: SignInRequest,
+  user: object,
+  options?: Fields,
+) => Promise<unknown>;
 
 export function wantsSession(options: unknown): boolean {
   const { session = true } = fieldsOf(options);

@@ -9,9 +9,13 @@ export interface Answer {
   body?: string | undefined;
 }
 
+type OwnHeader = 'Set-Cookie' | 'Cache-Control';
+
 /** What differs between the requests of Express, Fastify and Koa. `res` is their response. */
 export interface Host {
   owns(req: SignInRequest): boolean;
+  /** The request as a route's handler gets it, if a strategy may get another object. */
+  handlerRequestOf?(req: SignInRequest): SignInRequest;
   /** The object that holds the user, and lasts for the whole request. */
   stateOf(req: SignInRequest): Fields;
   userPropertyOf(req: SignInRequest): string;
@@ -19,8 +23,8 @@ export interface Host {
   bodyOf(req: SignInRequest): unknown;
   /** Whether the app trusts the proxy that passed this request on. */
   trustsProxy(req: SignInRequest): boolean;
-  /** Gives false if there is no response to set the cookie on. */
-  addCookie(req: SignInRequest, res: unknown, line: string): boolean;
+  /** Replaces the header, except that cookies add up. Gives false if there is no response. */
+  setHeader(req: SignInRequest, res: unknown, name: OwnHeader, value: string): boolean;
   /** Gives false if there is no response to send. */
   send(req: SignInRequest, res: unknown, answer: Answer): boolean;
   /** The session key of the login, if the app chose one. */

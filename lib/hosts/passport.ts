@@ -50,8 +50,7 @@ interface PassportStyle extends RouteStyle {
 const HOOKED = Symbol('hooked');
 
 const CONNECT: PassportStyle = {
-  middleware: (build) => (req: SignInRequest, res: unknown, next: unknown) =>
-    build(res)(req, res, next),
+  middleware: (build) => build(),
   endRoute: () => undefined,
 };
 

@@ -1,4 +1,4 @@
-// Sets cookies and answers requests, on any host.
+// Sets headers and answers requests, on any host.
 import { misconfigured } from '../errors.js';
 import { fieldsOf } from '../values.js';
 import { hostOf, RequestSlot } from './current.js';
@@ -14,11 +14,16 @@ export function offerResponse(req: SignInRequest, res: unknown): void {
 }
 
 export function addCookie(req: SignInRequest, line: string): void {
-  if (hostOf(req).addCookie(req, responses.get(req), line)) return;
+  if (hostOf(req).setHeader(req, responses.get(req), 'Set-Cookie', line)) return;
   throw misconfigured(
     'This request has no response to set a cookie on. Pass the response as the last argument, ' +
       'or add session middleware.',
   );
+}
+
+/** Keeps the reply out of every cache. It does nothing if there is no reply, or that has left. */
+export function forbidCaching(req: SignInRequest): void {
+  hostOf(req).setHeader(req, responses.get(req), 'Cache-Control', 'no-store');
 }
 
 /** Gives false if there is no response, as on a WebSocket upgrade. */

@@ -5,7 +5,6 @@ import { GITLAB_PATHS, loginOptions, RECENT, SECRET } from './site.js';
 
 const require = requireFrom('fastify');
 
-/** Uses @fastify/session with the store, and without one @fastify/secure-session. */
 export async function fastifyApp(site, store) {
   const passport = new (require('@fastify/passport').Authenticator)();
   site.addStrategiesTo(passport);
@@ -14,18 +13,10 @@ export async function fastifyApp(site, store) {
 
   const app = require('fastify')();
   await app.register(require('@fastify/formbody'));
-  if (store) {
-    await app.register(require('@fastify/cookie'));
-    const options = { secret: SECRET, store, saveUninitialized: false, cookie: { secure: false } };
-    await app.register(require('@fastify/session'), options);
-  } else {
-    const options = { key: Buffer.from(SECRET).subarray(0, 32), cookie: { path: '/' } };
-    await app.register(require('@fastify/secure-session'), options);
-  }
+  await registerSessions(app, store);
   await app.register(passport.initialize());
   await app.register(passport.secureSession());
-  // Replies leave a moment late, as they do behind compression or a store on the network.
-  app.addHook('onSend', (_request, _reply, payload) => setImmediate(payload));
+  delayReplies(app);
 
   const guard = (options) => ({ preValidation: passport.authenticate('signed-in', options) });
   const account = async (request) => site.accountPage(request.user);
@@ -50,4 +41,21 @@ export async function fastifyApp(site, store) {
   app.post('/logout', (request, reply) => signOut(request).then(() => reply.redirect('/')));
   await app.ready();
   return app.routing;
+}
+
+/** Uses @fastify/session with the store, and without one @fastify/secure-session. */
+export async function registerSessions(app, store) {
+  if (store) {
+    await app.register(require('@fastify/cookie'));
+    const options = { secret: SECRET, store, saveUninitialized: false, cookie: { secure: false } };
+    await app.register(require('@fastify/session'), options);
+  } else {
+    const options = { key: Buffer.from(SECRET).subarray(0, 32), cookie: { path: '/' } };
+    await app.register(require('@fastify/secure-session'), options);
+  }
+}
+
+/** Makes replies leave a moment late, as they do behind compression or a store on the network. */
+export function delayReplies(app) {
+  app.addHook('onSend', (_request, _reply, payload) => setImmediate(payload));
 }

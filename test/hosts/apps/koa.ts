@@ -37,7 +37,7 @@ export function koaApp(site, { hasStore }) {
     .callback();
 }
 
-function memoryStore(stored = new Map()) {
+export function memoryStore(stored = new Map()) {
   return {
     get: async (key) => structuredClone(stored.get(key)),
     set: async (key, data) => stored.set(key, JSON.parse(JSON.stringify(data))),

@@ -8,7 +8,7 @@ const require = requireFrom('nest');
 
 /** `moduleOptions` are for `PassportModule.register`, and reach every guard. */
 export async function nestApp(site, moduleOptions = {}) {
-  const { Controller, Get, Module, Post, Req, Res, UseGuards } = require('@nestjs/common');
+  const { Get, Module, Post } = require('@nestjs/common');
   const { AuthGuard, PassportModule, PassportStrategy } = require('@nestjs/passport');
 
   class GitLab extends PassportStrategy(GitLabPkceStrategy) {
@@ -47,17 +47,7 @@ export async function nestApp(site, moduleOptions = {}) {
     );
   };
 
-  class Routes {}
-  let count = 0;
-  function route(method, guards, handler) {
-    const name = `route${count++}`;
-    const descriptor = { value: (req, res) => handler(req, res) };
-    Object.defineProperty(Routes.prototype, name, descriptor);
-    [Req(), Res()].forEach((parameter, index) => parameter(Routes.prototype, name, index));
-    for (const decorate of [method, UseGuards(...guards)]) {
-      decorate(Routes.prototype, name, descriptor);
-    }
-  }
+  const { Routes, route } = routesOf(require);
   const account = (req, res) => res.send(site.accountPage(req.user));
   const authorize = guard('gitlab', { assignProperty: 'account', property: 'account' });
   route(Get('/'), [], (req, res) => res.send(site.homePage(req.user)));
@@ -69,14 +59,12 @@ export async function nestApp(site, moduleOptions = {}) {
   route(Get(GITLAB_PATHS), [attempt('gitlab')], logIn('/login'));
   route(Get('/link'), [authorize], (req, res) => res.send(site.linkPage(req.account)));
   route(Post('/logout'), [], (req, res) => signOut(req).then(() => res.redirect('/')));
-  Controller()(Routes);
 
   class App {}
   const imports = [PassportModule.register(moduleOptions)];
   Module({ imports, controllers: [Routes], providers: [GitLab, Password] })(App);
 
-  // Nest knows only the global Passport, where an earlier app's serializers would answer first.
-  const passport = Object.assign(require('passport'), { _serializers: [], _deserializers: [] });
+  const passport = freshGlobalPassport(require);
   passport.use(site.guard);
   passport.serializeUser(site.sessions.serialize);
   passport.deserializeUser(site.sessions.deserialize);
@@ -84,4 +72,31 @@ export async function nestApp(site, moduleOptions = {}) {
   const app = await require('@nestjs/core').NestFactory.create(App, { logger: false });
   await app.use(storedSessions(), passport.session()).init();
   return app.getHttpAdapter().getInstance();
+}
+
+/** A controller, and a function that adds a route to it. */
+export function routesOf(require) {
+  const { Controller, Req, Res, UseGuards } = require('@nestjs/common');
+  class Routes {}
+  let count = 0;
+  function route(method, guards, handler) {
+    const name = `route${count++}`;
+    const descriptor = { value: (req, res) => handler(req, res) };
+    Object.defineProperty(Routes.prototype, name, descriptor);
+    [Req(), Res()].forEach((parameter, index) => parameter(Routes.prototype, name, index));
+    for (const decorate of [method, UseGuards(...guards)]) {
+      decorate(Routes.prototype, name, descriptor);
+    }
+  }
+  Controller()(Routes);
+  return { Routes, route };
+}
+
+/** Nest knows only the global Passport, so each app must clear what the last one did to it. */
+export function freshGlobalPassport(require) {
+  const passport = require('passport');
+  const exported = ['Passport', 'Authenticator', 'Strategy', 'strategies'];
+  for (const key of Object.keys(passport)) if (!exported.includes(key)) delete passport[key];
+  passport.Passport.call(passport);
+  return passport;
 }

@@ -1,0 +1,52 @@
+// Where `setUpSignIn` hooks into koa-passport, which is Passport with middleware of another form.
+import { fieldsOf } from '../values.js';
+import { wantsSession, type Hooks, type PassportAdapter, type PromisedLogIn } from './hooks.js';
+import { keepEndingWithBrowser } from './koa-session.js';
+import { contextOf, type Context } from './koa.js';
+import { isSetUp, passportAdapter, type Passport } from './passport.js';
+import type { SignInRequest } from './request.js';
+
+export function koaPassport(passport: Passport): PassportAdapter | undefined {
+  if (!passport._framework.authorize) return undefined;
+  const gatedContexts = new WeakSet<Context>();
+  return passportAdapter(passport, {
+    // Its middleware keeps a callback's request in shared state, so each request gets its own.
+    middleware: (build) => (ctx: SignInRequest, next: unknown) => build()(ctx, next),
+    endRoute: (req) => (fieldsOf(req).res as { end(): void }).end(),
+    enter(req, hooks) {
+      const ctx = contextOf(req);
+      keepEndingWithBrowser(ctx);
+      if (!gatedContexts.has(ctx)) gateLogIn(passport, ctx, hooks);
+      gatedContexts.add(ctx);
+    },
+  });
+}
+
+/**
+ * With `session: false`, `ctx.login` reaches no session manager. Each `initialize()`, of any
+ * Passport, assigns a new function, so the gate is an accessor that outlasts the assignment.
+ */
+function gateLogIn(passport: Passport, ctx: Context, hooks: Hooks): void {
+  let original = fieldsOf(ctx).logIn as PromisedLogIn | undefined;
+  const gated: PromisedLogIn = async (user, options) => {
+    const { instance = passport } = fieldsOf(ctx.state._passport) as { instance?: Passport };
+    const byOtherPassport = instance !== passport;
+    // Another instance that is set up has rules of its own.
+    const isOurs = !byOtherPassport || !isSetUp(instance);
+    const how = { session: wantsSession(options), byOtherPassport };
+    const waiting = isOurs && hooks.admit(ctx, user, how);
+    if (waiting) await waiting;
+    return original!.call(ctx, user, options);
+  };
+  // Another gate may be there already, and must see later assignments too.
+  const earlier = Object.getOwnPropertyDescriptor(ctx, 'logIn');
+  const accessor = {
+    configurable: true,
+    get: () => original && gated,
+    set(value: PromisedLogIn) {
+      earlier?.set?.(value);
+      original = (earlier?.get?.() as PromisedLogIn | undefined) ?? value;
+    },
+  };
+  Object.defineProperties(ctx, { login: accessor, logIn: accessor });
+}
