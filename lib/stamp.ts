@@ -12,7 +12,7 @@ export function isIncomplete(stamp: unknown): boolean {
 export function isOpaque(stamp: unknown): boolean {
   return hasPart(stamp, (part) => {
     if (typeof part === 'number') return !Number.isFinite(part);
-    if (typeof part === 'string') return part.includes('[object Object]');
+    if (typeof part === 'string') return /\[object [A-Z]\w*\]|^(NaN|Invalid Date)$/.test(part);
     if (part instanceof Date) return Number.isNaN(part.getTime());
     if (!isFields(part)) return typeof part === 'symbol';
     return !isPlainObject(part) && !('toJSON' in part) && Object.keys(part).length === 0;
@@ -25,6 +25,9 @@ export const OPAQUE_STAMP =
 
 function hasPart(value: unknown, test: (part: unknown) => boolean, depth = 0): boolean {
   if (test(value)) return true;
-  if (typeof value !== 'object' || value === null || 'toJSON' in value || depth > 8) return false;
-  return Object.values(value).some((part) => hasPart(part, test, depth + 1));
+  if (typeof value !== 'object' || value === null || depth > 8) return false;
+  const { toJSON } = value as { toJSON?: unknown };
+  const parts: unknown[] =
+    typeof toJSON === 'function' ? [toJSON.call(value)] : Object.values(value);
+  return parts.some((part) => hasPart(part, test, depth + 1));
 }

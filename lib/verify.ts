@@ -2,10 +2,17 @@ import { withDeadline } from './deadline.js';
 import { misconfigured, SignInError, toError } from './errors.js';
 import { asUser } from './users.js';
 import { fieldsOf, isPlainObject, textOf, type Fields } from './values.js';
+import { oneTimeWarnings } from './warnings.js';
 
 const SILENCE_MS = 30_000;
 const GRACE_MS = 1000;
-const FORMS = 'It must declare exactly one parameter and return the user, or else call done.';
+/** What Jest, Vitest, node:test and Sinon put on their functions. */
+const MOCK_MARKS = ['mock', 'isSinonProxy'];
+const FORMS =
+  'It must call done(null, user). Outside /classic, it may instead declare exactly one parameter ' +
+  'and return the user.';
+
+const warn = oneTimeWarnings('verify');
 
 /** Passport's callback: an error, a user, or `false` and why. */
 export type Done = (error?: unknown, user?: Express.User | false | null, info?: unknown) => void;
@@ -59,13 +66,20 @@ function answerOf<Subject>(
       return resolve([(verify as (it: Subject) => unknown)(subject), {}]);
     }
     // What this form returns may be a timer or a query, so it never signs anyone in.
-    const done: Done = (error, user, info) => (error ? fail(error) : resolve([user, info]));
+    let isDone = false;
+    const done: Done = (error, user, info) => {
+      isDone = true;
+      if (error) fail(error);
+      else resolve([user, info]);
+    };
+    const complain = (): void => {
+      if (isDone) return;
+      // One that names `done` may only be slow to call it.
+      if (verify.length > 0) warn(`It has returned an object, but has not called done. ${FORMS}`);
+      else reject(misconfigured(`Verify did not call done. ${FORMS}`));
+    };
     Promise.resolve(verify(subject, done)).then((returned) => {
-      if (verify.length > 0 || !seemsToBeAnswer(verify, returned)) return;
-      setTimeout(
-        () => reject(misconfigured(`Verify did not call done. ${FORMS}`)),
-        GRACE_MS,
-      ).unref();
+      if (!isDone && seemsToBeAnswer(verify, returned)) setTimeout(complain, GRACE_MS).unref();
     }, fail);
   }).then(async ([user, info]) => [await user, info]); // A promise is truthy, whatever it holds.
 }
@@ -77,7 +91,8 @@ function returnsItsAnswer(verify: Verify<never>): boolean {
   return /^[\w$\s]*\(\s*\)/.test(source) && !/\barguments\b|\[native code\]/.test(source);
 }
 
-/** Whether a wrapper has returned something like a user, or is a test's mock function. */
+/** Whether verify has returned something like a user, or is a test's mock function. */
 function seemsToBeAnswer(verify: Verify<never>, returned: unknown): boolean {
-  return isPlainObject(returned) || 'id' in fieldsOf(returned) || 'mock' in verify;
+  const isMock = verify.length === 0 && MOCK_MARKS.some((mark) => Reflect.get(verify, mark));
+  return isMock || isPlainObject(returned) || 'id' in fieldsOf(returned);
 }

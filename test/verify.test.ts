@@ -1,12 +1,15 @@
 import { mock } from 'node:test';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { Strategy } from 'passport-strategy';
 import { GitLabPkceStrategy } from 'passport-signin';
 import { runVerify } from '../lib/verify.js';
+import { describeBothWays } from './session/support.js';
 import { codeOf } from './support/app.js';
 import { closingAfterEach } from './support/http.js';
 import { CLIENT, startSite } from './support/stand-in.js';
+import { watchingWarnings } from './support/warnings.js';
 
 const USER = { id: 'user-1' };
 
@@ -80,7 +83,7 @@ describe('verify and outcomes', () => {
 
   it('says so after 30 seconds of silence', async () => {
     mock.timers.enable({ apis: ['setTimeout'] });
-    const answer = runVerify(() => USER, {}).catch((error) => error);
+    const answer = runVerify((_identity, _done) => {}, {}).catch((error) => error);
     mock.timers.tick(30_000);
     mock.timers.reset();
     expect(await answer).to.include({ code: 'misconfigured' });
@@ -127,5 +130,84 @@ describe('verify and outcomes', () => {
     };
     site.app.router.get('/auth/oidc/callback', site.app.passport.authenticate('oidc', callback));
     expect((await site.signIn()).json.error.message).to.equal('call 1');
+  });
+});
+
+/** What `jest.fn()` is to its caller: no parameters, a use of `arguments`, and a `mock` field. */
+function jestFunction(implementation = () => {}) {
+  function mockConstructor() {
+    // eslint-disable-next-line prefer-rest-params
+    return implementation.apply(this, arguments);
+  }
+  return Object.assign(mockConstructor, { mock: { calls: [] } });
+}
+
+describeBothWays('a verify that declares no parameter', ({ start }) => {
+  async function signInWith(verify) {
+    const app = await start();
+    const { begin } = await app.addProvider({}, verify);
+    const visitor = app.client();
+    return (await visitor.get(await begin(visitor))).json;
+  }
+
+  it('is answered by what it returns, if it has no way to reach done', async () => {
+    expect((await signInWith(() => ({ id: 'ada', stamp: 1 }))).id).to.equal('ada');
+    expect((await signInWith(async () => undefined)).code).to.equal('not_allowed');
+  });
+
+  it("is answered by done if it is a wrapper, such as Nest's or a mock", async () => {
+    const callBack = (...args) => setTimeout(args.at(-1), 20, null, { id: 'ada', stamp: 1 });
+    for (const verify of [async (...args) => callBack(...args), jestFunction(callBack)]) {
+      expect((await signInWith(verify)).id).to.equal('ada');
+    }
+  });
+});
+
+describe('a verify that does not call done', () => {
+  const warnings = watchingWarnings();
+
+  /** Runs verify, and lets a second pass. Gives a list that holds the outcome once there is one. */
+  async function afterASecond(verify) {
+    mock.timers.enable({ apis: ['setTimeout'] });
+    const outcome = [];
+    const note = (result) => outcome.push(result);
+    runVerify(verify, {}).then(note, note);
+    await nextTurn();
+    mock.timers.tick(1000);
+    mock.timers.reset();
+    await nextTurn();
+    return outcome;
+  }
+
+  const hopeless = {
+    'jest.fn()': jestFunction(),
+    'a Jest mock that resolves to a user': jestFunction(async () => USER),
+    "node:test's mock.fn()": mock.fn(),
+    'a wrapper that returns a user': (..._args) => USER,
+    'one whose only parameter has a default': (_identity = {}) => USER,
+  };
+  for (const [kind, verify] of Object.entries(hopeless)) {
+    it(`is refused after a second, with the cure, if it is ${kind}`, async () => {
+      const [error] = await afterASecond(verify);
+      expect(error.code).to.equal('misconfigured');
+      expect(error.message).to.match(/did not call done.*exactly one parameter/);
+    });
+  }
+
+  it('is warned of if it names done and returns a user, and may still call it', async () => {
+    let finish;
+    const outcome = await afterASecond(async (_identity, done) => {
+      finish = done;
+      return USER;
+    });
+    expect(outcome).to.eql([]);
+    expect(await warnings(/has not called done.*done\(null, user\)/)).to.have.lengthOf(1);
+    finish(null, { id: 'other' });
+    await nextTurn();
+    expect(outcome[0].user).to.eql({ id: 'other' });
+  });
+
+  it('is left to take its time if it is a wrapper that returns nothing', async () => {
+    expect(await afterASecond(async (..._args) => {})).to.eql([]);
   });
 });

@@ -1,7 +1,13 @@
 // The sign-ins that a browser has started at providers.
 import { findSession, isNewSession, type SignInRequest } from '../hosts/index.js';
 import type { Attempt } from '../oauth/api.js';
-import { pendingInSession, type Pending, type PendingKind, type PendingList } from './pending.js';
+import {
+  pendingInSession,
+  rereadPending,
+  type Pending,
+  type PendingKind,
+  type PendingList,
+} from './pending.js';
 import { localPath } from './return-path.js';
 import { hasSealedCookie, pendingIn, type Sealing } from './sealed-cookies.js';
 
@@ -59,14 +65,19 @@ export class Attempts {
 
   /** What is known of an attempt that has expired or was pushed out. */
   lapsed(state: unknown): Pending | undefined {
-    const known = [...this.real.all(), ...(this.waysBack?.live() ?? [])];
+    const known = [...this.real.all(), ...this.prefetched.all(), ...(this.waysBack?.live() ?? [])];
     const found = known.find((it) => it.state === state && state !== undefined);
     return found && { expires: found.expires, returnTo: localPath(found.returnTo) };
   }
 
   /** Resolves once the store has the attempt. A prefetch pushes out only other prefetches. */
   async keep(attempt: PendingAttempt): Promise<void> {
-    if (isPrefetch(this.req)) return this.prefetched.add(attempt).save();
+    const isStanding = await rereadPending(this.req, [ATTEMPTS, PREFETCHES, RETURNS]);
+    if (isPrefetch(this.req)) {
+      // Writing a session that is gone would bring it back, in place of the one that followed it.
+      if (isStanding) await this.prefetched.add(attempt).save();
+      return;
+    }
     if (this.isCopyable) this.prefetched.remove();
     const before = this.real.all();
     const after = this.real.add(attempt).all();
@@ -87,10 +98,14 @@ export class Attempts {
 function isPrefetch({ method, headers }: SignInRequest): boolean {
   const purposes = ['sec-purpose', 'purpose', 'x-purpose', 'x-sec-purpose', 'x-moz'];
   const destination = String(headers['sec-fetch-dest'] ?? 'document');
+  // A click that a service worker has passed on keeps its mode, and loses its destination.
+  const isClick =
+    headers['sec-fetch-mode'] === 'navigate' || /^(document|i?frame)$/.test(destination);
   return (
     purposes.some((name) => /prefetch|preview/i.test(String(headers[name]))) ||
     'next-router-prefetch' in headers ||
     'x-middleware-prefetch' in headers ||
-    (method === 'GET' && !/^(document|i?frame)$/.test(destination))
+    method === 'HEAD' ||
+    (method === 'GET' && !isClick)
   );
 }

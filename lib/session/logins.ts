@@ -30,6 +30,16 @@ const NO_STAMP =
   'stampOf gave undefined, so a new password may not end this login. Check the name of the ' +
   'field, and that the user has it when they sign in. Return null for a user who has no stamp.';
 
+const NOT_FOUND =
+  'A login ended seconds after it began, because findUser did not find its user. It must return ' +
+  'the user, or a promise of one, for the ID that `user.id` or "idOf" gave, which keeps its type.';
+
+const UNSTEADY_STAMP =
+  'A login ended seconds after it began, because stampOf gave another value. It must give the same ' +
+  'value for the user whom the strategy gives and for the one from findUser, until logins are to end.';
+
+const JUST_NOW_S = 10;
+
 /** The options of `userIdSessions`. */
 export interface UserIdSessionsOptions<User, Id extends UserId> {
   /** Returns the user with this ID. If it returns `undefined`, the visitor is signed out. */
@@ -71,6 +81,8 @@ export class Logins {
   /** What the login that is under way will record, if not just the time. */
   readonly planned = new RequestSlot<LoginRecord>();
   readonly warn: Warn;
+  /** Until one has, a login that ends at once points to a mistake in the options. */
+  private hasRestoredAny = false;
 
   constructor(
     private readonly owner: string,
@@ -134,7 +146,11 @@ export class Logins {
     const user = isLive && asUser<object>(await findUser(id), 'findUser');
     if (user && (!stampOf || record.stamp === digestOf(await stampOf(user)))) {
       this.vouchFor(req, user, { id, record: this.keptUp(req, record) });
+      this.hasRestoredAny = true;
       return user;
+    }
+    if (isLive && !this.hasRestoredAny && isRecent(record.at, JUST_NOW_S)) {
+      this.warn(user ? UNSTEADY_STAMP : NOT_FOUND);
     }
     markSessionOwner(req, () => false);
     if (findSession(req)) await this.wipe(req);

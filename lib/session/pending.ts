@@ -1,11 +1,15 @@
 // Whatever a browser has started and not finished: in its session, or else in sealed cookies.
 import { misconfigured } from '../errors.js';
 import {
+  canReread,
   entriesOf,
+  findSession,
   livesInCookie,
+  readRow,
   requireSession,
   save,
   sessionKeysOf,
+  storedIdOf,
   write,
   type SignInRequest,
 } from '../hosts/index.js';
@@ -110,6 +114,20 @@ export function pendingInSession<Entry extends Pending>(
     write: (entries) => write(requireSession(req), key, entries.length > 0 ? entries : undefined),
     save: () => save(req),
   });
+}
+
+/**
+ * Takes these kinds from the store again, where another tab may have changed them while this request
+ * waited. Gives false if the session is gone, as after a login or a logout in that tab.
+ */
+export async function rereadPending(req: SignInRequest, kinds: PendingKind[]): Promise<boolean> {
+  const session = findSession(req);
+  if (!session || !canReread(req)) return true;
+  const stored = await readRow(req, storedIdOf(req)!);
+  if (!stored) return false;
+  const keys = sessionKeysOf(req);
+  for (const { name } of kinds) write(session, keys[name], stored[keys[name]]);
+  return true;
 }
 
 /** The app's `state` as it will come back from any store. */

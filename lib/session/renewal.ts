@@ -75,7 +75,7 @@ async function renewCarrying(req: SignInRequest, renew: () => Promise<unknown>):
     const renewed = findSession(req);
     if (renewed) {
       for (const [key, value] of Object.entries(kept)) write(renewed, key, value);
-      for (const carrier of active) carrier.after?.(renewed, old);
+      for (const carrier of all) carrier.after?.(renewed, old);
     }
   }
   if (forward) await forward();

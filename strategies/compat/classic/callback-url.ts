@@ -42,7 +42,7 @@ function siteOf(req: HostRequest, proxy: boolean): { isSecure: boolean; host: st
   const isExpress = typeof trusts === 'function';
   // Fastify and Koa apply their own trust. So does Express, but version 4 drops the port.
   const own = isExpress ? {} : fieldsOf(req);
-  const isTrusted = proxy || (isExpress && trusts.call(req, req.socket?.remoteAddress, 0) === true);
+  const isTrusted = proxy || (isExpress && !!trusts.call(req, req.socket?.remoteAddress, 0));
   const forwarded = (name: string): string | undefined =>
     isTrusted ? textOf(textOf(req.headers[name])?.split(',')[0]?.trim()) : undefined;
   return {

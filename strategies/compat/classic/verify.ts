@@ -45,7 +45,7 @@ export function adaptVerify(
   // Nest's wrapper declares no parameters, unless it is given a `callbackArity`.
   const wantsParams = verify.length === (passReqToCallback ? 6 : 5);
 
-  return (identity, done) => {
+  const adapted: Verify<Identity> = (identity, done) => {
     const { tokenReply, profile } = fieldsOf(identity.profile?.raw);
     const { refresh_token, ...params } = fieldsOf(tokenReply);
     const answer: VerifyCallback = (error, user, info) =>
@@ -59,4 +59,8 @@ export function adaptVerify(
       answer,
     );
   };
+  // The engine tells from these whether `done` may never be called, as by a test's mock function.
+  const namesDone = verify.length >= (passReqToCallback ? 5 : 4);
+  Object.setPrototypeOf(adapted, verify);
+  return Object.defineProperty(adapted, 'length', { value: namesDone ? 2 : 0 });
 }

@@ -1,6 +1,8 @@
 import { get } from 'node:http';
 import { inspect } from 'node:util';
 import { expect } from 'chai';
+import express from 'express';
+import express4 from 'express4';
 import { GitHubStrategy as MainGitHubStrategy, isolate } from 'passport-signin';
 import { GitHubStrategy, GitLabStrategy, GoogleStrategy } from 'passport-signin/classic';
 import { Passport } from 'passport';
@@ -170,10 +172,10 @@ describe('/classic, where it departs from the originals', () => {
     expect((await app.signIn()).json).to.deep.equal({ state: 'pro', isAdmin: true, isUser: false });
   });
 
-  it('says what to add when there is no session', async () => {
+  it('says what to add when a login has no session to go to', async () => {
     const app = await start('google', { sessionMiddleware: null });
-    const { json } = await app.visitor().get('/auth/google');
-    expect(json.error.message).to.include('express-session');
+    app.router.get('/auth/google/callback', app.passport.authenticate('google'));
+    expect((await app.signIn()).json.error.message).to.include('express-session');
   });
 
   it('gives up on a provider that never answers', async () => {
@@ -196,6 +198,11 @@ describe('/classic, where it departs from the originals', () => {
     const app = await start('gitlab', { verify });
     app.router.get('/auth/gitlab/callback', app.passport.authenticate('gitlab'));
     expect((await app.signIn()).status).to.equal(401);
+  });
+
+  it('soon refuses a verify that returns a user and has no done', async () => {
+    const app = await start('gitlab', { arity: 3, verify: () => ({ id: 'ada' }) });
+    expect((await app.signIn()).json.error.message).to.include('did not call done');
   });
 
   it('refreshes tokens through strategy.client', async () => {
@@ -280,6 +287,22 @@ describe('/classic, where it departs from the originals', () => {
       app.express.set('trust proxy', '10.0.0.1');
       expect((await app.asked(forwarded)).redirect_uri).to.equal(app.callbackURL('gitlab'));
     });
+
+    for (const [host, framework] of Object.entries({ 5: express, 4: express4 })) {
+      it(`follows a function given as 'trust proxy', as Express ${host} does`, async () => {
+        const app = await start('gitlab', { framework });
+        const trusted = 'https://app.example/auth/gitlab/callback';
+        for (const [trust, expected] of [
+          [(address, hop) => address === '127.0.0.1' && hop === 0, trusted],
+          [(address) => address.match(/^127\./), trusted],
+          [(address) => address.match(/^10\./), app.callbackURL('gitlab')],
+          [(_address, hop) => hop > 0, app.callbackURL('gitlab')],
+        ]) {
+          app.express.set('trust proxy', trust);
+          expect((await app.asked(forwarded)).redirect_uri, String(trust)).to.equal(expected);
+        }
+      });
+    }
 
     it('refuses a Host header that is more than a host', async () => {
       const app = await start('gitlab');
