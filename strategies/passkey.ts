@@ -30,12 +30,14 @@ import {
   bodyOf,
   checkCookieCanBeSet,
   findSession,
+  forbidCaching,
   type SignInRequest,
 } from '../lib/hosts/index.js';
 import { checkOptions, optional, text } from '../lib/options.js';
 import { FactorStrategy } from '../lib/passport/factor-strategy.js';
 import { recordFailure } from '../lib/passport/failures.js';
 import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
+import { referrerOf } from '../lib/passport/pages.js';
 import type { RouteOptions, SignInInfo } from '../lib/passport/route-options.js';
 import type { Route } from '../lib/passport/route.js';
 import { waitingIn } from '../lib/passport/second-factor.js';
@@ -157,13 +159,18 @@ export class PasskeyStrategy extends FactorStrategy {
   private async add({ setUp }: Route, req: SignInRequest, options: RouteOptions): Promise<Outcome> {
     const user = userToLink(req);
     const userId = setUp.logins.idOf(user);
-    const [answer, challenge] = await this.receive(setUp, req);
-    if (!isFor(challenge, 'add', userId)) throw new Refused('state_mismatch');
-    const { userHandle } = challenge;
-    const passkey = await newPasskeyFrom(this.site, answer, { userId, userHandle });
-    await spend(setUp, challenge);
-    if (!(await this.passkeys.add(passkey))) throw badAnswer();
-    return success(req, options, { user, info: { passkey } }, infoOf(req, options));
+    try {
+      const [answer, challenge] = await this.receive(setUp, req);
+      if (!isFor(challenge, 'add', userId)) throw new Refused('state_mismatch');
+      const { userHandle } = challenge;
+      const passkey = await newPasskeyFrom(this.site, answer, { userId, userHandle });
+      await spend(setUp, challenge);
+      if (!(await this.passkeys.add(passkey))) throw badAnswer();
+      return success(req, options, { user, info: { passkey } }, infoOf(req, options));
+    } catch (thrown) {
+      // The user is signed in, so the sign-in page is no place to show this.
+      throw withDetails(thrown, { userId, ownPage: options.failureRedirect ?? referrerOf(req) });
+    }
   }
 
   private async signIn(route: Route, req: SignInRequest, options: RouteOptions): Promise<Outcome> {
@@ -232,6 +239,7 @@ export class PasskeyStrategy extends FactorStrategy {
       throw thrown;
     }
     if (findSession(req)) checkCookieCanBeSet(req);
+    forbidCaching(req);
     return [setUp, req];
   }
 }

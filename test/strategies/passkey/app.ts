@@ -43,9 +43,8 @@ export async function startPasskeyApp({ strategy: settings, rows = new Map(), ..
   router.post('/land/passkey', passport.authenticate('passkey', LAND));
   if (!session) router.post('/login', recently, show);
 
-  /** A client that has given the user's password. */
-  async function after(name, fields) {
-    const visitor = app.client();
+  /** A visitor who has given the user's password. */
+  async function after(name, fields = {}, visitor = app.client()) {
     await logIn(visitor, name, fields);
     return visitor;
   }
