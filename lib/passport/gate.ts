@@ -1,6 +1,6 @@
 // The one place that decides whether a user is let in: `mayEnter`, and then the second factor.
 import { askApp } from '../deadline.js';
-import { appRequestOf, type SignInRequest } from '../hosts/index.js';
+import { handlerRequestOf, type SignInRequest } from '../hosts/index.js';
 import { Refused } from '../refusals.js';
 import type { LoginRecord } from '../session/login-record.js';
 import { appStateFrom } from '../session/pending.js';
@@ -108,7 +108,7 @@ async function checkMayEnter(
 ): Promise<void> {
   const { mayEnter } = setUp.settings;
   if (!mayEnter) return;
-  const how = { strategy, req: appRequestOf(req) as never };
+  const how = { strategy, req: handlerRequestOf(req) as never };
   const answer: unknown = await askApp('mayEnter', () => mayEnter(user, how));
   if (answer === true) return;
   if (answer !== false)

@@ -66,7 +66,8 @@ export function isolate<
     },
     // The rest of the session stays, since it belongs to the host.
     async logIn(view, serialize) {
-      await renewKeeping(view, (key) => key !== keys.login && key !== keys.record);
+      const replaced = [keys.login, keys.record, keys.secondFactor];
+      await renewKeeping(view, (key) => !replaced.includes(key));
       const user = await serialize();
       write(requireSession(view), keys.login, { user });
       await save(view);

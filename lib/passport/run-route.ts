@@ -3,7 +3,6 @@ import { misconfigured, toError } from '../errors.js';
 import {
   currentUser,
   flash,
-  offerResponse,
   passKeepingUser,
   RequestSlot,
   requireSession,
@@ -39,9 +38,8 @@ export class RouteRunner {
   ) {}
 
   /** The first runs all the strategies. The rest repeat their failures, for a custom callback. */
-  standInsFor(call: RouteCall, res?: unknown): AnyStrategy[] {
+  standInsFor(call: RouteCall): AnyStrategy[] {
     const begin = (req: SignInRequest, standIn: object): void => {
-      offerResponse(req, res);
       if (!this.isOpenTo(req, call)) return carryOut(req, standIn, () => this.decide(req, call));
       forgetFailure(req);
       actionsOf(standIn).pass();

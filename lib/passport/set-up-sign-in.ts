@@ -79,8 +79,8 @@ export function setUpSignIn<
     use: (strategy) => (strategy as { [ATTACH]?(to: SetUp): void } | undefined)?.[ATTACH]?.(setUp),
     lateSerializer: () =>
       setUp.warn('It registers the serializers, so yours is never called. Remove yours.'),
-    standInsFor: runner.standInsFor.bind(runner),
-    ...{ offerResponse },
+    standInsFor: (call) => runner.standInsFor(call),
+    offerResponse,
     admit: (req, user, how) => hooks.admit(req, user, how),
     logIn: (req, user, proceed) => hooks.logIn(req, user, proceed),
     logOut: (req, proceed) =>

@@ -1,11 +1,11 @@
 // What the routes and strategies of one instance share, once `setUpSignIn` has been called on it.
 import { misconfigured, SignInError } from '../errors.js';
 import {
-  appRequestOf,
   bodyOf,
   currentUser,
   defineHidden,
   findSession,
+  handlerRequestOf,
   mayBeSecure,
   queryOf,
   RequestSlot,
@@ -135,7 +135,7 @@ export class SetUp {
     const { onEvent } = this.settings;
     if (!onEvent) return;
     const event = { type, ...compact(details) } as SignInEvent;
-    defineHidden(event, 'req', appRequestOf(req));
+    defineHidden(event, 'req', handlerRequestOf(req));
     new Promise((resolve) => resolve(onEvent(event))).catch(() =>
       this.warn('onEvent threw or rejected, so an event may be lost. Catch its errors there.'),
     );

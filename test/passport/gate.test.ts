@@ -196,7 +196,7 @@ describe('the gate', () => {
     "someone else's login": async (_app, ada) =>
       (await logIn(ada, 'bob')) && ada.post('/login/code'),
   };
-  for (const host of ['Express 5', 'cookie-session']) {
+  for (const host of ['Express 5', 'cookie-session', 'an isolated Passport']) {
     for (const [cause, finishAfter] of Object.entries(ENDS)) {
       it(`ends a pending sign-in after ${cause}, on ${host}`, async () => {
         const app = await open(HOSTS[host]());
@@ -354,6 +354,13 @@ describe('the gate', () => {
       ['ada', 'nod', '/login/code'],
     ]);
     expect([await whoIs(ada), app.nod.spent]).to.eql([null, []]);
+  });
+
+  it('gives mayEnter the whole user when a strategy gives only a part', async () => {
+    const app = await open({ options: { mayEnter: (user) => !user.isBanned } });
+    app.users.get('bob').isBanned = true;
+    app.router.post('/try', app.passport.authenticate('theirs'), app.show);
+    expect((await logIn(app.client(), 'bob', { path: '/try' })).json.code).to.equal('not_allowed');
   });
 
   it('admits on true alone, and nobody when a rule throws', async () => {
