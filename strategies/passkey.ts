@@ -38,7 +38,7 @@ import { FactorStrategy } from '../lib/passport/factor-strategy.js';
 import { recordFailure } from '../lib/passport/failures.js';
 import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
 import { referrerOf } from '../lib/passport/pages.js';
-import type { RouteOptions, SignInInfo } from '../lib/passport/route-options.js';
+import type { AllRouteOptions, RouteOptions, SignInInfo } from '../lib/passport/route-options.js';
 import type { Route } from '../lib/passport/route.js';
 import { waitingIn } from '../lib/passport/second-factor.js';
 import type { SetUp } from '../lib/passport/set-up.js';
@@ -156,7 +156,11 @@ export class PasskeyStrategy extends FactorStrategy {
       : this.signIn(route, req, options);
   }
 
-  private async add({ setUp }: Route, req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+  private async add(
+    { setUp }: Route,
+    req: SignInRequest,
+    options: AllRouteOptions,
+  ): Promise<Outcome> {
     const user = userToLink(req);
     const userId = setUp.logins.idOf(user);
     try {
