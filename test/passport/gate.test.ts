@@ -3,6 +3,8 @@ import { mock } from 'node:test';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
 import cookieSession from 'cookie-session';
+import { Router } from 'express';
+import session from 'express-session';
 import express4 from 'express4';
 import { SignJWT } from 'jose';
 import { Passport } from 'passport';
@@ -55,6 +57,14 @@ describe('the gate', () => {
     passport.use(app.nod);
     router.post('/login/code', passport.authenticate('nod', LAND));
     return app;
+  }
+
+  /** Its router `early` comes before `passport.session()`. */
+  async function openWithEarlyRoutes() {
+    const early = Router().use(
+      session({ secret: SECRET, resave: false, saveUninitialized: false }),
+    );
+    return Object.assign(await open({ sessionMiddleware: early }), { early });
   }
 
   /** Each gives the middleware of a route that would let the posted user in. */
@@ -246,14 +256,64 @@ describe('the gate', () => {
   });
 
   it('gates a route that was made before setUpSignIn at its login', async () => {
-    const app = await open();
+    const app = await openWithEarlyRoutes();
     const { authenticate } = Object.getPrototypeOf(app.passport);
-    app.router.post('/early', authenticate.call(app.passport, 'local'), app.show);
+    app.early.post('/early', authenticate.call(app.passport, 'local'), app.show);
     const ada = app.client();
     expect((await logIn(ada, 'ada', { path: '/early' })).json.error.code).to.equal(
       'second_factor_required',
     );
     expect(await whoIs(ada)).to.equal(null);
+  });
+
+  it('takes no session for their own whose login has not been checked', async () => {
+    const app = await openWithEarlyRoutes();
+    app.early.post('/early', PATHS.signIn(app), app.show);
+    const ada = app.client();
+    await logIn(ada);
+    await ada.post('/login/code');
+    app.users.get('ada').stamp++;
+    const { json } = await logIn(ada, 'ada', { path: '/early' });
+    expect([json.error?.code, await whoIs(ada)]).to.eql(['second_factor_required', null]);
+  });
+
+  it('asks before a token becomes a login, which is then not recent', async () => {
+    const app = await open();
+    const { passport, router } = app;
+    router.post('/bearer', passport.authenticate('bearer'), viaLogIn({})(app), app.show);
+    router.post('/jwt', passport.authenticate('jwt'), app.show);
+    const given = { '/bearer': await tokens.issue('ada'), '/jwt': await jwtFor('ada') };
+    for (const [path, token] of Object.entries(given)) {
+      const ada = app.client();
+      const headers = { authorization: `Bearer ${token}` };
+      const { json } = await logIn(ada, 'ada', { path, headers });
+      expect((json.error ?? json).code, path).to.equal('second_factor_required');
+      await ada.post('/login/code');
+      expect((await ada.get('/me')).json.login.at, path).to.equal(new Date(0).toISOString());
+    }
+  });
+
+  it("ends a pending sign-in at someone else's login under keepSessionInfo", async () => {
+    const app = await open();
+    app.router.post(
+      '/keep',
+      app.passport.authenticate('local', { keepSessionInfo: true, ...LAND }),
+    );
+    const browser = app.client();
+    await logIn(browser, 'ada');
+    await logIn(browser, 'bob', { path: '/keep' });
+    expect((await browser.post('/login/code')).json.code).to.equal('state_mismatch');
+  });
+
+  it('asks again after a sign-out in the request that passed', async () => {
+    const app = await open();
+    const { passport, router } = app;
+    const signOut = (req, _res, next) => passport.signOut(req).then(() => next(), next);
+    router.post('/try', passport.authenticate('nod'), signOut, PATHS.signIn(app), app.show);
+    const ada = app.client();
+    await logIn(ada);
+    const { json } = await logIn(ada, 'ada', { path: '/try' });
+    expect(json.error?.code).to.equal('second_factor_required');
   });
 
   it('lets our bearer token through, and passport-jwt only when it is excepted', async () => {
