@@ -10,7 +10,7 @@ import {
 } from '../lib/factors/totp/keys.js';
 import { RecordFormat } from '../lib/factors/totp/record.js';
 import { typedCode } from '../lib/factors/totp/typed-code.js';
-import { bodyOf, type SignInRequest } from '../lib/hosts/index.js';
+import { bodyOf, forbidCaching, type SignInRequest } from '../lib/hosts/index.js';
 import { checkOptions, integer, must, optional, secretKeys, text } from '../lib/options.js';
 import { FactorStrategy } from '../lib/passport/factor-strategy.js';
 import { recordFailure } from '../lib/passport/failures.js';
@@ -182,6 +182,7 @@ export class TotpStrategy extends FactorStrategy {
       const recoveryCodes = await this.authenticators.confirm(userId, key, this.codeIn(req));
       await setUp.pending(req, NEW_KEYS).remove().save();
       await this.countAsSecondFactor(route, req);
+      forbidCaching(req);
       return success(req, options, { user, info: { recoveryCodes } });
     } catch (thrown) {
       throw withDetails(thrown, { userId, ownPage: options.failureRedirect ?? referrerOf(req) });
@@ -215,6 +216,7 @@ export class TotpStrategy extends FactorStrategy {
     const [setUp, req] = this.contextOf(given, res);
     try {
       setUp.checkSameOrigin(req);
+      forbidCaching(req); // The reply will show a key or recovery codes.
       return await work(setUp.logins.idOf(setUp.recentUserOf(req, { maxAge })), setUp, req);
     } catch (thrown) {
       if (isFailure(thrown)) recordFailure(req, { refusal: thrown });

@@ -52,6 +52,20 @@ describe('setting up an authenticator app', () => {
     });
   }
 
+  it('keeps every reply with a key or recovery codes out of caches', async () => {
+    for (const settings of [{}, { isolatedAs: 'admin' }]) {
+      const { visitor, key } = await begin(settings);
+      const page = await visitor.get('/totp');
+      for (const reply of [
+        page,
+        await confirm(visitor, codeFor(key)),
+        await visitor.post('/totp/codes'),
+      ]) {
+        expect([reply.status, reply.headers.get('cache-control')]).to.eql([200, 'no-store']);
+      }
+    }
+  });
+
   it('spends the step of the code that confirmed the key', async () => {
     const { app, visitor, key } = await begin();
     await confirm(visitor, codeFor(key));
