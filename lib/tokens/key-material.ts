@@ -1,10 +1,13 @@
 // Reads a key in whichever form the app has it.
 import { createPrivateKey, createPublicKey, createSecretKey, KeyObject } from 'node:crypto';
-import type { JsonWebKey, webcrypto } from 'node:crypto';
+import type { JsonWebKeyInput, webcrypto } from 'node:crypto';
 import { types } from 'node:util';
 import type { JWK } from 'jose';
 import { must, secretKey, text, withLineEnds } from '../options.js';
 import { isFields, textOf, type Fields } from '../values.js';
+
+/** Newer versions of @types/node no longer export it under this name. */
+type JsonWebKey = JsonWebKeyInput['key'];
 
 /** A secret of 32 bytes or more, or an RSA, EC or Ed25519 key as PEM, JWK or key object. */
 export type TokenKey = string | Uint8Array | KeyObject | webcrypto.CryptoKey | JWK | JsonWebKey;
