@@ -131,6 +131,13 @@ describeBothWays('a sign-in without a session', ({ isSetUp, start }) => {
         expect(outcomeOf(await other.finish(ada.copy(other.url), answer))).to.equal('ada');
       });
 
+      if (name.includes('/classic') && !isSetUp) {
+        it('finishes under authorize, which needs no login there', async () => {
+          const site = await open({ route: { assignProperty: 'account' } });
+          expect((await site.signIn(site.client())).status).to.equal(200);
+        });
+      }
+
       if (name in FLOWS) {
         it("hands the app's state back", async () => {
           const site = await open({ route: { state: { cart: 7 } } });

@@ -1,7 +1,12 @@
 import type { Request } from 'express';
 import { digestOf } from '../../../lib/crypto.js';
 import { misconfigured } from '../../../lib/errors.js';
-import { appRequestOf, storedLoginOf, type SignInRequest } from '../../../lib/hosts/index.js';
+import {
+  appRequestOf,
+  findSession,
+  storedLoginOf,
+  type SignInRequest,
+} from '../../../lib/hosts/index.js';
 import { scopeList } from '../../../lib/oauth/settings.js';
 import { checkOptions } from '../../../lib/options.js';
 import { isAuthorizeRoute } from '../../../lib/passport/linking.js';
@@ -134,7 +139,8 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
 
   /** Attempts outlive a login, and one person's account must not be linked to the next's. */
   protected override suits(attempt: ClassicAttempt, req: SignInRequest, route: Route): boolean {
-    return !(attempt.isAuthorize || isAuthorizeRoute(route)) || attempt.startedBy === loginIn(req);
+    const isLink = attempt.isAuthorize || isAuthorizeRoute(route);
+    return !isLink || !findSession(req) || attempt.startedBy === loginIn(req);
   }
 
   /** Puts the app's own `state`, or none, in place of the random one. */

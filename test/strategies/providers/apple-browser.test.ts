@@ -24,7 +24,7 @@ describe("Apple's cross-site POST in Chromium", function () {
   });
   after(() => browser?.close());
 
-  async function atConsentPage(saveUninitialized) {
+  async function atConsentPage(app, routeOptions = {}) {
     const consent = closing(
       await serve((req, res) => {
         if (!req.url.startsWith('/auth/authorize')) return res.writeHead(404).end();
@@ -35,9 +35,8 @@ describe("Apple's cross-site POST in Chromium", function () {
       }),
     );
     const endpoints = { authorization: `http://localhost:${consent.port}/auth/authorize` };
-    // Without an explicit SameSite, Chromium sends a new cookie with a POST for two minutes.
-    const app = { sessionOptions: { saveUninitialized, cookie: { sameSite: 'lax' } } };
     const site = closing(await startSite(apple, { profile: true, endpoints }, { app }));
+    site.app.routeOptions = routeOptions;
     const posts = [];
     site.app.router.post('/auth/apple/callback', (req, _res, next) => {
       posts.push({ from: req.headers['sec-fetch-site'], cookie: req.headers.cookie });
@@ -59,8 +58,11 @@ describe("Apple's cross-site POST in Chromium", function () {
 
   for (const saveUninitialized of [false, true]) {
     describe(`with saveUninitialized: ${saveUninitialized}`, () => {
+      // Without an explicit SameSite, Chromium sends a new cookie with a POST for two minutes.
+      const app = { sessionOptions: { saveUninitialized, cookie: { sameSite: 'lax' } } };
+
       it('signs in, keeping the name and the return path, with neither code nor name in the URL', async () => {
-        const { site, page, press, currentUser } = await atConsentPage(saveUninitialized);
+        const { site, page, press, currentUser } = await atConsentPage(app);
         const user = { id: apple.expected.key };
         expect(await press('Continue')).to.eql({ user, info: { returnTo: '/notes' } });
         expect(site.identity.profile.displayName).to.equal('Ada Park');
@@ -70,10 +72,22 @@ describe("Apple's cross-site POST in Chromium", function () {
       });
 
       it('reports Cancel', async () => {
-        const { press, currentUser } = await atConsentPage(saveUninitialized);
+        const { press, currentUser } = await atConsentPage(app);
         expect((await press('Cancel')).failure.code).to.equal('access_denied');
         expect(await currentUser()).to.equal(null);
       });
     });
   }
+
+  it('signs in without a session, and leaves no cookie behind', async () => {
+    const { site, page, press } = await atConsentPage(
+      { sessionMiddleware: null },
+      { session: false },
+    );
+    const route = site.app.passport.authenticate('apple', { session: false });
+    site.app.router.get('/auth/apple/callback', route, (req, res) => res.json(req.authInfo));
+    expect(await page.context().cookies()).to.have.lengthOf(1);
+    expect(await press('Continue')).to.eql({ returnTo: '/notes' });
+    expect(await page.context().cookies()).to.eql([]);
+  });
 });
