@@ -132,10 +132,16 @@ describe('a mailed code', () => {
   });
 
   it('proves nothing once its record has been changed', async () => {
-    const changes = [{ address: ADA }, { id: 'fresh tries' }, { expires: Date.now() + 1e9 }];
+    const changes = [
+      { address: ADA },
+      { id: 'fresh tries' },
+      { expires: Date.now() + 1e9 },
+      { linkFor: undefined },
+    ];
     await begin({ email: { throttle: false } });
+    await logIn(client, 'bob');
     for (const change of changes) {
-      code = await app.codeFor(client, 'new@example.com');
+      code = await app.codeFor(client, 'new@example.com', { path: '/link' });
       const [[id, session]] = Object.entries(await promisify(app.store.all).call(app.store));
       Object.assign(session.signinCodes[0], change);
       await promisify(app.store.set).call(app.store, id, session);
