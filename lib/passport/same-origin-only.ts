@@ -22,7 +22,8 @@ export interface SameOriginOptions {
  */
 export function sameOriginOnly(
   options: SameOriginOptions = {},
-): (req: SignInRequest, ...rest: unknown[]) => void {
+  // Only `headers`, or Express would take the body for `unknown` in the handlers that follow.
+): (req: Pick<SignInRequest, 'headers'>, ...rest: unknown[]) => void {
   if (fieldsOf(options).headers) {
     throw misconfigured('sameOriginOnly makes middleware, so call it: app.use(sameOriginOnly()).');
   }

@@ -127,6 +127,17 @@ describe("another package's strategy", () => {
       });
     });
 
+    it("does not take one user's start of a link for another's recent login", async () => {
+      const { app, begin } = await openWithOAuth();
+      app.router.post('/keep', app.passport.authenticate('local', { keepSessionInfo: true }));
+      const browser = app.client();
+      await logIn(browser, 'ada');
+      const callback = await begin(browser, '/link');
+      await logIn(browser, 'bob', { path: '/keep' });
+      const { json } = await later(11 * 60_000, () => browser.get(callback));
+      expect(json.code).to.equal('reauthentication_required');
+    });
+
     it('starts no second link on the strength of the first', async () => {
       const { app, begin } = await openWithOAuth();
       const ada = app.client();

@@ -277,6 +277,17 @@ describe('the gate', () => {
     expect([json.error?.code, await whoIs(ada)]).to.eql(['second_factor_required', null]);
   });
 
+  it("does not lend the session's recent login to another user's token", async () => {
+    const app = await open();
+    const { passport, router } = app;
+    const recent = passport.authenticate('signed-in', { maxAge: 60 });
+    router.get('/recent', passport.authenticate('bearer'), recent, app.show);
+    const bob = app.client();
+    await logIn(bob, 'bob');
+    const headers = { authorization: `Bearer ${await tokens.issue('ada')}` };
+    expect((await bob.get('/recent', { headers })).json.code).to.equal('reauthentication_required');
+  });
+
   it('asks before a token becomes a login, which is then not recent', async () => {
     const app = await open();
     const { passport, router } = app;
