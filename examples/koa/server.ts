@@ -1,50 +1,52 @@
 import { bodyParser } from '@koa/bodyparser';
 import Router from '@koa/router';
 import Koa from 'koa';
-import passport from 'koa-passport';
+import koaPassport from 'koa-passport';
 import { createSession } from 'koa-session';
 import {
+  failureOf,
   GitLabPkceStrategy,
   LocalStrategy,
-  SignedInStrategy,
-  signOut,
-  userIdSessions,
+  sameOriginOnly,
+  setUpSignIn,
 } from 'passport-signin';
-import { accountPage, homePage, loginPage } from './pages.js';
-import { behindProxy, gitlab, host, isCrossSite, origin, port, secret } from './settings.js';
-import { users } from './users.js';
+import { accountPage, homePage, loginPage } from '../shared/pages.js';
+import {
+  behindProxy,
+  gitlab,
+  host,
+  origin,
+  port,
+  secret,
+  trustedOrigins,
+} from '../shared/settings.js';
+import { users } from '../shared/users.js';
 
+const passport = setUpSignIn(koaPassport, {
+  findUser: (id) => users.byId(id),
+  loginURL: '/login',
+  trustedOrigins,
+});
 passport.use(new GitLabPkceStrategy(gitlab, (identity) => users.findOrCreate(identity)));
 passport.use(new LocalStrategy({ findUser: (username) => users.byName(username) }));
-passport.use(new SignedInStrategy({ loginURL: '/login' }));
-
-const sessions = userIdSessions({ findUser: (id: string) => users.byId(id) });
-passport.serializeUser(sessions.serialize);
-passport.deserializeUser(sessions.deserialize);
 
 const router = new Router();
-const afterLogin = { successReturnToOrRedirect: '/', failureMessage: true };
+const land = { successReturnToOrRedirect: '/' };
 
+// Wherever the library takes a request, give it the context.
 router.get('/', (ctx) => {
-  ctx.body = homePage(ctx.state.user);
+  ctx.body = homePage(passport.userOf(ctx));
 });
 router.get('/account', passport.authenticate('signed-in'), (ctx) => {
-  ctx.body = accountPage(ctx.state.user);
+  ctx.body = accountPage(passport.userOf(ctx)!);
 });
 router.get('/login', (ctx) => {
-  ctx.body = loginPage(ctx.query.returnTo, ctx.session.messages?.at(-1));
-  delete ctx.session.messages;
+  ctx.body = loginPage(ctx.query.returnTo, failureOf(ctx));
 });
-// Failing back to the same address keeps the return path for the next try.
-router.post('/login', (ctx, next) =>
-  passport.authenticate('local', { ...afterLogin, failureRedirect: ctx.originalUrl })(ctx, next),
-);
-router.get(
-  ['/auth/gitlab', '/auth/gitlab/callback'],
-  passport.authenticate('gitlab', { ...afterLogin, failureRedirect: '/login' }),
-);
+router.post('/login', passport.authenticate('local', land));
+router.get(['/auth/gitlab', '/auth/gitlab/callback'], passport.authenticate('gitlab', land));
 router.post('/logout', async (ctx) => {
-  await signOut(ctx);
+  await passport.signOut(ctx);
   ctx.redirect('/');
 });
 
@@ -57,7 +59,7 @@ const store = {
 };
 
 const app = new Koa({ keys: [secret], proxy: behindProxy, maxIpsCount: 1 });
-app.use((ctx, next) => (isCrossSite(ctx) ? ctx.throw(403, 'Cross-site request refused.') : next()));
+app.use(sameOriginOnly({ trustedOrigins }));
 app.use(bodyParser());
 app.use(createSession({ store, sameSite: 'lax', secure: behindProxy }, app));
 app.use(passport.initialize());

@@ -1,48 +1,51 @@
-import { Controller, Get, Post, Redirect, Req, UseFilters, UseGuards } from '@nestjs/common';
+import { Controller, Get, Post, Redirect, Req, UseGuards } from '@nestjs/common';
 import { AuthGuard } from '@nestjs/passport';
 import type { Request } from 'express';
-import { signOut } from 'passport-signin';
-import { BackToLogin, LoginGuard } from './guards.js';
-import { accountPage, homePage, loginPage } from './pages.js';
+import { failureOf } from 'passport-signin';
+import { accountPage, homePage, loginPage } from '../shared/pages.js';
+import { passport } from './sign-in.js';
 
 @Controller()
-@UseFilters(BackToLogin)
 export class AppController {
   @Get()
   home(@Req() request: Request): string {
-    return homePage(request.user);
+    return homePage(passport.userOf(request));
   }
 
   @Get('account')
   @UseGuards(AuthGuard('signed-in'))
   account(@Req() request: Request): string {
-    return accountPage(request.user!);
+    return accountPage(passport.userOf(request)!);
   }
 
   @Get('login')
-  login(@Req() { query, session }: Request): string {
-    const { message } = session;
-    delete session.message;
-    return loginPage(query.returnTo, message);
+  login(@Req() request: Request): string {
+    return loginPage(request.query.returnTo, failureOf(request));
   }
 
   @Post('login')
-  @UseGuards(LoginGuard('local'))
+  @UseGuards(AuthGuard('local'))
   @Redirect()
-  password(@Req() request: Request): { url: string } {
-    return { url: request.authInfo?.returnTo ?? '/' };
+  password(@Req() request: Request): Promise<{ url: string }> {
+    return land(request);
   }
 
   @Get(['auth/gitlab', 'auth/gitlab/callback'])
-  @UseGuards(LoginGuard('gitlab'))
+  @UseGuards(AuthGuard('gitlab'))
   @Redirect()
-  gitlab(@Req() request: Request): { url: string } {
-    return { url: request.authInfo?.returnTo ?? '/' };
+  gitlab(@Req() request: Request): Promise<{ url: string }> {
+    return land(request);
   }
 
   @Post('logout')
   @Redirect('/')
   logout(@Req() request: Request): Promise<void> {
-    return signOut(request);
+    return passport.signOut(request);
   }
+}
+
+/** Nest's guard only checks the user. It neither stores the login nor follows the return path. */
+async function land(request: Request): Promise<{ url: string }> {
+  await passport.signIn(request, passport.userOf(request)!);
+  return { url: request.authInfo?.returnTo ?? '/' };
 }

@@ -1,48 +1,30 @@
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
+import { PassportModule } from '@nestjs/passport';
 import type { NestExpressApplication } from '@nestjs/platform-express';
-import type { NextFunction, Request, Response } from 'express';
 import session from 'express-session';
-import passport from 'passport';
-import { userIdSessions } from 'passport-signin';
+import { sameOriginOnly } from 'passport-signin';
+import { behindProxy, host, origin, port, secret, trustedOrigins } from '../shared/settings.js';
+import { users, Users } from '../shared/users.js';
 import { AppController } from './app.controller.js';
-import { behindProxy, host, isCrossSite, origin, port, secret } from './settings.js';
-import { GitLabSignIn, PasswordSignIn, signedIn } from './strategies.js';
-import { users, Users, type Account } from './users.js';
-
-declare global {
-  namespace Express {
-    // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- merges into Passport's
-    interface User extends Account {}
-  }
-}
-
-declare module 'express-session' {
-  interface SessionData {
-    /** Why the last sign-in failed. */
-    message: string;
-  }
-}
+import { passport, SignInFailures } from './sign-in.js';
+import { GitLabSignIn, PasswordSignIn } from './strategies.js';
 
 @Module({
+  // Where someone who is signed in lands if the Back button repeats a provider's callback.
+  imports: [PassportModule.register({ successRedirect: '/' })],
   controllers: [AppController],
   providers: [{ provide: Users, useValue: users }, GitLabSignIn, PasswordSignIn],
 })
 class AppModule {}
 
-const sessions = userIdSessions({ findUser: (id: string) => users.byId(id) });
-passport.serializeUser(sessions.serialize);
-passport.deserializeUser(sessions.deserialize);
-passport.use(signedIn);
-
 const app = await NestFactory.create<NestExpressApplication>(AppModule, {
   logger: ['error', 'warn'],
 });
 app.set('trust proxy', behindProxy ? 1 : false);
-app.use((request: Request, response: Response, next: NextFunction) =>
-  isCrossSite(request) ? response.status(403).send('Cross-site request refused.') : next(),
-);
+app.useGlobalFilters(new SignInFailures(app.getHttpAdapter()));
 app.use(
+  sameOriginOnly({ trustedOrigins }),
   session({
     secret,
     resave: false,

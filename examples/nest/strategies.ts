@@ -1,13 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { PassportStrategy } from '@nestjs/passport';
-import {
-  GitLabPkceStrategy,
-  LocalStrategy,
-  SignedInStrategy,
-  type Identity,
-} from 'passport-signin';
-import { gitlab } from './settings.js';
-import { Users, type Account } from './users.js';
+import { GitLabPkceStrategy, LocalStrategy, type Identity } from 'passport-signin';
+import { gitlab } from '../shared/settings.js';
+import { Users, type Account } from '../shared/users.js';
 
 // tsx emits no decorator metadata, so each dependency is named with @Inject.
 
@@ -33,6 +28,3 @@ export class PasswordSignIn extends PassportStrategy(LocalStrategy<Account>) {
     return user;
   }
 }
-
-/** It has no verify function, so it needs no `PassportStrategy`. */
-export const signedIn = new SignedInStrategy({ loginURL: '/login' });

@@ -1,25 +1,34 @@
 import express from 'express';
 import session from 'express-session';
 import createNext from 'next';
-import passport from 'passport';
+import { Passport } from 'passport';
 import {
+  failureOf,
   GitLabPkceStrategy,
   LocalStrategy,
-  SignedInStrategy,
-  signOut,
-  userIdSessions,
+  sameOriginOnly,
+  setUpSignIn,
 } from 'passport-signin';
-import { behindProxy, gitlab, host, isCrossSite, origin, port, secret } from './settings.js';
+import {
+  behindProxy,
+  gitlab,
+  host,
+  origin,
+  port,
+  secret,
+  trustedOrigins,
+} from '../shared/settings.js';
+import { users } from '../shared/users.js';
 import { openStore } from './store.js';
-import { users } from './users.js';
+import type { Visit } from './visit.js';
 
+const passport = setUpSignIn(new Passport(), {
+  findUser: (id) => users.byId(id),
+  loginURL: '/login',
+  trustedOrigins,
+});
 passport.use(new GitLabPkceStrategy(gitlab, (identity) => users.findOrCreate(identity)));
 passport.use(new LocalStrategy({ findUser: (username) => users.byName(username) }));
-passport.use(new SignedInStrategy({ loginURL: '/login' }));
-
-const sessions = userIdSessions({ findUser: (id: string) => users.byId(id) });
-passport.serializeUser(sessions.serialize);
-passport.deserializeUser(sessions.deserialize);
 
 const pages = createNext({ dir: import.meta.dirname, hostname: host, port });
 await pages.prepare();
@@ -27,9 +36,7 @@ const handle = pages.getRequestHandler();
 
 const app = express();
 app.set('trust proxy', behindProxy ? 1 : false);
-app.use((req, res, next) =>
-  isCrossSite(req) ? res.status(403).send('Cross-site request refused.') : next(),
-);
+app.use(sameOriginOnly({ trustedOrigins }));
 // Scripts and styles need no session.
 app.get('/_next/static/*file', (req, res) => handle(req, res));
 app.use(
@@ -43,22 +50,19 @@ app.use(
   passport.session(),
 );
 
-const afterLogin = { successReturnToOrRedirect: '/', failureMessage: true };
+const land = { successReturnToOrRedirect: '/' };
 
-// Failing back to the same address keeps the return path for the next try.
-app.post('/login', express.urlencoded(), (req, res, next) =>
-  passport.authenticate('local', { ...afterLogin, failureRedirect: req.url })(req, res, next),
-);
-app.get(
-  ['/auth/gitlab', '/auth/gitlab/callback'],
-  passport.authenticate('gitlab', { ...afterLogin, failureRedirect: '/login' }),
-);
+app.post('/login', express.urlencoded(), passport.authenticate('local', land));
+app.get(['/auth/gitlab', '/auth/gitlab/callback'], passport.authenticate('gitlab', land));
 app.post('/logout', async (req, res) => {
-  await signOut(req);
+  await passport.signOut(req);
   res.redirect('/');
 });
 app.use('/account', passport.authenticate('signed-in'));
-app.use((req, res) => handle(req, res));
+app.use((req, res) => {
+  res.locals.visit = { user: passport.userOf(req), failure: failureOf(req) } satisfies Visit;
+  return handle(req, res);
+});
 
 app.listen(port, host, (error) => {
   if (error) throw error;

@@ -34,7 +34,7 @@ describe('the examples', function () {
     let app;
     before(async () => (app = await startExample(name, settings())));
     after(() => app?.close());
-    signInScenarios(() => app, { hasStore });
+    signInScenarios(() => app, { hasStore, isSetUp: true });
 
     it('takes a browser from the guarded page through both sign-ins and out', async function () {
       browser ??= await launchBrowser(this);
@@ -64,11 +64,11 @@ describe('the examples', function () {
       expect(text).to.include(`href="/auth/gitlab?${query}"`).and.not.include('<i>');
     });
 
-    it('refuses a post from another site, or from nowhere', async () => {
+    it('refuses a post from another site', async () => {
       const person = new Person(app.url);
       await person.withGitLab('grace');
       const form = { username: 'ada', password: PASSWORD };
-      for (const from of [{ origin: 'https://other.example' }, { origin: 'null' }, {}]) {
+      for (const from of [{ origin: 'https://other.example' }, { origin: 'null' }]) {
         const other = Object.assign(person.copy(), { headers: from });
         expect((await other.post('/login', { form })).status).to.equal(403);
         expect((await other.post('/logout', { form })).status).to.equal(403);
@@ -156,6 +156,15 @@ describe('the examples', function () {
       const { SESSION_SECRET, ...incomplete } = { ...productionSettings, ...inSqlite() };
       const outcome = await startExample(name, incomplete).then(closing, (error) => error);
       expect(outcome.message).to.include('Set SESSION_SECRET in production.');
+    });
+
+    it(`${name} says in one line what to do when its port is taken`, async () => {
+      const { port } = closing(await serve(() => {}));
+      const settings = { ...inSqlite(), HOST: '127.0.0.1', PORT: port };
+      const outcome = await startExample(name, settings).then(closing, (error) => error);
+      expect(outcome.message.trim().split('\n').slice(1)).to.eql([
+        `Port ${port} is taken. Stop the program that uses it, or set PORT to another number.`,
+      ]);
     });
   }
 

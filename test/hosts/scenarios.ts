@@ -2,10 +2,14 @@ import { mock } from 'node:test';
 import { expect } from 'chai';
 import { alertOf, headingOf, PASSWORD, pathOf, Person } from './person.js';
 
-const SPENT = /expired, was used already/;
+const SPENT = /expired(,| or) was used already/;
 
-/** What every app does, the examples included. `hasStore` is false for sessions in a cookie. */
-export function signInScenarios(currentApp, { hasStore }) {
+/**
+ * What every app does. `hasStore` is false for sessions in a cookie. The examples are set up with
+ * `setUpSignIn`, and the apps in apps/ are not.
+ */
+export function signInScenarios(currentApp, { hasStore, isSetUp = false }) {
+  const loginPageAfter = (code) => (isSetUp ? `/login?failure=${code}` : '/login');
   let person;
   beforeEach(() => (person = new Person(currentApp().url)));
 
@@ -30,7 +34,7 @@ export function signInScenarios(currentApp, { hasStore }) {
 
   it('shows the login page after Cancel', async () => {
     const page = await person.follow(await person.atGitLab({ cancel: '1' }));
-    expect(pathOf(page)).to.equal('/login');
+    expect(pathOf(page)).to.equal(loginPageAfter('access_denied'));
     expect(alertOf(page)).to.match(/cancelled/);
     expect(await person.name()).to.equal(null);
   });
@@ -96,7 +100,9 @@ export function signInScenarios(currentApp, { hasStore }) {
     const callback = await person.atGitLab({ username: 'grace' });
     const earlier = person.copy();
     await person.follow(callback);
-    expect(alertOf(await person.follow(callback))).to.match(SPENT);
+    const again = await person.follow(callback);
+    if (isSetUp) expect(pathOf(again)).to.equal('/');
+    else expect(alertOf(again)).to.match(SPENT);
     expect(await person.name()).to.equal('grace');
     expect(alertOf(await earlier.follow(callback))).to.match(SPENT);
     expect(await earlier.name()).to.equal(null);
@@ -105,7 +111,8 @@ export function signInScenarios(currentApp, { hasStore }) {
   it('says so when the cookie is lost on the way', async () => {
     const callback = await person.atGitLab({ username: 'grace' });
     person.cookies.clear();
-    expect(alertOf(await person.follow(callback))).to.match(/without its session cookie/);
+    const message = isSetUp ? /did not keep its cookie/ : /without its session cookie/;
+    expect(alertOf(await person.follow(callback))).to.match(message);
     expect(await person.name()).to.equal(null);
   });
 
@@ -122,7 +129,7 @@ export function signInScenarios(currentApp, { hasStore }) {
     expect(headingOf(await person.signOut())).to.equal('Not signed in');
     expect((await person.get('/account')).status).to.equal(302);
     expect(headingOf(await person.signOut())).to.equal('Not signed in');
-    expect(pathOf(await person.follow(pending))).to.equal('/login');
+    expect(pathOf(await person.follow(pending))).to.match(/^\/login/);
     expect(await person.name()).to.equal(null);
   });
 

@@ -18,6 +18,8 @@ import { onExpress } from './set-up/drivers/express.js';
 import { onFastify } from './set-up/drivers/fastify.js';
 import { onKoa } from './set-up/drivers/koa.js';
 import { onNest, onNestWithFastify } from './set-up/drivers/nest.js';
+import { onNext } from './set-up/drivers/next.js';
+import { factorScenarios } from './set-up/factors.js';
 import { gateScenarios } from './set-up/gate.js';
 
 const inMemory = () => storedSessions();
@@ -47,6 +49,8 @@ const HOSTS = {
   'Fastify with @fastify/secure-session': { ...onFastify(), ...inCookie },
   'Koa with a store': onKoa({ hasStore: true }),
   'Koa with the session in a cookie': { ...onKoa(inCookie), ...inCookie },
+  // Last, because Next.js changes globals of the process.
+  'Next.js': onNext(),
 };
 
 const SCENARIOS = {
@@ -55,10 +59,15 @@ const SCENARIOS = {
   "other packages' strategies": foreignScenarios,
   'without a session': sessionlessScenarios,
   'the gate': gateScenarios,
+  'codes and passkeys': factorScenarios,
 };
 
 for (const [name, host] of Object.entries(HOSTS)) {
   describe(`setUpSignIn on ${name}:`, () => {
+    before(function () {
+      this.timeout(180_000);
+      return host.prepare?.();
+    });
     for (const [topic, scenarios] of Object.entries(SCENARIOS)) {
       describe(topic, () => scenarios({ hasStore: true, ...host }));
     }

@@ -1,11 +1,11 @@
 import type { GetServerSideProps } from 'next';
 import { Page } from '../page';
+import { visitOf } from '../visit';
 
 type Props = { query: string; message: string | null };
 
-export const getServerSideProps: GetServerSideProps<Props> = async ({ req, query }) => {
-  const message = req.session.messages?.at(-1) ?? null;
-  delete req.session.messages;
+export const getServerSideProps: GetServerSideProps<Props> = async ({ res, query }) => {
+  const message = visitOf(res).failure?.message ?? null;
   const { returnTo } = query;
   return {
     props: {

@@ -5,7 +5,8 @@ import { sameOriginOnly } from 'passport-signin';
 
 export const errorReplyFor = ({ code, message }) => ({ error: { code, message } });
 
-export function onExpress(express, sessions) {
+/** `around` wraps each route's handler. */
+export function onExpress(express, sessions, around = (handler) => handler) {
   return {
     newPassport: () => new Passport(),
 
@@ -37,7 +38,8 @@ export function onExpress(express, sessions) {
       const app = express().set('trust proxy', trustProxy);
       app.use(express.json(), express.urlencoded({ extended: false }));
       app.use(hasSessions ? [await sessions(closing), passport.session()] : passport.initialize());
-      for (const { path, steps, handler } of routes) app.all(path, ...steps, answering(handler));
+      for (const { path, steps, handler } of routes)
+        app.all(path, ...steps, around(answering(handler)));
       return app.use((error, _req, res, _next) => {
         res.status(error.status ?? 500).json(errorReplyFor(error));
       });

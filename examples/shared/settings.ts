@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { createServer, type AddressInfo } from 'node:net';
 import { startMockProvider } from 'passport-signin/mock';
 
 const { env } = process;
@@ -11,22 +11,35 @@ function setting(name: string): string | undefined {
   return env[name] || undefined;
 }
 
-/** The callback URL needs the port before the app listens. */
-async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, host);
-  await once(probe, 'listening');
-  const address = probe.address();
-  await once(probe.close(), 'close');
-  return typeof address === 'object' && address ? address.port : 0;
+/** Tries the port first, because the callback URL needs it before the app listens. */
+async function usablePort(wanted: string): Promise<number> {
+  try {
+    const probe = createServer().listen(Number(wanted), host);
+    await once(probe, 'listening');
+    const { port } = probe.address() as AddressInfo;
+    await once(probe.close(), 'close');
+    return port;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    console.error(
+      code === 'EADDRINUSE'
+        ? `Port ${wanted} is taken. Stop the program that uses it, or set PORT to another number.`
+        : `The app cannot listen on ${host}:${wanted} (${code}). Check HOST and PORT.`,
+    );
+    process.exit(1);
+  }
 }
 
 export const host = env.HOST || 'localhost';
-export const port = env.PORT === '0' ? await freePort() : Number(env.PORT || 3000);
+export const port = await usablePort(env.PORT || '3000');
 export const origin = new URL(setting('PUBLIC_URL') ?? `http://localhost:${port}`).origin;
 export const secret = setting('SESSION_SECRET') ?? randomBytes(32).toString('hex');
 
 /** The app speaks plain HTTP, so an https address means that there is a proxy in front. */
 export const behindProxy = origin.startsWith('https:');
+
+/** A proxy may not pass the Host header on, and the app's own pages would then look foreign. */
+export const trustedOrigins = [origin];
 
 const clientID = setting('GITLAB_CLIENT_ID');
 export const isDemo = clientID === undefined;
@@ -35,8 +48,3 @@ export const gitlab = {
   callbackURL: `${origin}/auth/gitlab/callback`,
   profile: true,
 };
-
-/** Browsers name the page that a post comes from, and other sites cannot change that name. */
-export function isCrossSite(request: { method: string; headers: { origin?: string } }): boolean {
-  return !['GET', 'HEAD'].includes(request.method) && request.headers.origin !== origin;
-}

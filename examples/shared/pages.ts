@@ -1,3 +1,4 @@
+import type { AnyFailure } from 'passport-signin';
 import { isDemo } from './settings.js';
 import type { Account } from './users.js';
 
@@ -24,11 +25,11 @@ export const accountPage = (user: Account): string =>
   page(`Account of ${user.name}`, `<p>Your ID is ${escape(user.id)}.</p>${SIGN_OUT}`);
 
 /** The form has no action, so it posts to this page's address, `?returnTo=` included. */
-export function loginPage(returnTo: unknown, message: string | undefined): string {
+export function loginPage(returnTo: unknown, failure: AnyFailure | undefined): string {
   const query = typeof returnTo === 'string' ? `?${new URLSearchParams({ returnTo })}` : '';
   return page(
     'Sign in',
-    `${message ? `<p role="alert">${escape(message)}</p>` : ''}
+    `${failure ? `<p role="alert">${escape(failure.message)}</p>` : ''}
 <p><a href="/auth/gitlab${query}">Sign in with GitLab</a></p>
 <form method="post">
 <p><label>Username <input name="username" autocomplete="username" required></label></p>

@@ -1,0 +1,13 @@
+import type { ServerResponse } from 'node:http';
+import type { Response } from 'express';
+import type { AnyFailure } from 'passport-signin';
+import type { Account } from '../shared/users.js';
+
+/** What the server tells a page. A page that imported Passport would get a second copy of it. */
+export interface Visit {
+  user: Account | undefined;
+  failure: AnyFailure | undefined;
+}
+
+/** `getServerSideProps` gets the response that Express has already been through. */
+export const visitOf = (res: ServerResponse): Visit => (res as Response).locals.visit;
