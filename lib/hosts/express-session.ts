@@ -31,12 +31,17 @@ export function noteSessionUse(req: SignInRequest): void {
  * passes requests on and leaves no trace on them.
  */
 export function isSessionMissing(req: SignInRequest): boolean {
-  const { app } = fieldsOf(req);
-  if (typeof app !== 'function' || isFields(req.session)) return false;
+  if (isFields(req.session)) return false;
   const hasSignedCookie = cookiesOf(req).some(([, value]) => /^s(%3A|:)/i.test(value));
+  return hasSignedCookie && hasSessions(fieldsOf(req).app);
+}
+
+/** Whether the app, or one that it is mounted in, has session middleware. */
+function hasSessions(app: unknown): boolean {
+  if (typeof app !== 'function') return false;
   // Express 4 has `_router`, and throws when `router` is read.
   const router: unknown = Reflect.get(app, '_router' in app ? '_router' : 'router');
-  return hasSignedCookie && (HAS_SESSIONS in app || mountsSessions(router));
+  return HAS_SESSIONS in app || mountsSessions(router) || hasSessions(Reflect.get(app, 'parent'));
 }
 
 function mountsSessions(router: unknown): boolean {

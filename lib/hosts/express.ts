@@ -13,7 +13,7 @@ export const express: Host = {
   trustsProxy(req) {
     const { app, socket } = req as { app?: { get?(name: string): unknown }; socket?: Fields };
     const trusts = app?.get?.('trust proxy fn');
-    return typeof trusts === 'function' && trusts.call(req, socket?.remoteAddress, 0) === true;
+    return typeof trusts === 'function' && Boolean(trusts.call(req, socket?.remoteAddress, 0));
   },
 
   setHeader(req, given, name, value) {
