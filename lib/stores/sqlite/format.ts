@@ -1,13 +1,8 @@
 // How a session becomes a row, and a row a session. Files outlive releases, so this is fixed.
 import { misconfigured } from '../../errors.js';
 import { instanceAt, sessionKeysFor } from '../../session-keys.js';
-import { fieldsOf, isFields, type Fields } from '../../values.js';
-
-export interface SessionFields extends Fields {
-  cookie: Fields;
-}
-
-export const LAST_DATE = 8.64e15;
+import { isFields, type Fields } from '../../values.js';
+import { isSession, type SessionFields } from '../lifetime.js';
 
 export function encode(session: unknown): string {
   if (!isFields(session)) throw misconfigured('SqliteSessionStore: a session must be an object.');
@@ -19,12 +14,7 @@ export function encode(session: unknown): string {
 export function decode(data: unknown): SessionFields | undefined {
   try {
     const session: unknown = JSON.parse(data as string);
-    const { cookie } = fieldsOf(session);
-    if (!isFields(cookie)) return undefined;
-    // express-session throws on any other lifetime, at a point where no route can catch it.
-    const lifetime = cookie.originalMaxAge ?? false;
-    const isUsable = lifetime === false || typeof lifetime === 'number';
-    return isUsable ? (session as SessionFields) : undefined;
+    return isSession(session) ? session : undefined;
   } catch {
     return undefined;
   }
@@ -36,18 +26,6 @@ export const DAMAGED = `CASE WHEN json_valid(data)
     OR coalesce(json_type(data, '$.cookie.originalMaxAge'), 'null')
       NOT IN ('null', 'false', 'integer', 'real')
   ELSE 1 END`;
-
-/** When a session with this cookie ends, in epoch milliseconds. NaN if the cookie makes no sense. */
-export function expiryOf(cookie: unknown, now: number, ttlMs: number): number {
-  const { expires } = fieldsOf(cookie);
-  if (expires || expires === 0) return new Date(expires as Date | string | number).getTime();
-  const { maxAge } = fieldsOf(cookie);
-  return after(now, typeof maxAge === 'number' ? maxAge : ttlMs);
-}
-
-export function after(now: number, ms: number): number {
-  return Math.min(Math.ceil(now + ms), LAST_DATE);
-}
 
 /** What a user's sessions are indexed by. As JSON, 1 is not '1', and no name can run into an ID. */
 export function loginKey(userId: string | number, instance: string | undefined): string {

@@ -1,7 +1,8 @@
 // Takes over the tables of other SQLite session stores.
 import { misconfigured, type SignInError } from '../../errors.js';
-import { prepare, quoted, writerFor, type SqliteDatabase } from './database.js';
-import { after, decode, expiryOf } from './format.js';
+import { after, expiryOf } from '../lifetime.js';
+import { quoted, type Connection } from './connection.js';
+import { decode } from './format.js';
 import { columnsOf, createSchema, isCurrent } from './schema.js';
 import { SessionTable } from './table.js';
 
@@ -34,9 +35,9 @@ const ROWS_PER_READ = 1000;
 type OldRow = [position: number, id: unknown, data: string, expires: unknown];
 
 /** Makes or migrates the store's tables if need be. It does all of that, or changes nothing. */
-export function openTable(db: SqliteDatabase, table: string, ttlMs: number): SessionTable {
+export function openTable(db: Connection, table: string, ttlMs: number): SessionTable {
   if (!isCurrent(db, table)) {
-    writerFor(db)(() => {
+    db.write(() => {
       // Another process may have been quicker to the lock.
       if (isCurrent(db, table)) return;
       if (columnsOf(db, table)) migrate(db, table, ttlMs);
@@ -46,7 +47,7 @@ export function openTable(db: SqliteDatabase, table: string, ttlMs: number): Ses
   return new SessionTable(db, table);
 }
 
-function migrate(db: SqliteDatabase, table: string, ttlMs: number): void {
+function migrate(db: Connection, table: string, ttlMs: number): void {
   const columns = columnsOf(db, table);
   const source = OTHER_STORES.find((store) => store.columns === columns);
   if (!source) throw refusal(table, 'is not a session table that this store knows');
@@ -78,19 +79,19 @@ function migrate(db: SqliteDatabase, table: string, ttlMs: number): void {
 }
 
 /** Dropping the table would take its triggers with it, and rows that refer to it. */
-function hasDependants(db: SqliteDatabase, table: string): boolean {
+function hasDependants(db: Connection, table: string): boolean {
   const sql = `
     SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = @table COLLATE NOCASE
     UNION ALL
     SELECT 1 FROM sqlite_schema AS other, pragma_foreign_key_list(other.name) AS reference
     WHERE other.type = 'table' AND reference."table" = @table COLLATE NOCASE`;
-  return prepare(db, sql).get({ table }) !== undefined;
+  return db.column(sql).get({ table }) !== undefined;
 }
 
 /** In pages, since a connection cannot write while it iterates. */
-function* rowsOfCopy(db: SqliteDatabase): Generator<OldRow> {
+function* rowsOfCopy(db: Connection): Generator<OldRow> {
   const sql = `SELECT rowid, * FROM ${COPY} WHERE rowid > ? ORDER BY rowid LIMIT ${ROWS_PER_READ}`;
-  const page = prepare<OldRow>(db, sql).raw();
+  const page = db.rows<OldRow>(sql);
   for (let rows = page.all(0); rows.length > 0; rows = page.all(rows.at(-1)?.[0])) yield* rows;
 }
 

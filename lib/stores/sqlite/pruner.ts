@@ -1,13 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  isLocked,
-  prepare,
-  settingOf,
-  withSettings,
-  type SqliteDatabase,
-  type SqliteDatabaseOptions,
-  type Statement,
-} from './database.js';
+import { isLocked, type Command, type Connection } from './connection.js';
+import type { SqliteDatabaseOptions } from './database.js';
 import { PruneThread } from './prune-thread.js';
 import { namesFor } from './schema.js';
 
@@ -23,14 +16,17 @@ const GRACE_MS = 60_000;
 interface PrunerOptions {
   /** Without one, it prunes only when asked. */
   intervalMs: number | undefined;
-  /** How the store opened the file. An app's own connection may have a key or build that we lack. */
+  /**
+   * How the store opened the file. An app's own connection gets no thread. It may have a key that we
+   * lack, or another driver, and two copies of SQLite in one process undo each other's locks.
+   */
   openedWith: SqliteDatabaseOptions | undefined;
 }
 
 /** Deletes one batch of the rows that had expired by a given time. */
 interface Deletion {
   sql: string;
-  statement: Statement;
+  run: Command;
 }
 
 /** Removes expired sessions and tombstones, a few at a time. */
@@ -41,14 +37,14 @@ export class Pruner {
   private stopped = false;
 
   constructor(
-    private readonly db: SqliteDatabase,
+    private readonly db: Connection,
     table: string,
     private readonly options: PrunerOptions,
   ) {
     const deletion = (name: string, key: string): Deletion => {
       const due = `SELECT ${key} FROM ${name} WHERE expires <= ? LIMIT ${ROWS_PER_BATCH}`;
       const sql = `DELETE FROM ${name} WHERE ${key} IN (${due})`;
-      return { sql, statement: prepare(db, sql) };
+      return { sql, run: db.command(sql) };
     };
     const names = namesFor(table);
     this.sessions = deletion(names.sessions, 'serial');
@@ -81,7 +77,7 @@ export class Pruner {
   }
 
   private isActive(): boolean {
-    return !this.stopped && this.db.open;
+    return !this.stopped && this.db.isOpen;
   }
 
   /** One batch is often all there is. The rest go to a thread if they can, and else stay here. */
@@ -107,7 +103,7 @@ export class Pruner {
     }
     await repeat(() => {
       // Left alone, the log grows until one write has to flush all of it.
-      if (!this.db.inTransaction) this.db.pragma('wal_checkpoint(PASSIVE)');
+      if (!this.db.inTransaction) this.db.exec('PRAGMA wal_checkpoint(PASSIVE)');
       return this.deleteHere(deletion, expiredBy, ref);
     });
     return total;
@@ -116,9 +112,9 @@ export class Pruner {
   private startThread(ref: boolean): PruneThread | undefined {
     const { openedWith } = this.options;
     // In any other mode, the thread's writes would make reads here wait.
-    if (!openedWith || settingOf(this.db, 'journal_mode') !== 'wal') return undefined;
-    const [main] = this.db.pragma('database_list') as [{ file: string }];
-    return new PruneThread(main.file, openedWith, ref);
+    if (!openedWith || this.db.setting('journal_mode') !== 'wal') return undefined;
+    const [, , file] = this.db.rows<[number, string, string]>('PRAGMA database_list').get()!;
+    return new PruneThread(file, openedWith, ref);
   }
 
   private async deleteHere(deletion: Deletion, expiredBy: number, ref: boolean): Promise<number> {
@@ -126,9 +122,9 @@ export class Pruner {
     const neverWait = { busy_timeout: 0, wal_autocheckpoint: 0 };
     for (let waitedMs = 0; this.isActive(); waitedMs += LOCKED_PAUSE_MS) {
       try {
-        return withSettings(this.db, neverWait, () => deletion.statement.run(expiredBy).changes);
+        return this.db.withSettings(neverWait, () => this.db.write(() => deletion.run(expiredBy)));
       } catch (error) {
-        if (!isLocked(error) || waitedMs >= Number(settingOf(this.db, 'busy_timeout'))) throw error;
+        if (!isLocked(error) || waitedMs >= Number(this.db.setting('busy_timeout'))) throw error;
       }
       await sleep(LOCKED_PAUSE_MS, undefined, { ref });
     }

@@ -1,5 +1,5 @@
 import { misconfigured } from '../../errors.js';
-import { prepare, quoted, type SqliteDatabase } from './database.js';
+import { quoted, type Connection } from './connection.js';
 import { DAMAGED } from './format.js';
 
 const VERSION = 1;
@@ -27,20 +27,20 @@ function companion(table: string, role: string): string {
 }
 
 /** A table's or view's columns in one line, to recognise it by. Empty if there is none. */
-export function columnsOf(db: SqliteDatabase, table: string): string {
+export function columnsOf(db: Connection, table: string): string {
   const sql = `
     SELECT name || ' ' || upper(type) || iif(pk, ' KEY', iif("notnull", ' NOT NULL', ''))
     FROM pragma_table_xinfo(?) ORDER BY cid`;
-  return prepare<string>(db, sql).pluck().all(table).join(', ');
+  return db.column<string>(sql).all(table).join(', ');
 }
 
-function versionOf(db: SqliteDatabase, table: string): unknown {
+function versionOf(db: Connection, table: string): unknown {
   if (!columnsOf(db, VERSIONS)) return undefined;
-  return prepare(db, `SELECT version FROM ${VERSIONS} WHERE name = ?`).pluck().get(table);
+  return db.column(`SELECT version FROM ${VERSIONS} WHERE name = ?`).get(table);
 }
 
 /** Whether the store's tables are there to be used. Throws if a later release made them. */
-export function isCurrent(db: SqliteDatabase, table: string): boolean {
+export function isCurrent(db: Connection, table: string): boolean {
   const version = versionOf(db, table);
   if (version === undefined) return false;
   if (version === VERSION) return columnsOf(db, table) === COLUMNS;
@@ -51,7 +51,7 @@ export function isCurrent(db: SqliteDatabase, table: string): boolean {
   );
 }
 
-export function createSchema(db: SqliteDatabase, table: string): void {
+export function createSchema(db: Connection, table: string): void {
   const { sessions, logins, tombstones, damaged } = namesFor(table);
   // Someone dropped the sessions, and what is left would point at the next ones.
   const hasLeftovers = versionOf(db, table) !== undefined;
@@ -89,5 +89,5 @@ export function createSchema(db: SqliteDatabase, table: string): void {
       version INTEGER NOT NULL
     );
   `);
-  prepare(db, `INSERT OR REPLACE INTO ${VERSIONS} VALUES (?, ?)`).run(table, VERSION);
+  db.command(`INSERT OR REPLACE INTO ${VERSIONS} VALUES (?, ?)`)(table, VERSION);
 }

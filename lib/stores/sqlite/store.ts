@@ -2,8 +2,18 @@ import type { Request } from 'express';
 import type { Session, SessionData, Store } from 'express-session';
 import { misconfigured, SignInError, toError } from '../../errors.js';
 import { fieldsOf, textOf } from '../../values.js';
-import { enableWAL, isDatabase, openDatabase, type SqliteDatabase } from './database.js';
-import { after, decode, encode, expiryOf, loginKey } from './format.js';
+import {
+  after,
+  expiryOf,
+  isOverruled,
+  isSameLifetime,
+  lifetimeOf,
+  RENEWAL_SHARE,
+} from '../lifetime.js';
+import { Connection, quoted } from './connection.js';
+import { openDatabase, type NodeSqliteDatabase, type SqliteDatabase } from './database.js';
+import { isDatabase } from './drivers.js';
+import { decode, encode, loginKey } from './format.js';
 import { openTable } from './migration.js';
 import { checkStoreOptions, type SqliteSessionStoreOptions } from './options.js';
 import { loadPeer } from './peers.js';
@@ -15,18 +25,15 @@ export type StoredSession = SessionData & { id: string };
 
 type Callback<Result = void> = (error: Error | null, result?: Result) => void;
 
-/** What a request's session was like when express-session loaded it. */
+/** What a request's session was like when express-session loaded it, or the request last saved it. */
 interface Loaded {
   id: string;
-  lifetime: unknown;
+  lifetime: number | undefined;
   expires: number | undefined;
 }
 
 const DEFAULT_TTL_SECONDS = 24 * 60 * 60;
 const DEFAULT_PRUNE_SECONDS = 15 * 60;
-
-/** A touch that would move the expiry by less than this share of the lifetime is not written. */
-const TOUCH_SHARE = 0.01;
 
 const MAX_DEPTH = 50;
 
@@ -34,7 +41,7 @@ const BaseStore: typeof Store = loadPeer<{ Store: typeof Store }>('express-sessi
 
 /** An express-session store in a SQLite file. A session that it destroyed cannot be written back. */
 export class SqliteSessionStore extends BaseStore {
-  private readonly db: SqliteDatabase;
+  private readonly db: Connection;
   private readonly ownsDatabase: boolean;
   private readonly table: SessionTable;
   private readonly pruner: Pruner;
@@ -48,15 +55,18 @@ export class SqliteSessionStore extends BaseStore {
   private depth = 0;
   private closed = false;
 
-  /** Takes the file's path, or a better-sqlite3 database that the app opened and will close. */
-  constructor(database: string | SqliteDatabase, options: SqliteSessionStoreOptions = {}) {
+  /** Takes the file's path, or an open database of better-sqlite3, libsql or node:sqlite. */
+  constructor(
+    database: string | SqliteDatabase | NodeSqliteDatabase,
+    options: SqliteSessionStoreOptions = {},
+  ) {
     super();
     const path = typeof database === 'string' ? textOf(database.trim()) : undefined;
     this.ownsDatabase = path !== undefined;
     if (!this.ownsDatabase && !isDatabase(database)) {
       throw misconfigured(
         "SqliteSessionStore: the first argument must be a file's path, ':memory:' or an open " +
-          'better-sqlite3 database.',
+          'database of better-sqlite3, libsql or node:sqlite.',
       );
     }
     const {
@@ -75,19 +85,23 @@ export class SqliteSessionStore extends BaseStore {
     this.ttlMs = ttl * 1000;
     this.disableTouch = disableTouch;
 
-    let db: SqliteDatabase | undefined;
+    let db: Connection | undefined;
+    let isReadOnly: boolean;
     try {
-      this.db = db = path ? openDatabase(path, databaseOptions) : (database as SqliteDatabase);
+      const opened = path ? openDatabase(path, databaseOptions) : (database as SqliteDatabase);
+      this.db = db = new Connection(opened);
+      db.waitForLocks();
       this.table = openTable(db, tableName, this.ttlMs);
+      isReadOnly = db.isReadOnly(quoted(tableName));
       // Last, so that a file which is refused stays as it was.
-      if (wal && !db.readonly) enableWAL(db);
+      if (wal && !isReadOnly) db.enableWAL();
     } catch (error) {
       if (this.ownsDatabase) db?.close();
       throw error instanceof SignInError ? error : cannotOpen(path, error);
     }
 
     this.pruner = new Pruner(db, tableName, {
-      intervalMs: pruneInterval && !db.readonly ? pruneInterval * 1000 : undefined,
+      intervalMs: pruneInterval && !isReadOnly ? pruneInterval * 1000 : undefined,
       openedWith: this.ownsDatabase ? (databaseOptions ?? {}) : undefined,
     });
     this.pruner.start(warn);
@@ -108,7 +122,7 @@ export class SqliteSessionStore extends BaseStore {
   override createSession(req: Request, data: SessionData): Session & SessionData {
     const expires = this.lastRead?.session === data ? this.lastRead.expires : undefined;
     const session = super.createSession(req, data);
-    const value: Loaded = { id: session.id, lifetime: session.cookie.originalMaxAge, expires };
+    const value: Loaded = { id: session.id, lifetime: lifetimeOf(session.cookie), expires };
     return Object.defineProperty(session, this.loadedKey, { value });
   }
 
@@ -119,11 +133,16 @@ export class SqliteSessionStore extends BaseStore {
       const now = Date.now();
       const loaded = this.loadedAs(checkedId(id), session);
       const expires = this.expiryOf(session, loaded, now);
-      if (expires <= now) this.table.destroy(id, now);
+      if (expires <= now) return void this.table.destroy(id, now);
+      if (!loaded) return this.table.save(id, data, expires);
+
       // It had a row. If that is gone, the session has ended, however long ago that was.
-      else if (loaded) this.table.update(id, data, expires);
-      else this.table.save(id, data, expires);
-      if (loaded) loaded.expires = expires;
+      this.table.revise(id, (row) => {
+        const cookie = this.overrulingCookie(row, loaded, session);
+        if (cookie) return this.table.update(id, encode({ ...session, cookie }), row[1]);
+        this.table.update(id, data, expires);
+        Object.assign(loaded, { expires, lifetime: lifetimeOf(session.cookie) });
+      });
     });
   }
 
@@ -137,14 +156,14 @@ export class SqliteSessionStore extends BaseStore {
       if (stored === undefined) return;
       const expires = this.expiryOf(session, loaded, now);
       if (expires <= now) return void this.table.destroy(id, now);
-      if (Math.abs(expires - stored) < (expires - now) * TOUCH_SHARE) return;
+      const isChanged = loaded && !isSameLifetime(loaded.lifetime, lifetimeOf(session.cookie));
+      if (!isChanged && Math.abs(expires - stored) < (expires - now) * RENEWAL_SHARE) return;
 
-      // A request that left the lifetime alone must not undo another's change to it.
-      if (loaded && loaded.lifetime === session.cookie.originalMaxAge) {
-        this.table.extend(id, expires);
-      } else {
-        this.table.replaceCookie(id, JSON.stringify(fieldsOf(session.cookie)), expires);
-      }
+      this.table.revise(id, (row) => {
+        if (loaded && this.overrulingCookie(row, loaded, session)) return;
+        if (loaded && !isChanged) this.table.extend(id, expires);
+        else this.table.replaceCookie(id, JSON.stringify(fieldsOf(session.cookie)), expires);
+      });
     });
   }
 
@@ -203,6 +222,13 @@ export class SqliteSessionStore extends BaseStore {
   private loadedAs(id: string, session: object): Loaded | undefined {
     const loaded = (session as Record<symbol, Loaded>)[this.loadedKey];
     return loaded?.id === id ? loaded : undefined;
+  }
+
+  /** The stored cookie, if another request has given it a lifetime that this one must keep. */
+  private overrulingCookie([data]: Row, loaded: Loaded, session: SessionData): object | undefined {
+    const cookie = decode(data)?.cookie;
+    const [own, stored] = [lifetimeOf(session.cookie), lifetimeOf(cookie)];
+    return isOverruled({ loaded: loaded.lifetime, own, stored }, this.ttlMs) ? cookie : undefined;
   }
 
   private expiryOf(session: SessionData, loaded: Loaded | undefined, now: number): number {

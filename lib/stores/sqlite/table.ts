@@ -1,19 +1,20 @@
 import { misconfigured } from '../../errors.js';
-import { prepare, writerFor, type SqliteDatabase, type Statement } from './database.js';
-import { DAMAGED, decode, LAST_DATE, loginsOf } from './format.js';
+import { DAY_MS, LAST_DATE } from '../lifetime.js';
+import type { Command, Connection, Query } from './connection.js';
+import { DAMAGED, decode, loginsOf } from './format.js';
 import { namesFor } from './schema.js';
 
 /** How long a destroyed ID is refused: far longer than any request that could still hold it. */
-const TOMBSTONE_MS = 24 * 60 * 60 * 1000;
+const TOMBSTONE_MS = DAY_MS;
 
 export type Row = [data: string, expires: number];
 export type RowWithId = [id: string, ...Row];
 
 /** The statements that end one set of sessions. */
 interface Ending {
-  count: Statement<number>;
-  bury: Statement;
-  remove: Statement;
+  count: Query<number>;
+  bury: Command;
+  remove: Command;
 }
 
 /** SQLite sorts text above every number, so a damaged date would otherwise never pass. */
@@ -23,63 +24,64 @@ function unexpired(now: string): string {
 
 /** The store's SQL. Times are epoch milliseconds, and a row is live while `expires` is ahead. */
 export class SessionTable {
-  private readonly write;
   private readonly sql;
 
-  constructor(db: SqliteDatabase, table: string) {
+  constructor(
+    private readonly db: Connection,
+    table: string,
+  ) {
     const { sessions, logins, tombstones, damaged } = namesFor(table);
-    const statement = <Result>(sql: string): Statement<Result> => prepare<Result>(db, sql);
     const live = `${unexpired('@now')} AND NOT ${DAMAGED}`;
     const ofUser = `serial IN (SELECT serial FROM ${logins} WHERE login = @login)`;
-    const rows = (which: string): Statement<RowWithId> =>
-      statement<RowWithId>(
+    const rows = (which: string): Query<RowWithId> =>
+      db.rows<RowWithId>(
         `SELECT id, data, expires FROM ${sessions} WHERE ${which} AND ${unexpired('@now')} ORDER BY serial`,
-      ).raw();
-    const count = (which: string): Statement<number> =>
-      statement<number>(`SELECT count(*) FROM ${sessions} WHERE ${which} AND ${live}`).pluck();
-    const length = statement<number>(`
+      );
+    const count = (which: string): Query<number> =>
+      db.column<number>(`SELECT count(*) FROM ${sessions} WHERE ${which} AND ${live}`);
+    const length = db.column<number>(`
       SELECT (SELECT count(*) FROM ${sessions} WHERE ${unexpired('@now')})
         - (SELECT count(*) FROM ${sessions} INDEXED BY ${damaged} WHERE ${unexpired('@now')} AND ${DAMAGED})
-    `).pluck();
+    `);
     // Expired rows get a tombstone too, since a request that is still running could renew them.
     const ending = (which: string): Ending => ({
       count: count(which),
-      bury: statement(
+      bury: db.command(
         `INSERT OR REPLACE INTO ${tombstones} SELECT id, @until FROM ${sessions} WHERE ${which}`,
       ),
-      remove: statement(`DELETE FROM ${sessions} WHERE ${which}`),
+      remove: db.command(`DELETE FROM ${sessions} WHERE ${which}`),
     });
 
-    this.write = writerFor(db);
     this.sql = {
-      read: statement<Row>(
+      read: db.rows<Row>(
         `SELECT data, expires FROM ${sessions} WHERE id = ? AND ${unexpired('?')}`,
-      ).raw(),
+      ),
+      readAny: db.rows<Row>(`SELECT data, expires FROM ${sessions} WHERE id = ?`),
       all: rows('1'),
       allOf: rows(ofUser),
-      ids: statement<string>(`SELECT id FROM ${sessions} WHERE ${live} ORDER BY serial`).pluck(),
+      ids: db.column<string>(`SELECT id FROM ${sessions} WHERE ${live} ORDER BY serial`),
       length,
-      save: statement<number>(`
+      save: db.column<number>(`
         INSERT INTO ${sessions} (id, data, expires)
         SELECT @id, @data, @expires WHERE NOT EXISTS (SELECT 1 FROM ${tombstones} WHERE id = @id)
         ON CONFLICT (id) DO UPDATE SET data = @data, expires = @expires
-        RETURNING serial`).pluck(),
-      update: statement<number>(
+        RETURNING serial`),
+      update: db.column<number>(
         `UPDATE ${sessions} SET data = @data, expires = @expires WHERE id = @id RETURNING serial`,
-      ).pluck(),
-      logins: statement<string>(`SELECT login FROM ${logins} WHERE serial = ?`).pluck(),
-      addLogin: statement(`INSERT INTO ${logins} VALUES (?, ?)`),
-      removeLogin: statement(`DELETE FROM ${logins} WHERE serial = ? AND login = ?`),
-      extend: statement(
+      ),
+      logins: db.column<string>(`SELECT login FROM ${logins} WHERE serial = ?`),
+      addLogin: db.command(`INSERT INTO ${logins} VALUES (?, ?)`),
+      removeLogin: db.command(`DELETE FROM ${logins} WHERE serial = ? AND login = ?`),
+      extend: db.command(
         `UPDATE ${sessions} SET expires = @expires WHERE id = @id AND expires < @expires`,
       ),
-      replaceCookie: statement(`
+      replaceCookie: db.command(`
         UPDATE ${sessions} SET expires = @expires, data = json_set(data, '$.cookie', json(@cookie))
         WHERE id = @id AND NOT ${DAMAGED}`),
       endOne: {
         ...ending('id = @id'),
         // With or without a row: the session's first save may be the one that comes late.
-        bury: statement(`INSERT OR REPLACE INTO ${tombstones} VALUES (@id, @until)`),
+        bury: db.command(`INSERT OR REPLACE INTO ${tombstones} VALUES (@id, @until)`),
       },
       endUsers: ending(ofUser),
       endAll: { ...ending('1'), count: length },
@@ -88,6 +90,14 @@ export class SessionTable {
 
   read(id: string, now: number): Row | undefined {
     return this.sql.read.get(id, now);
+  }
+
+  /** Hands `change` a session's row, live or not, and lets no other process write meanwhile. */
+  revise(id: string, change: (row: Row) => void): void {
+    this.db.write(() => {
+      const row = this.sql.readAny.get(id);
+      if (row) change(row);
+    });
   }
 
   all(now: number): RowWithId[] {
@@ -116,12 +126,13 @@ export class SessionTable {
     this.store(this.sql.update, id, data, expires);
   }
 
+  /** Call it, and `replaceCookie`, inside `revise`. */
   extend(id: string, expires: number): void {
-    this.sql.extend.run({ id, expires });
+    this.sql.extend({ id, expires });
   }
 
   replaceCookie(id: string, cookie: string, expires: number): void {
-    this.sql.replaceCookie.run({ id, cookie, expires });
+    this.sql.replaceCookie({ id, cookie, expires });
   }
 
   destroy(id: string, now: number): number {
@@ -136,28 +147,27 @@ export class SessionTable {
     return this.end(this.sql.endAll, {}, now);
   }
 
-  private store(statement: Statement<number>, id: string, data: string, expires: number): void {
+  private store(statement: Query<number>, id: string, data: string, expires: number): void {
     // Read back from the JSON, where an ID object such as MongoDB's has become its text.
     const session = decode(data);
     if (!session) throw misconfigured("SqliteSessionStore: the session's cookie is malformed.");
     const logins = loginsOf(session);
-    this.write(() => {
+    this.db.write(() => {
       const serial = statement.get({ id, data, expires });
       if (serial === undefined) return;
       const indexed = this.sql.logins.all(serial);
-      for (const old of indexed) if (!logins.includes(old)) this.sql.removeLogin.run(serial, old);
-      for (const login of logins)
-        if (!indexed.includes(login)) this.sql.addLogin.run(serial, login);
+      for (const old of indexed) if (!logins.includes(old)) this.sql.removeLogin(serial, old);
+      for (const login of logins) if (!indexed.includes(login)) this.sql.addLogin(serial, login);
     });
   }
 
   /** Gives the number of live sessions among those that it ends. */
   private end({ count, bury, remove }: Ending, which: object, now: number): number {
     const values = { ...which, now, until: now + TOMBSTONE_MS };
-    return this.write(() => {
+    return this.db.write(() => {
       const live = count.get(values) ?? 0;
-      bury.run(values);
-      remove.run(values);
+      bury(values);
+      remove(values);
       return live;
     });
   }

@@ -1,17 +1,15 @@
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import Database from 'better-sqlite3';
 import { expect } from 'chai';
-import { call, idsOf, sessionFor, workspace } from './support.js';
+import { call, sessionFor } from '../support.js';
+import { describeOnEachDriver, idsOf } from './support.js';
 
-describe('SqliteSessionStore: existing files', () => {
-  const space = workspace();
-
+describeOnEachDriver('SqliteSessionStore: existing files', (space) => {
   function useFixture(name) {
     copyFileSync(new URL(`../../fixtures/sqlite/${name}.db`, import.meta.url), space.file);
   }
 
   function edit(sql) {
-    new Database(space.file).exec(sql).close();
+    space.exec(sql).close();
   }
 
   function expectRefusal(message) {
@@ -20,6 +18,8 @@ describe('SqliteSessionStore: existing files', () => {
       .to.throw(message)
       .with.property('code', 'misconfigured');
     expect(readFileSync(space.file).equals(before), 'the file is as it was').to.equal(true);
+    // An app's own database stays open, and so keeps its side files.
+    if (space.driver !== 'better-sqlite3') return;
     expect(readdirSync(space.folder)).to.deep.equal(['sessions.db']);
   }
 
@@ -76,7 +76,7 @@ describe('SqliteSessionStore: existing files', () => {
   describe('refuses, and leaves untouched,', () => {
     it('a file that is no database', () => {
       writeFileSync(space.file, 'Dear diary,\n'.repeat(100));
-      expectRefusal(/sessions\.db.*not a database/);
+      expectRefusal(/(sessions\.db"|the database):.*not a database/);
     });
 
     it('a newer schema', () => {

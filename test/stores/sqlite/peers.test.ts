@@ -4,9 +4,13 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
-import { rejectionOf, workspace } from './support.js';
+import AsyncLibsql from 'libsql/promise';
+import { rejectionOf } from '../support.js';
+import { drivers } from './drivers.js';
+import { workspace } from './support.js';
 
 const inProject = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
+const urlOf = (file) => pathToFileURL(inProject(`node_modules/${file}`));
 
 describe('SqliteSessionStore: optional peers', function () {
   this.timeout(60_000);
@@ -44,12 +48,27 @@ describe('SqliteSessionStore: optional peers', function () {
     });
   }
 
-  it('needs no better-sqlite3 of its own for a database that is open', async () => {
-    const { stdout } = await runWith(
-      ['express-session'],
-      `import Database from '${pathToFileURL(inProject('node_modules/better-sqlite3/lib/index.js'))}';
-      new SqliteSessionStore(new Database()).length((error, length) => console.log(error, length));`,
-    );
-    expect(stdout).to.match(/null.*0/);
+  for (const [driver, load] of [
+    ['better-sqlite3', `import Database from '${urlOf('better-sqlite3/lib/index.js')}';`],
+    ['libsql', `import Database from '${urlOf('libsql/index.js')}';`],
+    ['node:sqlite', "import { DatabaseSync as Database } from 'node:sqlite';"],
+  ].filter(([name]) => name in drivers)) {
+    it(`stores and prunes on an open database of ${driver}, with no other driver`, async () => {
+      const { stdout } = await runWith(
+        ['express-session'],
+        `${load}
+        const db = new Database(${JSON.stringify(space.file)});
+        const store = new SqliteSessionStore(db, { pruneInterval: false });
+        for (let id = 0; id < 121; id++) store.set(String(id), { cookie: {} });
+        db.exec("UPDATE sessions SET expires = 1 WHERE id != '0'");
+        const pruned = await store.prune();
+        store.length((error, left) => console.log(JSON.stringify({ error, pruned, left })));`,
+      );
+      expect(JSON.parse(stdout)).to.deep.equal({ error: null, pruned: 120, left: 1 });
+    });
+  }
+
+  it("refuses libsql's asynchronous database", () => {
+    expect(() => space.open({}, new AsyncLibsql(':memory:'))).to.throw('not "libsql/promise"');
   });
 });

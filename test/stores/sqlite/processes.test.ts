@@ -2,15 +2,18 @@ import { fork } from 'node:child_process';
 import { on, once } from 'node:events';
 import { copyFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { call, idsOf, workspace } from './support.js';
+import { call } from '../support.js';
+import { drivers } from './drivers.js';
+import { describeOnEachDriver, idsOf } from './support.js';
 
-describe('SqliteSessionStore: several processes', function () {
+describeOnEachDriver('SqliteSessionStore: several processes', function (space) {
   this.timeout(60_000);
-  const space = workspace();
 
-  async function writer(name, count) {
+  async function writer(name, count, driver = space.driver) {
     const program = new URL('writer.ts', import.meta.url);
-    const child = fork(program, [space.file, name, String(count)], { execArgv: ['--import=tsx'] });
+    const child = fork(program, [driver, space.file, name, String(count)], {
+      execArgv: ['--import=tsx'],
+    });
     const exited = once(child, 'exit');
     space.closing({ close: () => (child.kill('SIGKILL'), exited) });
     await once(child, 'message');
@@ -18,8 +21,8 @@ describe('SqliteSessionStore: several processes', function () {
   }
 
   /** They end by themselves, which shows that the prune timer does not keep a process alive. */
-  async function writeTogether(names, count) {
-    const writers = await Promise.all(names.map((name) => writer(name, count)));
+  async function writeTogether(names, count, driverOf = () => space.driver) {
+    const writers = await Promise.all(names.map((name) => writer(name, count, driverOf(name))));
     for (const { child } of writers) child.send('go');
     for (const { exited } of writers) expect(await exited).to.deep.equal([0, null]);
   }
@@ -27,6 +30,13 @@ describe('SqliteSessionStore: several processes', function () {
   it('create one file together, and lose no write', async () => {
     await writeTogether(['a', 'b', 'c'], 100);
     expect(await call(space.open(), 'length')).to.equal(300);
+  });
+
+  it('share one file, each with another driver', async () => {
+    const names = Object.keys(drivers);
+    await writeTogether(names, 20, (name) => name);
+    const store = space.open();
+    for (const name of names) expect(await idsOf(store, name)).to.have.length(20);
   });
 
   it('migrate one file together', async () => {
@@ -50,6 +60,6 @@ describe('SqliteSessionStore: several processes', function () {
     expect(await exited).to.deep.equal([null, 'SIGKILL']);
     const expected = Array.from({ length: 200 }, (_, i) => `a-${i}`);
     expect(await idsOf(space.open(), 'a')).to.include.members(expected);
-    expect(space.connect().pragma('integrity_check', { simple: true })).to.equal('ok');
+    expect(space.valueOf('PRAGMA integrity_check')).to.equal('ok');
   });
 });

@@ -2,32 +2,23 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import {
-  call,
-  DAY,
-  HOUR,
-  MINUTE,
-  rejectionOf,
-  sessionFor,
-  stoppedClock,
-  workspace,
-} from './support.js';
+import { call, DAY, HOUR, MINUTE, rejectionOf, sessionFor, stoppedClock } from '../support.js';
+import { describeOnEachDriver, sqliteCodeOf } from './support.js';
 
-describe('SqliteSessionStore: pruning', () => {
-  const space = workspace();
+describeOnEachDriver('SqliteSessionStore: pruning', (space) => {
   const clock = stoppedClock();
 
   /** Leaves one live session, `count` expired ones and as many old tombstones. */
   function litter(count) {
     const db = space.connect();
     const store = space.open({ pruneInterval: false }, db);
-    db.transaction(() => {
-      store.set('live', sessionFor(0, 7 * DAY));
-      for (let i = 0; i < count; i++) {
-        store.set(`expired-${i}`, sessionFor(i));
-        store.destroy(`destroyed-${i}`);
-      }
-    })();
+    db.exec('BEGIN');
+    store.set('live', sessionFor(0, 7 * DAY));
+    for (let i = 0; i < count; i++) {
+      store.set(`expired-${i}`, sessionFor(i));
+      store.destroy(`destroyed-${i}`);
+    }
+    db.exec('COMMIT');
     clock.advance(DAY);
   }
 
@@ -36,8 +27,8 @@ describe('SqliteSessionStore: pruning', () => {
   }
 
   async function untilPruned() {
-    const count = space.connect().prepare('SELECT count(*) FROM sessions').pluck();
-    while (count.get() > 1) await sleep(5);
+    const db = space.connect();
+    while (space.valueOf('SELECT count(*) FROM sessions', db) > 1) await sleep(5);
   }
 
   function recorder() {
@@ -46,7 +37,7 @@ describe('SqliteSessionStore: pruning', () => {
     return { deletions, verbose };
   }
 
-  it('leaves all but the first batch to another thread', async () => {
+  space.itWithPath('leaves all but the first batch to another thread', async () => {
     litter(260);
     const { deletions, verbose } = recorder();
     const store = space.open({ pruneInterval: false, databaseOptions: { verbose } });
@@ -65,7 +56,7 @@ describe('SqliteSessionStore: pruning', () => {
     expect(rowCounts()).to.deep.equal([2, 2, 0]);
   });
 
-  it('carries on without a thread if none can be started', async () => {
+  space.itWithPath('carries on without a thread if none can be started', async () => {
     litter(120);
     // An addon object cannot be sent to a thread.
     const addon = 'better-sqlite3/build/Release/better_sqlite3.node';
@@ -96,7 +87,7 @@ describe('SqliteSessionStore: pruning', () => {
     litter(3);
     // Longer than a test may take: a blocking wait would never see the commit below.
     const store = space.open({ pruneInterval: false, databaseOptions: { timeout: 25_000 } });
-    const other = space.connect().exec('BEGIN IMMEDIATE');
+    const other = space.exec('BEGIN IMMEDIATE');
     const pruning = store.prune();
     other.exec('COMMIT');
     expect(await pruning).to.equal(3);
@@ -105,9 +96,9 @@ describe('SqliteSessionStore: pruning', () => {
   it('reports a lasting lock, and tries again later', async () => {
     litter(3);
     const store = space.open({ pruneInterval: 0.01, databaseOptions: { timeout: 0 } });
-    const other = space.connect().exec('BEGIN IMMEDIATE');
+    const other = space.exec('BEGIN IMMEDIATE');
     const warned = once(process, 'warning');
-    expect(await rejectionOf(store.prune())).to.include({ code: 'SQLITE_BUSY' });
+    expect(sqliteCodeOf(await rejectionOf(store.prune()))).to.equal('SQLITE_BUSY');
     // The store's timer does not keep the process alive.
     const keepAlive = setInterval(() => undefined, 1000);
     const [warning] = await warned.finally(() => clearInterval(keepAlive));

@@ -7,17 +7,15 @@ import {
   call,
   DAY,
   HOUR,
-  idsOf,
   MINUTE,
   rejectionOf,
   SECOND,
   sessionFor,
   stoppedClock,
-  workspace,
-} from './support.js';
+} from '../support.js';
+import { describeOnEachDriver, idsOf, sqliteCodeOf } from './support.js';
 
-describe('SqliteSessionStore', () => {
-  const space = workspace();
+describeOnEachDriver('SqliteSessionStore', (space) => {
   const clock = stoppedClock();
   const { open, connect } = space;
 
@@ -72,7 +70,7 @@ describe('SqliteSessionStore', () => {
     it('reads a row with a damaged expiry as no session', async () => {
       const store = open();
       await call(store, 'set', 'bad', sessionFor(1, DAY));
-      connect().exec("UPDATE sessions SET expires = 'junk'");
+      space.exec("UPDATE sessions SET expires = 'junk'");
       expect(await call(store, 'get', 'bad')).to.equal(null);
       expect([await call(store, 'all'), await call(store, 'length')]).to.eql([[], 0]);
     });
@@ -129,7 +127,7 @@ describe('SqliteSessionStore', () => {
       const store = open();
       await call(store, 'set', 'a', sessionFor(1, 100 * MINUTE));
       const observer = connect();
-      const version = () => observer.pragma('data_version', { simple: true });
+      const version = () => space.valueOf('PRAGMA data_version', observer);
       const before = version();
       clock.advance(MINUTE - 1);
       await call(store, 'touch', 'a', sessionFor(1, 100 * MINUTE));
@@ -231,13 +229,13 @@ describe('SqliteSessionStore', () => {
     it("do not take in a new session after the user's was deleted by hand", async () => {
       const store = open();
       await call(store, 'set', 'a', sessionFor(1));
-      connect().exec('DELETE FROM sessions');
+      space.exec('DELETE FROM sessions');
       expect(space.rowsIn('sessions_signin_logins')).to.equal(0);
       await call(store, 'set', 'b', sessionFor(2));
       expect(await idsOf(store, 1)).to.deep.equal([]);
     });
 
-    it('are found, ended and pruned without a scan', async () => {
+    space.itWithPath('are found, ended and pruned without a scan', async () => {
       const executed = [];
       const store = open({ databaseOptions: { verbose: (sql) => executed.push(sql) } });
       executed.length = 0;
@@ -288,11 +286,42 @@ describe('SqliteSessionStore', () => {
     it('get an error for a lasting lock, while reads go on', async () => {
       const store = open({ databaseOptions: { timeout: 10 } });
       await call(store, 'set', 'a', sessionFor(1));
-      const other = connect().exec('BEGIN IMMEDIATE');
-      expect(await rejectionOf(call(store, 'destroy', 'a'))).to.include({ code: 'SQLITE_BUSY' });
+      const other = space.exec('BEGIN IMMEDIATE');
+      expect(sqliteCodeOf(await rejectionOf(call(store, 'destroy', 'a')))).to.equal('SQLITE_BUSY');
       expect(await call(store, 'get', 'a')).to.deep.equal(sessionFor(1));
       other.exec('COMMIT');
       expect(await call(store, 'destroy', 'a')).to.equal(1);
+    });
+
+    it('see later changes, and hold no lock, after a read has met a lock', async () => {
+      const store = open({ wal: false, databaseOptions: { timeout: 0 } });
+      await call(store, 'set', 'a', sessionFor(1));
+      const other = space.exec('PRAGMA busy_timeout = 0; BEGIN EXCLUSIVE');
+      expect(sqliteCodeOf(await rejectionOf(call(store, 'ids')))).to.equal('SQLITE_BUSY');
+      other.exec('COMMIT');
+      expect(await call(store, 'get', 'a')).to.deep.equal(sessionFor(1));
+      other.exec('DELETE FROM sessions');
+      expect(await call(store, 'get', 'a')).to.equal(null);
+    });
+
+    it('go on working after a touch has met a lock', async () => {
+      const store = open({ databaseOptions: { timeout: 0 } });
+      await call(store, 'set', 'a', sessionFor(1));
+      const other = space.exec('BEGIN IMMEDIATE');
+      await rejectionOf(call(store, 'touch', 'a', sessionFor(1, DAY)));
+      other.exec('COMMIT');
+      expect(await call(store, 'destroy', 'a')).to.equal(1);
+    });
+
+    it('get an error once the app has closed its database', async () => {
+      const db = connect();
+      const store = open({}, db);
+      db.close();
+      for (const [method, args] of Object.entries(calls)) {
+        expect(await rejectionOf(call(store, method, ...args))).to.be.an('error');
+      }
+      expect(await store.prune()).to.equal(0);
+      expect(() => open({}, db)).to.throw('cannot keep sessions in the database');
     });
 
     it('may be left out, and a failure is then a warning', async () => {
@@ -303,16 +332,20 @@ describe('SqliteSessionStore', () => {
   });
 
   describe('opening', () => {
-    const journalMode = (db = connect()) => db.pragma('journal_mode', { simple: true });
+    const journalMode = (db) => space.valueOf('PRAGMA journal_mode', db);
 
-    it('creates the folders, and files that only their owner can read', async function () {
-      if (process.platform === 'win32') this.skip();
-      const file = join(space.folder, 'deep', 'down', 's.db');
-      await call(open({}, file), 'set', 'a', sessionFor(1));
-      for (const path of [file, `${file}-wal`]) expect(statSync(path).mode & 0o777).to.equal(0o600);
-    });
+    space.itWithPath(
+      'creates the folders, and files that only their owner can read',
+      async function () {
+        if (process.platform === 'win32') this.skip();
+        const file = join(space.folder, 'deep', 'down', 's.db');
+        await call(open({}, file), 'set', 'a', sessionFor(1));
+        for (const path of [file, `${file}-wal`])
+          expect(statSync(path).mode & 0o777).to.equal(0o600);
+      },
+    );
 
-    it('creates nothing with fileMustExist', () => {
+    space.itWithPath('creates nothing with fileMustExist', () => {
       expect(() => open({ databaseOptions: { fileMustExist: true } })).to.throw(space.file);
       expect(existsSync(space.file)).to.equal(false);
     });
@@ -325,18 +358,20 @@ describe('SqliteSessionStore', () => {
     });
 
     it("leaves an app's database as the app has it, and open", async () => {
-      const db = connect().defaultSafeIntegers();
+      const db = connect(space.driver === 'node:sqlite' ? { readBigInts: true } : {});
+      db.defaultSafeIntegers?.();
+      db.exec('PRAGMA busy_timeout = 1234');
       db.exec("CREATE TABLE notes (text); INSERT INTO notes VALUES ('x'); PRAGMA user_version = 7");
       const store = open({ wal: false }, db);
       await call(store, 'set', 'a', sessionFor(1));
       expect(await call(store, 'get', 'a')).to.deep.equal(sessionFor(1));
       await store.prune();
       await call(store, 'close');
-      expect(db.prepare('SELECT text FROM notes').pluck().all()).to.deep.equal(['x']);
+      expect(space.valueOf('SELECT text FROM notes', db)).to.equal('x');
       const settings = ['user_version', 'busy_timeout', 'wal_autocheckpoint', 'journal_mode'];
-      expect(settings.map((name) => db.pragma(name, { simple: true }))).to.deep.equal([
+      expect(settings.map((name) => space.valueOf(`PRAGMA ${name}`, db))).to.deep.equal([
         7n,
-        5000n,
+        1234n,
         1000n,
         'delete',
       ]);
@@ -344,15 +379,31 @@ describe('SqliteSessionStore', () => {
       expect(journalMode(db)).to.equal('wal');
     });
 
+    it("waits for other processes' locks on an open database", () => {
+      const db = connect();
+      open({}, db);
+      expect(space.valueOf('PRAGMA busy_timeout', db)).to.equal(5000);
+    });
+
+    it("joins the app's transaction", async () => {
+      const db = connect();
+      const store = open({}, db);
+      await call(store, 'set', 'a', sessionFor(1));
+      db.exec('BEGIN');
+      expect(await call(store, 'destroy', 'a')).to.equal(1);
+      db.exec('ROLLBACK');
+      expect(await idsOf(store, 1)).to.deep.equal(['a']);
+    });
+
     it('reads a file that is opened read-only', async () => {
-      await call(open(), 'set', 'a', sessionFor(1));
+      await call(open({ wal: false }), 'set', 'a', sessionFor(1));
       const reader = open({ databaseOptions: { readonly: true } });
       expect(await idsOf(reader, 1)).to.deep.equal(['a']);
-      expect(await rejectionOf(reader.destroyAllOf(1))).to.include({ code: 'SQLITE_READONLY' });
+      expect(sqliteCodeOf(await rejectionOf(reader.destroyAllOf(1)))).to.equal('SQLITE_READONLY');
     });
 
     it('keeps stores with different table names apart, whatever the names hold', async () => {
-      const db = connect().exec('CREATE TABLE users (id)');
+      const db = space.exec('CREATE TABLE users (id)');
       const names = [
         'select',
         'a"; DROP TABLE users; --',
@@ -366,11 +417,14 @@ describe('SqliteSessionStore', () => {
         expect(await store.destroyAllOf(i)).to.equal(1);
         await store.prune();
       }
-      const tables = db.prepare('SELECT name FROM sqlite_schema').pluck().all();
+      const tables = db
+        .prepare('SELECT name FROM sqlite_schema')
+        .all()
+        .map(({ name }) => name);
       expect(tables).to.include.members(['users', ...names]);
     });
 
-    it('names a bad argument or option, and creates no file', () => {
+    space.itWithPath('names a bad argument or option, and creates no file', () => {
       for (const database of [undefined, ' ', { filename: 'a.db' }]) {
         expect(() => new SqliteSessionStore(database)).to.throw('the first argument must be');
       }

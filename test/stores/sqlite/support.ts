@@ -1,28 +1,56 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import Database from 'better-sqlite3';
 import { SqliteSessionStore } from 'passport-signin/sqlite';
 import { closingAfterEach } from '../../support/http.js';
+import { drivers } from './drivers.js';
 
-export const SECOND = 1000;
-export const MINUTE = 60 * SECOND;
-export const HOUR = 60 * MINUTE;
-export const DAY = 24 * HOUR;
+/** Runs a suite on each driver that this Node has. It gets a `workspace`. */
+export function describeOnEachDriver(title, suite) {
+  for (const driver of Object.keys(drivers)) {
+    describe(`${title}, on ${driver}`, function () {
+      suite.call(this, workspace(driver));
+    });
+  }
+}
 
 /** Gives each test of the calling suite a folder, and closes what the test opens there. */
-export function workspace() {
+export function workspace(driver = 'better-sqlite3') {
   const closing = closingAfterEach();
   const space = {
     folder: '',
     file: '',
     closing,
-    open: (options = {}, database = space.file) =>
-      closing(new SqliteSessionStore(database, options)),
-    connect: (options = {}) => closing(new Database(space.file, options)),
+    driver,
+    /** `it`, for what only a store that is given a path does. */
+    itWithPath: driver === 'better-sqlite3' ? it : () => {},
+    /** With better-sqlite3 the store gets the path, and with the others an open database. */
+    open(options = {}, database = space.file) {
+      if (driver === 'better-sqlite3' || typeof database !== 'string') {
+        return closing(new SqliteSessionStore(database, options));
+      }
+      const { databaseOptions = {}, ...rest } = options;
+      const db = space.connect(databaseOptions, database);
+      const store = closing(new SqliteSessionStore(db, rest));
+      if ('timeout' in databaseOptions) db.exec(`PRAGMA busy_timeout = ${databaseOptions.timeout}`);
+      return store;
+    },
+    /** Always the same driver: two copies of SQLite in one process undo each other's locks. */
+    connect(options = {}, path = space.file) {
+      const db = drivers[driver](path, options);
+      closing({ close: () => (db.isOpen ?? db.open) && db.close() });
+      return db;
+    },
+    /** Runs SQL on a connection of its own, and gives that connection. */
+    exec(sql) {
+      const db = space.connect();
+      db.exec(sql);
+      return db;
+    },
+    /** The first column of a query's first row. */
+    valueOf: (sql, db = space.connect()) => Object.values(db.prepare(sql).all()[0])[0],
     /** The number of rows in a table, live or not. */
-    rowsIn: (table) => space.connect().prepare(`SELECT count(*) FROM ${table}`).pluck().get(),
+    rowsIn: (table) => space.valueOf(`SELECT count(*) FROM ${table}`),
   };
   beforeEach(() => {
     space.folder = mkdtempSync(join(tmpdir(), 'signin-sqlite-'));
@@ -32,35 +60,10 @@ export function workspace() {
   return space;
 }
 
-/** Stops `Date.now()` during each test of the calling suite, until it is told to move. */
-export function stoppedClock() {
-  const realNow = Date.now;
-  let now;
-  beforeEach(() => {
-    now = realNow();
-    Date.now = () => now;
-  });
-  afterEach(() => (Date.now = realNow));
-  return { advance: (ms) => (now += ms) };
-}
-
-export function call(store, method, ...args) {
-  return promisify(store[method]).call(store, ...args);
-}
-
-/** A session as express-session stores it. */
-export function sessionFor(user, lifetime = HOUR, more = {}) {
-  const expires = new Date(Date.now() + lifetime).toISOString();
-  return { cookie: { originalMaxAge: lifetime, expires, path: '/' }, passport: { user }, ...more };
-}
-
 export async function idsOf(store, ...login) {
   return (await store.sessionsOf(...login)).map((session) => session.id);
 }
 
-export function rejectionOf(promise) {
-  return promise.then(
-    () => Promise.reject(new Error('It did not fail.')),
-    (error) => error,
-  );
-}
+/** What a driver's error says of the code that SQLite gave. */
+export const sqliteCodeOf = ({ code, errcode }) =>
+  ({ 5: 'SQLITE_BUSY', 8: 'SQLITE_READONLY' })[errcode] ?? code;
