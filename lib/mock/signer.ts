@@ -1,6 +1,6 @@
-import { compactVerify, exportJWK, generateKeyPair, SignJWT } from 'jose';
 import type { GenerateKeyPairResult } from 'jose';
 import { randomToken } from '../crypto.js';
+import { loadJose } from '../jose.js';
 import type { Fields } from '../values.js';
 
 const alg = 'RS256';
@@ -17,16 +17,18 @@ export class Signer {
 
   /** Made at first use: an RSA key takes far longer to make than the mock takes to start. */
   keyPair(): Promise<GenerateKeyPairResult> {
-    return (this.pair ??= generateKeyPair(alg));
+    return (this.pair ??= loadJose().then(({ generateKeyPair }) => generateKeyPair(alg)));
   }
 
   async jwks(): Promise<Fields> {
     const { publicKey } = await this.keyPair();
+    const { exportJWK } = await loadJose();
     return { keys: [{ ...(await exportJWK(publicKey)), kid: this.kid, alg, use: 'sig' }] };
   }
 
   async sign(claims: Fields, seconds: number): Promise<string> {
     const { privateKey } = await this.keyPair();
+    const { SignJWT } = await loadJose();
     const iat = nowInSeconds();
     return new SignJWT({ ...claims, iat, exp: iat + seconds })
       .setProtectedHeader({ typ: 'JWT', alg, kid: this.kid })
@@ -36,6 +38,7 @@ export class Signer {
   /** Whether this signer made the token, however long ago. */
   async signed(token: string): Promise<boolean> {
     const { publicKey } = await this.keyPair();
+    const { compactVerify } = await loadJose();
     return compactVerify(token, publicKey).then(Boolean, () => false);
   }
 }

@@ -1,15 +1,9 @@
-import {
-  decodeProtectedHeader,
-  errors,
-  jwtVerify,
-  type JWK,
-  type JWTPayload,
-  type JWTVerifyGetKey,
-} from 'jose';
+import type { JWK, JWTPayload, JWTVerifyGetKey } from 'jose';
 import { sameSecret } from '../crypto.js';
 import { SignInError } from '../errors.js';
+import { loadJose } from '../jose.js';
 import type { Fields } from '../values.js';
-import type { KeySet } from './key-set.js';
+import type { KeySource } from './key-set.js';
 import type { IdTokenRules, OAuth2Provider, ServerContext } from './provider.js';
 
 const MAX_LENGTH = 256 * 1024;
@@ -19,7 +13,7 @@ const FUTURE_ISSUE_S = 300;
 export interface Expectations<Own> {
   provider: Pick<OAuth2Provider<Own>, 'isIssuer'> & { idToken: IdTokenRules<Own> };
   context: ServerContext<Own>;
-  keys: KeySet | undefined;
+  keys: KeySource | undefined;
   /** The app's client IDs. */
   audiences: string[];
   /** If given, the token must carry it. */
@@ -70,7 +64,7 @@ async function verifySignature<Own>(
   { provider, context, keys, audiences }: Expectations<Own>,
 ): Promise<{ claims: JWTPayload; key: JWK | undefined }> {
   if (typeof token !== 'string' || token === '') throw invalid('is missing');
-  const { alg = '', kid } = headerOf(token);
+  const { alg = '', kid } = await headerOf(token);
   if (!provider.idToken.algorithms.includes(alg)) throw invalid('has an unexpected algorithm');
   const claimsBy = (key: JWTVerifyGetKey): Promise<JWTPayload | undefined> =>
     claimsIfSigned(token, key, alg, audiences);
@@ -94,8 +88,9 @@ async function verifySignature<Own>(
   throw invalid(`is not signed by the provider's keys${isKnownKey ? '' : ': its key is unknown'}`);
 }
 
-function headerOf(token: string): { alg?: string; kid?: string } {
+async function headerOf(token: string): Promise<{ alg?: string; kid?: string }> {
   if (token.length > MAX_LENGTH) throw invalid('is too long');
+  const { decodeProtectedHeader } = await loadJose();
   try {
     return decodeProtectedHeader(token);
   } catch {
@@ -110,6 +105,7 @@ async function claimsIfSigned(
   algorithm: string,
   audience: string[],
 ): Promise<JWTPayload | undefined> {
+  const { errors, jwtVerify } = await loadJose();
   try {
     const { payload } = await jwtVerify(token, key, {
       algorithms: [algorithm],

@@ -1,5 +1,6 @@
-import { createLocalJWKSet, type JSONWebKeySet, type JWK, type JWTVerifyGetKey } from 'jose';
+import type { JSONWebKeySet, JWK, JWTVerifyGetKey } from 'jose';
 import { SignInError } from '../errors.js';
+import { loadJose } from '../jose.js';
 import { fieldsOf, isFields } from '../values.js';
 import type { Http } from './http.js';
 
@@ -12,6 +13,8 @@ export interface Keys {
   find: JWTVerifyGetKey;
   expires: number;
 }
+
+export type KeySource = Pick<KeySet, 'use'>;
 
 /** A provider's signing keys: cached as it says, fetched once for all who wait, and rotated. */
 export class KeySet {
@@ -26,8 +29,8 @@ export class KeySet {
 
   /** What `verify` makes of the keys. If it gives undefined, newer keys get one more try. */
   async use<T>(verify: (keys: Keys) => Promise<T | undefined>): Promise<T | undefined> {
-    const cached = this.#cached;
-    if (!cached || Date.now() >= cached.expires) return verify(await this.#fetch());
+    const cached = this.#unexpired();
+    if (!cached) return verify(await this.#fetch());
 
     const result = await verify(cached);
     if (result !== undefined) return result;
@@ -41,12 +44,27 @@ export class KeySet {
     return second;
   }
 
+  /** For a token that is still on its way. If keys must be fetched for it, that starts now. */
+  ahead(): KeySource {
+    if (this.#unexpired()) return this;
+    const coming = this.#fetch();
+    coming.catch(() => undefined); // A failure matters only if the token does come.
+    return { use: async (verify) => verify(await coming) };
+  }
+
+  #unexpired(): Keys | undefined {
+    return this.#cached && Date.now() < this.#cached.expires ? this.#cached : undefined;
+  }
+
   #fetch(): Promise<Keys> {
     return (this.#fetching ??= this.#load().finally(() => (this.#fetching = undefined)));
   }
 
   async #load(): Promise<Keys> {
-    const { ok, status, headers, body } = await this.http('signing key', { url: this.url });
+    const [{ ok, status, headers, body }, { createLocalJWKSet }] = await Promise.all([
+      this.http('signing key', { url: this.url }),
+      loadJose(),
+    ]);
     const { keys } = fieldsOf(body);
     if (!ok || !Array.isArray(keys) || !keys.every(isFields)) {
       throw new SignInError(

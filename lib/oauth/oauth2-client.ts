@@ -8,7 +8,7 @@ import { BaseClient, type Grant, type Opening } from './client.js';
 import { withQuery } from './http.js';
 import { isIssuer, verifyIdToken } from './id-token.js';
 import type { ClientIdentity, Tokens } from './identity.js';
-import { KeySet } from './key-set.js';
+import { KeySet, type KeySource } from './key-set.js';
 import type { ProviderRequest } from './messages.js';
 import type { OAuth2Provider } from './provider.js';
 import { checkNotRefused, checkRevoked, tokenBodyOf } from './refusals.js';
@@ -152,6 +152,7 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     if (!isToken(code)) {
       throw new SignInError('code_rejected', 'No usable code came back. Please sign in again.');
     }
+    const keys = nonce === undefined ? undefined : await this.#keysAhead();
     const tokenReply = await this.#requestTokens('code', {
       grant_type: 'authorization_code',
       code,
@@ -162,7 +163,7 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     if (nonce === undefined) return { tokens, tokenReply, claims: undefined };
     const idToken = textOf(tokenReply.id_token);
     const isEchoed = this.#provider.idToken?.nonce !== false;
-    const claims = await this.#verify(idToken, isEchoed ? nonce : undefined);
+    const claims = await this.#verify(idToken, isEchoed ? nonce : undefined, keys);
     return { tokens: { ...tokens, idToken }, tokenReply, claims };
   }
 
@@ -185,14 +186,24 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     return this.#provider.tokenReply?.(body) ?? body;
   }
 
-  async #verify(token: unknown, nonce?: string): Promise<Fields> {
+  async #keySet(): Promise<KeySet | undefined> {
+    const { jwks } = (await this.server()).endpoints;
+    return jwks ? (this.#keys ??= new KeySet(this.http, jwks)) : undefined;
+  }
+
+  /** Fetches the keys beside the code exchange, unless the token may be signed without them. */
+  async #keysAhead(): Promise<KeySource | undefined> {
+    const mayUseSecret = this.#provider.idToken?.algorithms.some((alg) => alg.startsWith('HS'));
+    return mayUseSecret ? undefined : (await this.#keySet())?.ahead();
+  }
+
+  async #verify(token: unknown, nonce?: string, keys?: KeySource): Promise<Fields> {
     const { endpoints } = await this.server();
     const { idToken = { algorithms: [] } } = this.#provider;
-    if (endpoints.jwks) this.#keys ??= new KeySet(this.http, endpoints.jwks);
     return verifyIdToken(token, {
       provider: { ...this.#provider, idToken },
       context: { options: this.options, endpoints },
-      keys: this.#keys,
+      keys: keys ?? (await this.#keySet()),
       audiences: [this.options.clientID],
       nonce,
     });

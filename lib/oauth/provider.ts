@@ -1,5 +1,5 @@
 // A provider is a description. These types are all that the engine knows about one.
-import type { JWK } from 'jose';
+import type { JWK } from '../jwk.js';
 import type { OptionChecks } from '../options.js';
 import type { Awaitable, Fields } from '../values.js';
 import type { Account, Tokens } from './identity.js';

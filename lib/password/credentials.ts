@@ -1,8 +1,11 @@
-import { Strategy as PassportLocal } from 'passport-local';
+import { createRequire } from 'node:module';
+import type * as PassportLocal from 'passport-local';
 import { SignInError } from '../errors.js';
 import { fieldsOf, textOf } from '../values.js';
 import type { Warn } from '../warnings.js';
 import { isCredential } from './hash.js';
+
+const require = createRequire(import.meta.url);
 
 /** Where the credentials are in a body. */
 export interface CredentialFields {
@@ -26,7 +29,8 @@ export function credentialsIn(
 ): Credentials {
   let found: unknown[] = [];
   let complaint = textOf(badRequestMessage);
-  const reader = new PassportLocal({ usernameField, passwordField }, (...given) => (found = given));
+  const { Strategy } = require('passport-local') as typeof PassportLocal;
+  const reader = new Strategy({ usernameField, passwordField }, (...given) => (found = given));
   reader.fail = (challenge: unknown) => (complaint = textOf(fieldsOf(challenge).message));
   try {
     // Shown the whole request, it would also take a password from the query.

@@ -1,4 +1,5 @@
-import bcrypt from 'bcrypt';
+import { createRequire } from 'node:module';
+import type * as Bcrypt from 'bcrypt';
 import { sha256 } from '../crypto.js';
 import { SignInError } from '../errors.js';
 import { checkOptions, integer, optional } from '../options.js';
@@ -15,6 +16,10 @@ import {
   type StoredHash,
 } from './format.js';
 import { inHashingSlot } from './slots.js';
+
+const require = createRequire(import.meta.url);
+/** Loaded at first use, so that an app without passwords never loads the native module. */
+const bcrypt = (): typeof Bcrypt => require('bcrypt') as typeof Bcrypt;
 
 export const DEFAULT_COST = 12;
 export const costOption = optional(integer(MIN_COST, MAX_COST));
@@ -80,14 +85,14 @@ export function matchPassword(
     const padding: number[] = [];
     for (const form of formsOf(password)) {
       const key = stored && keyFor(form, stored);
-      if (key && (await bcrypt.compare(key, stored.bcrypt))) {
+      if (key && (await bcrypt().compare(key, stored.bcrypt))) {
         const rehash = (higher: number): Promise<string> =>
           makeHash(inputToReplace(password, key), headerOf(higher) + saltAfter(stored));
         return { hash: hash as string, cost: stored.cost, rehash };
       }
       padding.push(...(key ? costsBetween(stored.cost, cost) : [cost]));
     }
-    for (const step of padding) await bcrypt.compare('padding', headerOf(step) + '.'.repeat(53));
+    for (const step of padding) await bcrypt().compare('padding', headerOf(step) + '.'.repeat(53));
     return undefined;
   });
 }
@@ -106,5 +111,5 @@ function saltAfter(stored: StoredHash): string {
 }
 
 async function makeHash({ prefix, key }: HashInput, costOrSalt: number | string): Promise<string> {
-  return prefix + (await inHashingSlot(() => bcrypt.hash(key, costOrSalt)));
+  return prefix + (await inHashingSlot(() => bcrypt().hash(key, costOrSalt)));
 }

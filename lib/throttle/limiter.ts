@@ -1,4 +1,3 @@
-import type { RateLimiterRes } from 'rate-limiter-flexible';
 import { withDeadline } from '../deadline.js';
 import { SignInError, type Failure } from '../errors.js';
 import { must } from '../options.js';
@@ -8,7 +7,10 @@ const DEADLINE_MS = 2000;
 const METHODS = ['consume', 'penalty', 'reward', 'get', 'set'] as const;
 
 /** A limiter's count for one key. */
-export type Count = Pick<RateLimiterRes, 'consumedPoints' | 'msBeforeNext'>;
+export interface Count {
+  readonly consumedPoints: number;
+  readonly msBeforeNext: number;
+}
 
 /** What the throttle uses of a rate-limiter-flexible limiter, from any copy of that package. */
 export interface Limiter {

@@ -2,7 +2,7 @@
 import { createPrivateKey, createPublicKey, createSecretKey, KeyObject } from 'node:crypto';
 import type { JsonWebKeyInput, webcrypto } from 'node:crypto';
 import { types } from 'node:util';
-import type { JWK } from 'jose';
+import type { JWK } from '../jwk.js';
 import { must, secretKey, text, withLineEnds } from '../options.js';
 import { isFields, textOf, type Fields } from '../values.js';
 

@@ -1,8 +1,9 @@
 // Issued tokens depend on the header, the key ID and the stamp: their forms are fixed.
 import { createHmac, createPublicKey, hkdfSync, timingSafeEqual } from 'node:crypto';
 import type { KeyObject } from 'node:crypto';
-import { CompactSign, compactVerify, type JWK } from 'jose';
 import { digestOf, sha256 } from '../crypto.js';
+import { loadJose } from '../jose.js';
+import type { JWK } from '../jwk.js';
 import { must } from '../options.js';
 import type { KeyMaterial } from './key-material.js';
 
@@ -46,14 +47,16 @@ export class SigningKey {
     return publicKey && { ...publicKey.export({ format: 'jwk' }), kid, alg, use: 'sig' };
   }
 
-  sign(claims: object): Promise<string> {
+  async sign(claims: object): Promise<string> {
     const payload = Buffer.from(JSON.stringify(claims));
+    const { CompactSign } = await loadJose();
     return new CompactSign(payload).setProtectedHeader(this.#fields).sign(this.#key);
   }
 
   async hasSigned(token: string): Promise<boolean> {
     const { alg } = this.#fields;
     if (this.#publicKey) {
+      const { compactVerify } = await loadJose();
       return compactVerify(token, this.#publicKey, { algorithms: [alg] }).then(
         Boolean,
         () => false,

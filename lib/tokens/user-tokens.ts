@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { JSONWebKeySet } from 'jose';
+import type { JSONWebKeySet } from '../jwk.js';
 import { sameSecret } from '../crypto.js';
 import { misconfigured, SignInError, toError } from '../errors.js';
 import { callable, checkOptions, integer, must, optional, text } from '../options.js';

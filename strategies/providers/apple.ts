@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { SignJWT } from 'jose';
+import { loadJose } from '../../lib/jose.js';
 import { identifyByClaims } from '../../lib/oauth/claims.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import { privateKey, type OAuth2Options } from '../../lib/oauth/settings.js';
@@ -45,6 +45,7 @@ export const apple: OAuth2Provider<Own> = {
   idToken: { algorithms: ['RS256'], always: true },
 
   async clientAuth(request, { clientID, teamID, keyID, privateKey }) {
+    const { SignJWT } = await loadJose();
     const secret = await new SignJWT({ iss: teamID, sub: clientID, aud: ISSUER })
       .setProtectedHeader({ alg: 'ES256', kid: keyID })
       .setIssuedAt()

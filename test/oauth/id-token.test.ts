@@ -89,6 +89,24 @@ describe('OpenID Connect checks', () => {
       expect([provider.count('jwks'), provider.count('discovery')]).to.eql([1, 1]);
     });
 
+    it('are fetched beside the code exchange, and only once even if they may not be kept', async () => {
+      let keysAreAskedFor;
+      const asked = new Promise((resolve) => (keysAreAskedFor = resolve));
+      provider.on.jwks = (req, res, usual) => {
+        keysAreAskedFor();
+        usual(req, res.set('cache-control', 'max-age=0'));
+      };
+      provider.on.token = (req, res, usual) => asked.then(() => usual(req, res));
+      expect(await signInCode()).to.equal(undefined);
+      expect(provider.count('jwks')).to.equal(1);
+    });
+
+    it('do not hide a refused code behind their own failure', async () => {
+      provider.on.jwks = (_req, res) => res.sendStatus(500);
+      provider.on.token = (_req, res) => res.status(400).json({ error: 'invalid_grant' });
+      expect(await signInCode()).to.equal('code_rejected');
+    });
+
     it('follow rotations at once, under a new kid or the old one', async () => {
       await signInCode();
       for (const kid of ['key-2', 'key-3', 'key-3']) {

@@ -4,6 +4,8 @@ import type * as Server from '@simplewebauthn/server';
 import type * as Helpers from '@simplewebauthn/server/helpers';
 import { misconfigured } from '../../errors.js';
 
+const require = createRequire(import.meta.url);
+
 const NAME = '@simplewebauthn/server';
 
 export type Peer = typeof Server & typeof Helpers;
@@ -12,13 +14,27 @@ let loading: Promise<Peer> | undefined;
 
 /** Throws when the app starts, and not at its first sign-in. */
 export function checkPeerIsInstalled(): void {
+  if (isOnDisk() || isBundled()) return;
+  // Version 14.1 needs Node 22.
+  throw misconfigured(
+    `passport-signin/passkey needs the package "${NAME}". Install it: npm install "${NAME}@~14.0.3"`,
+  );
+}
+
+function isOnDisk(): boolean {
   try {
-    createRequire(import.meta.url).resolve(NAME);
+    return Boolean(require.resolve('@simplewebauthn/server'));
   } catch {
-    // Version 14.1 needs Node 22.
-    throw misconfigured(
-      `passport-signin/passkey needs the package "${NAME}". Install it: npm install "${NAME}@~14.0.3"`,
-    );
+    return false;
+  }
+}
+
+/** In an app's bundle it has no path, and only loading it shows that it is there. */
+function isBundled(): boolean {
+  try {
+    return Boolean(require('@simplewebauthn/server'));
+  } catch {
+    return false;
   }
 }
 

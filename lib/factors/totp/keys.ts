@@ -1,9 +1,12 @@
 // A key, and the forms in which it passes to and from an authenticator app.
 import { randomBytes } from 'node:crypto';
-import { renderSVG } from 'uqr';
+import { createRequire } from 'node:module';
+import type * as Uqr from 'uqr';
 import { misconfigured } from '../../errors.js';
 import { must, text } from '../../options.js';
 import { fromBase32, toBase32 } from './base32.js';
+
+const require = createRequire(import.meta.url);
 
 const KEY_BYTES = 20;
 /** Many libraries made keys of 80 bits. */
@@ -46,6 +49,7 @@ export function presentKey(bytes: Uint8Array, issuer: string, account: string): 
   // The account is often a name that the user chose, and no name may keep them from setting up.
   const name = uriPart(account.replaceAll(':', ' '), ACCOUNT_BYTES);
   const uri = `otpauth://totp/${site}:${name}?secret=${key}&issuer=${site}`;
+  const { renderSVG } = require('uqr') as typeof Uqr;
   return { key, uri, qr: renderSVG(uri, { border: 4, ecc: 'M' }) };
 }
 
