@@ -1,6 +1,100 @@
-import { execSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+// Builds the package into dist/, or into the folder that is named on the command line.
+//
+// There is one implementation, in CommonJS, which every loader can read. The ES modules only
+// re-export it, so `import` and `require` share its classes and state, and its declarations too.
+import { execFile } from 'node:child_process';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, join, relative, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { build } from 'rolldown';
 
-// tsc leaves the output of deleted files behind, and it would be published.
-rmSync('dist', { recursive: true, force: true });
-execSync('tsc --project tsconfig.build.json', { stdio: 'inherit' });
+const ENTRY_POINTS = {
+  index: 'index.ts',
+  mock: 'lib/mock/index.ts',
+  sqlite: 'lib/stores/sqlite/index.ts',
+  passkey: 'strategies/passkey.ts',
+  backend: 'strategies/compat/backend/index.ts',
+  classic: 'strategies/compat/classic/index.ts',
+};
+
+/** What not every app loads. All the rest goes into core.js. */
+const OUTSIDE_CORE =
+  /^(index\.ts|lib\/(mock|stores\/sqlite|factors\/passkey)\/|strategies\/(compat|passkey))/;
+
+/** How a source file gets `require`. The build has a real one, which an app's bundler can follow. */
+const OWN_REQUIRE = /^const require = createRequire\(import\.meta\.url\);$/m;
+
+const root = join(import.meta.dirname, '..');
+const dist = resolve(process.argv[2] ?? join(root, 'dist'));
+const write = (name, text) => writeFileSync(join(dist, name), `${text}\n`);
+const require = createRequire(import.meta.url);
+
+// Files of an earlier build would be published.
+rmSync(dist, { recursive: true, force: true });
+const [chunks] = await Promise.all([bundle(), declare()]);
+
+write('package.json', '{ "type": "commonjs" }');
+for (const { name, exports } of chunks.filter(({ isEntry }) => isEntry)) {
+  write(`${name}.mjs`, `export {\n  ${exports.join(',\n  ')},\n} from './${name}.js';`);
+  write(`${name}.d.ts`, `export * from './types/${ENTRY_POINTS[name].replace(/ts$/, 'js')}';`);
+  write(`${name}.d.mts`, `export * from './${name}.js';`);
+}
+
+async function bundle() {
+  const { output } = await build({
+    cwd: root,
+    input: ENTRY_POINTS,
+    platform: 'node',
+    // jose comes only as ES modules, which Jest and some hosts cannot load, so it goes inside.
+    external: (id) => /^[@a-z]/.test(id) && !/^jose$|\.[jt]s$/.test(id),
+    treeshake: { moduleSideEffects: 'no-external' },
+    checks: { pluginTimings: false },
+    plugins: [{ name: 'real-require', transform: withRealRequire }],
+    onLog: (level, log, handle) => handle(level === 'warn' ? 'error' : level, log),
+    output: {
+      dir: dist,
+      format: 'cjs',
+      strict: true,
+      // Jest refuses `import()` unless Node is given a flag.
+      dynamicImportInCjs: false,
+      // Stack traces show the source's names, and each part starts with its file's path.
+      keepNames: true,
+      minifyInternalExports: false,
+      comments: { jsdoc: false },
+      chunkFileNames: '[name].js',
+      // Few files load fastest.
+      codeSplitting: { groups: [{ name: chunkFor, debugName: 'chunks' }] },
+      postBanner: ({ name }) => (name === 'jose' ? joseNotice() : ''),
+    },
+  });
+  return output;
+}
+
+function withRealRequire(source, file) {
+  const code = source.replace(OWN_REQUIRE, '');
+  if (code.includes('import.meta')) {
+    throw new Error(`${basename(file)} uses import.meta, which has no meaning in an app's bundle.`);
+  }
+  return { code, map: null };
+}
+
+/** Null leaves a file with the entry point that uses it. */
+function chunkFor(file) {
+  const path = relative(root, file).replaceAll('\\', '/');
+  if (path.includes('node_modules/jose/')) return 'jose';
+  return OUTSIDE_CORE.test(path) ? null : 'core';
+}
+
+function joseNotice() {
+  const manifest = require.resolve('jose/package.json');
+  const licence = readFileSync(join(manifest, '../LICENSE.md'), 'utf8');
+  return `/*! jose ${require(manifest).version}, https://github.com/panva/jose\n\n${licence}*/`;
+}
+
+/** The types are checked by `npm run typecheck`. Here that would only slow an install from git. */
+function declare() {
+  const args = ['--project', 'tsconfig.build.json', '--noCheck', '--outDir', join(dist, 'types')];
+  const tsc = require.resolve('typescript/bin/tsc');
+  return promisify(execFile)(process.execPath, [tsc, ...args], { cwd: root });
+}

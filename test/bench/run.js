@@ -1,12 +1,12 @@
 // Installs the peers, builds the package, and runs the benchmarks named on the command line, or all.
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { join } from 'node:path';
 import { stopAll } from './support/processes.js';
 import { verdicts } from './support/report.js';
 
 const USUAL = [
+  'cold-start',
   'callback',
   'passwords',
   'memory',
@@ -30,9 +30,7 @@ node('scripts/setup.js');
 node('scripts/setup.js', import.meta.dirname);
 
 // A build of its own, so that work on the package cannot change what is being measured.
-const dist = join(import.meta.dirname, 'dist');
-rmSync(dist, { recursive: true, force: true });
-node('node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json', '--noCheck', '--outDir', dist);
+node('scripts/build.js', join(import.meta.dirname, 'dist'));
 
 console.log(
   `Node ${process.versions.node}, ${process.platform}, ${availableParallelism()} cores of ` +

@@ -44,8 +44,11 @@ for (const [source, location] of [
 
       for (const name of others) {
         it(`gets the same ${name} by import and by require`, () => {
-          const script = `import('${name}').then((it) => console.log(it === require('${name}')))`;
-          expect(node('--eval', script).trim()).to.equal('true');
+          const script = `import('${name}').then((it) => {
+            assert.deepStrictEqual({ ...it }, { ...require('${name}') });
+            console.log(Object.keys(it).length);
+          })`;
+          expect(Number(node('--eval', script))).to.be.above(0);
         });
       }
 

@@ -14,14 +14,18 @@ const manifest = readJSON(ROOT, 'package.json');
 
 /** The name that each entry point is imported by, and its files. */
 export const entryPoints = Object.entries(manifest.exports)
-  .filter(([, files]) => files.types)
-  .map(([path, files]) => ({ name: manifest.name + path.slice(1), ...files }));
+  .filter(([, files]) => files.import)
+  .map(([path, files]) => ({
+    name: manifest.name + path.slice(1),
+    code: files.import,
+    types: files.import.replace(/\.mjs$/, '.d.mts'),
+  }));
 
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'passport-signin-')));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
-// A git install may compile SQLite only to throw it away, and unoptimised is much quicker.
-const env = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0' };
+// No install may need a compiler, so one that tries fails.
+const env = { ...process.env, CC: 'false', CXX: 'false' };
 
 /** Gives a program's output, or throws with it. */
 export function run(cwd, program, ...args) {

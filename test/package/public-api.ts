@@ -24,7 +24,7 @@ export async function publicApiOf(folder) {
   const sections = [];
   const undocumented = [];
   const reached = new Set();
-  for (const { name, types, default: code } of entryPoints) {
+  for (const { name, types, code } of entryPoints) {
     const module = checker.getSymbolAtLocation(program.getSourceFile(join(folder, types)));
     const values = await import(pathToFileURL(join(folder, code)));
     const symbols = checker.getExportsOfModule(module).sort((a, b) => (a.name < b.name ? -1 : 1));

@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { LONG_MS, packed, run } from './project.js';
 
 const PUBLISHED =
-  /^(dist\/.+\.(js|d\.ts)|docs\/.+\.(md|png|svg)|(README|SECURITY)\.md|LICENSE|package\.json)$/;
+  /^(dist\/(.+\.(m?js|d\.m?ts)|package\.json)|docs\/.+\.(md|png|svg)|(README|SECURITY)\.md|LICENSE|package\.json)$/;
 const TEST = /(^|\/)(test|fixtures|examples)\/|\.(test|spec)\./;
 const SECRET = /PRIVATE KEY-----\s*[\w+/]{40}|\b(gh[opsur]_|npm_|glpat-|GOCSPX-)[\w-]{20}/;
 
@@ -29,9 +29,7 @@ describe('the tarball', function () {
     tool('publint', 'run', packed().tarball, '--strict');
   });
 
-  // The one build is an ES module. The ignored rule assumes that require() cannot load such a
-  // module, but it can on every Node in "engines", and the CommonJS sign-in shows that it does.
   it('has types that every kind of module resolution finds', () => {
-    tool('attw', packed().tarball, '--ignore-rules', 'cjs-resolves-to-esm');
+    tool('attw', packed().tarball);
   });
 });

@@ -16,7 +16,7 @@ const PARTS = [
   ["express-session: the cookie's signature", /\/cookie-signature\//],
   ['express-session: the rest', /\/(express-session|on-headers|cookie|uid-safe)\//],
   ['Passport', /node_modules\/passport\//],
-  ['Ours: the store, with SQLite', /bench\/dist\/lib\/stores\/sqlite\//],
+  ['Ours: the store, with SQLite', /bench\/dist\/sqlite\.js/],
   ['Ours: `userIdSessions` and the guard', /bench\/dist\//],
   ["The app's user look-up", /bench\/servers\/signed-in\.js/],
   ['Express', /node_modules\/(express|router)\//],

@@ -30,7 +30,8 @@ export async function start(script, settings = {}, env = { NODE_ENV: 'production
     child.send({ id: ++calls, name, argument });
     return message(`result ${calls}`);
   };
-  return { ...values, ...Object.fromEntries(functions.map((name) => [name, remote(name)])) };
+  const stop = () => (child.kill(), exited);
+  return { ...values, ...Object.fromEntries(functions.map((name) => [name, remote(name)])), stop };
 }
 
 /** Starts one process for each entry of `{ label: settings }`. */
