@@ -2,7 +2,7 @@ import { Catch, UnauthorizedException, type ArgumentsHost } from '@nestjs/common
 import { BaseExceptionFilter } from '@nestjs/core';
 import type { Request } from 'express';
 import globalPassport from 'passport';
-import { failureOf, setUpSignIn } from 'passport-signin';
+import { failureOf, setUpSignIn, SignInError } from 'passport-signin';
 import { trustedOrigins } from '../shared/settings.js';
 import { users } from '../shared/users.js';
 
@@ -13,13 +13,16 @@ export const passport = setUpSignIn(globalPassport, {
   trustedOrigins,
 });
 
-/** Nest's guard turns every failure into a bare 401. This tells the visitor what happened. */
-@Catch(UnauthorizedException)
+/** Tells the visitor why they were refused, where Nest would answer a bare 401 or a 500. */
+@Catch(UnauthorizedException, SignInError)
 export class SignInFailures extends BaseExceptionFilter {
-  override catch(exception: UnauthorizedException, host: ArgumentsHost): void {
+  override catch(error: UnauthorizedException | SignInError, host: ArgumentsHost): void {
     const http = host.switchToHttp();
     const request = http.getRequest<Request>();
-    if (failureOf(request)) passport.sendFailure(request, http.getResponse());
-    else super.catch(exception, host);
+    const code = failureOf(request)?.code;
+    // Any other SignInError is a breakdown, such as a provider that is down.
+    const isRefusal = error instanceof SignInError ? error.code === code : code !== undefined;
+    if (isRefusal) passport.sendFailure(request, http.getResponse());
+    else super.catch(error, host);
   }
 }

@@ -69,6 +69,7 @@ export function checkIsolatable(instance: object): void {
   if (!passport?._sm || passport.Passport) {
     throw misconfigured("isolate: give it a new Passport() of its own, not the 'passport' export.");
   }
+  if (passport._framework.authorize) throw misconfigured('isolate: it does not work on Koa.');
   if (passport._key !== sessionKeysFor(undefined).login) {
     throw misconfigured('isolate: this Passport is isolated already.');
   }

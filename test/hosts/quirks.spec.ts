@@ -1,6 +1,6 @@
 // Ways past the gate, or past a refusal, that only one host has.
 import { expect } from 'chai';
-import { setUpSignIn } from 'passport-signin';
+import { isolate, setUpSignIn } from 'passport-signin';
 import { LAND, logIn, whoIs } from '../support/set-up-app.js';
 import { appOpener, resultOf } from './set-up/app.js';
 import { onFastify } from './set-up/drivers/fastify.js';
@@ -12,6 +12,8 @@ const onlyBob = { mayEnter: ({ id }) => id === 'bob' };
 describe('setUpSignIn on Fastify', () => {
   const host = onFastify();
   const open = appOpener(host);
+  const names = { key: 'staff', userProperty: 'admin' };
+  const openRenamed = appOpener({ ...host, newPassport: () => host.newPassport(names) });
 
   it("gates request.logIn in a hook that comes before Passport's plugins", async () => {
     const prepare = (fastify) =>
@@ -53,6 +55,17 @@ describe('setUpSignIn on Fastify', () => {
     expect([await whoIs(ada), app.reached]).to.eql(['ada', []]);
   });
 
+  it("follows an Authenticator's own key and userProperty", async () => {
+    const app = await openRenamed(onlyBob);
+    app.route('/where', [], ({ admin, session }) => [admin.id, session.get('staff')]);
+    const bob = app.client();
+    expect(resultOf(await logIn(bob, 'ada'))).to.equal('not_allowed');
+    await logIn(bob, 'bob');
+    expect([(await bob.get('/where')).json, await whoIs(bob)]).to.eql([['bob', 'bob'], 'bob']);
+    await bob.post('/logout');
+    expect(await whoIs(bob)).to.equal(null);
+  });
+
   it("lets the app catch its own login's refusal after a route has run", async () => {
     const app = await open(onlyBob);
     app.route('/try', app.authenticate('local'), (request) =>
@@ -84,6 +97,10 @@ describe('setUpSignIn on Koa', () => {
       results.push(resultOf(await app.client().get(path)));
     }
     expect(results).to.eql(['ada', 'not_allowed', 'not_allowed', 'bob']);
+  });
+
+  it('says that it cannot be isolated', () => {
+    expect(() => isolate(host.newPassport(), 'admin')).to.throw('does not work on Koa');
   });
 
   it('answers overlapping requests to one route with a custom callback', async () => {

@@ -309,7 +309,7 @@ export function failureScenarios(host) {
     app.route('/strict', host.sameOriginOnly({ failWithError: true }));
     const [script, page] = [app.client(FROM_ELSEWHERE), app.browser(FROM_ELSEWHERE)];
     expect((await script.post('/form')).json.code).to.equal('cross_site');
-    expect((await script.post('/strict')).json.error.code).to.equal('cross_site');
+    expect(resultOf(await script.post('/strict'))).to.equal('cross_site');
     const { status, text } = await page.post('/form', { form: {} });
     expect([status, app.reached]).to.eql([403, []]);
     expect(text).to.include('came from another site');

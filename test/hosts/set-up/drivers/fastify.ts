@@ -8,7 +8,7 @@ const require = requireFrom('fastify');
 /** `newStore` is for @fastify/session. Without it the app uses @fastify/secure-session. */
 export function onFastify(newStore) {
   return {
-    newPassport: () => new (require('@fastify/passport').Authenticator)(),
+    newPassport: (options) => new (require('@fastify/passport').Authenticator)(options),
     stateOf: (request) => request,
     bodyOf: (request) => request.body,
     logIn: (request, user, options) => request.logIn(user, options),

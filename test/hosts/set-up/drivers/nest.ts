@@ -100,9 +100,10 @@ function onAdapter(require, start) {
       const filter = {
         catch(error, context) {
           const [req, res] = [requestIn(context), responseIn(context)];
-          if (error instanceof UnauthorizedException && failureOf(req)) {
-            passport.sendFailure(req, res);
-          } else res.status(error.status ?? 500).send(errorReplyFor(error));
+          const code = failureOf(req)?.code;
+          const isRefusal = code && (error instanceof UnauthorizedException || error.code === code);
+          if (isRefusal) passport.sendFailure(req, res);
+          else res.status(error.status ?? 500).send(errorReplyFor(error));
         },
       };
       const create = async (...adapter) => {
