@@ -1,7 +1,7 @@
 // express-session. A layer that has no file of its own is taken to work like this one.
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
 import { defineHidden, type SessionLayer } from './host.js';
-import { cookiesOf, type SignInRequest } from './request.js';
+import { cookiesOf, isUpgrade, type SignInRequest } from './request.js';
 
 export const expressSession: SessionLayer = {
   owns: () => true,
@@ -49,4 +49,21 @@ function mountsSessions(router: unknown): boolean {
   return stack.some(
     ({ name, handle, route }) => name === 'session' || mountsSessions(route ?? handle),
   );
+}
+
+/**
+ * Runs `answer`, which may end the response. On a WebSocket upgrade apps pass `{}` for that, and
+ * express-session would end it once more when its store has answered, where nothing can catch the
+ * TypeError. It stores nothing for a request that has no session ID.
+ */
+export function answerWithoutCrashing(req: SignInRequest, answer: () => void): void {
+  const request = fieldsOf(req);
+  const { sessionID, res } = request;
+  if (!isUpgrade(req) || res !== undefined || sessionID === undefined) return answer();
+  request.sessionID = undefined;
+  try {
+    answer();
+  } finally {
+    request.sessionID ??= sessionID;
+  }
 }

@@ -1,7 +1,7 @@
 // All that the rest of the library may know about web frameworks and session layers.
 export * from './current.js';
 export { errorHandlerOf } from './express.js';
-export { isSessionMissing, noteSessionUse } from './express-session.js';
+export { answerWithoutCrashing, isSessionMissing, noteSessionUse } from './express-session.js';
 export type {
   Actions,
   AnyStrategy,
