@@ -62,6 +62,7 @@ describeBothWays('the right password', ({ start }) => {
 });
 
 describeBothWays('the guard', ({ start }) => {
+  const warnings = watchingWarnings();
   const wayBackIn = ({ location }) => new URL(location, 'http://a').searchParams.get('returnTo');
 
   for (const list of [
@@ -85,6 +86,15 @@ describeBothWays('the guard', ({ start }) => {
     });
   }
 
+  it('warns of a misspelt demand, which would let every login pass', async () => {
+    const app = await start();
+    const options = { max_age: 60, secondfactor: true, session: false };
+    app.router.get('/page', app.authenticate('signed-in', options));
+    await app.client().get('/page');
+    expect(await warnings(/"max_age" has no effect.*"maxAge"/)).to.have.lengthOf(1);
+    expect(await warnings(/"secondfactor" has no effect.*"secondFactor"/)).to.have.lengthOf(1);
+  });
+
   describe('behind a proxy that strips /tools/wiki', () => {
     async function wayBackWith(trust, prefix = '/tools/wiki') {
       const app = await start();
@@ -93,7 +103,7 @@ describeBothWays('the guard', ({ start }) => {
     }
 
     it("puts a trusted proxy's X-Forwarded-Prefix before the way back", async () => {
-      for (const trust of [1, 'loopback', (address) => address === '127.0.0.1']) {
+      for (const trust of [1, 'loopback', (address) => address.match(/^127\./)]) {
         expect(await wayBackWith(trust)).to.equal('/tools/wiki/notes?page=2');
       }
       expect(await wayBackWith(1, '/tools/wiki/')).to.equal('/tools/wiki/notes?page=2');
@@ -133,6 +143,16 @@ describeBothWays('the guard', ({ start }) => {
       expect((await nextFor(undefined, { failureRedirect: '/' })).code).to.equal('not_signed_in');
       const error = await nextFor({ id: 'ada' }, { maxAge: 60 });
       expect(error.code).to.equal('reauthentication_required');
+    });
+
+    it('does not crash the process when express-session has a session to store', async () => {
+      const { passport, sessions } = await start();
+      const [req, res] = [{ method: 'GET', url: '/', headers: { upgrade: 'websocket' } }, {}];
+      await new Promise((next) => sessions(req, res, next));
+      req.session.cart = ['tea'];
+      const error = await new Promise((next) => passport.authenticate('signed-in')(req, res, next));
+      expect(error.code).to.equal('not_signed_in');
+      await new Promise(setImmediate); // The store answers now.
     });
 
     it('lets a signed-in user through', async () => {

@@ -97,6 +97,16 @@ describeBothWays('the end of a login', ({ isSetUp, start }) => {
         expect((await ada.post('/out')).json.message).to.include('comes before this route');
       });
 
+      it('is an error in an app that is mounted in the one with the sessions', async () => {
+        const app = await start({ framework, sessions: null });
+        const other = await start({ framework });
+        app.express.use(other.sessions, framework().post('/out', leaving(app)));
+        const ada = other.client();
+        await logIn(ada);
+        other.store.emit('disconnect');
+        expect((await ada.copy(app.url).post('/out')).status).to.equal(500);
+      });
+
       it('is no error in an app with no sessions, whatever cookies it has', async () => {
         const app = await start({ framework, sessions: null });
         app.early.post('/out', leaving(app));
