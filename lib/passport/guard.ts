@@ -17,6 +17,9 @@ import type { RouteOptions } from './route-options.js';
 import { routes, type Route } from './route.js';
 import { SignInStrategy, type Outcome } from './strategy.js';
 
+/** Misspelt, one of these would let every login pass. */
+const DEMANDS = new Map(['maxAge', 'secondFactor'].map((name) => [name.toLowerCase(), name]));
+
 /** The strategy behind `passport.authenticate('signed-in')`. It never renews or writes the session. */
 export class Guard extends SignInStrategy {
   constructor(
@@ -28,6 +31,7 @@ export class Guard extends SignInStrategy {
 
   protected decide(req: SignInRequest, options: RouteOptions): Outcome {
     const route = routes.get(req);
+    this.warnOfMisspelt(options);
     if (options.secondFactor && !route) {
       throw misconfigured('The route option "secondFactor" needs setUpSignIn.');
     }
@@ -47,6 +51,15 @@ export class Guard extends SignInStrategy {
       if (!redirect) throw withDetails(thrown, { loginURL: this.loginURL });
       recordFailure(req, { refusal: thrown });
       return redirect;
+    }
+  }
+
+  private warnOfMisspelt(options: RouteOptions): void {
+    for (const name in options) {
+      const meant = DEMANDS.get(name.toLowerCase().replace(/[_-]/g, ''));
+      if (meant && meant !== name) {
+        this.warnOnce(`The route option "${name}" has no effect. Call it "${meant}".`);
+      }
     }
   }
 

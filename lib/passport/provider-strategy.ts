@@ -27,6 +27,9 @@ import { CHECKS_LINKS, routes } from './route.js';
 import { SignInStrategy, type Outcome } from './strategy.js';
 import { linked, success } from './success.js';
 
+/** How far the clock of the server that began a sign-in may be ahead. */
+const CLOCK_SKEW_MS = 60_000;
+
 /** Sends the visitor to a provider, and finishes the sign-in when they come back. */
 export abstract class ProviderStrategy<Public extends Client = Client> extends SignInStrategy {
   private readonly engine: BaseClient;
@@ -116,7 +119,9 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     // The key is public, so the cookie is no more than the visitor's word.
     return new Attempts(req, sealing, ({ state, expires, client, verifier, nonce, returnTo }) => {
       const attempt = { state, expires, client, verifier, nonce };
-      const isPlausible = engine.isWhole(attempt) && expires < Date.now() + 2 * ATTEMPT_LIFETIME_MS;
+      // A full list of spent attempts refuses all that expire before the ones it has dropped.
+      const latest = Date.now() + ATTEMPT_LIFETIME_MS + CLOCK_SKEW_MS;
+      const isPlausible = engine.isWhole(attempt) && expires < latest;
       return isPlausible ? compact({ ...attempt, callbackURL, returnTo: localPath(returnTo) }) : [];
     });
   }

@@ -2,6 +2,7 @@
 import { absoluteURL, checkOptions } from '../options.js';
 import { compact, isFields, textOf } from '../values.js';
 import type { Warn } from '../warnings.js';
+import { isAuthorizeRoute } from './linking.js';
 import type { RouteOptions } from './route-options.js';
 
 /** What Passport, Nest and this library read from a route's options. */
@@ -35,7 +36,7 @@ export function paramsOf(
     if (Object.hasOwn(named, name)) {
       // Apps take some of these from the query, so a visitor's junk is dropped.
       if (value === true || textOf(value)) params[named[name]!] = value as string | true;
-    } else if (!KNOWN.has(name)) {
+    } else if (!KNOWN.has(name) || (name === 'maxAge' && !isAuthorizeRoute(options))) {
       const param = name.replace(/(?<=[a-z])[A-Z]+/g, (part) => `_${part.toLowerCase()}`);
       const cure = CURES[name] ?? `To send it to the provider, write params: { ${param}: … }.`;
       warn(`The route option "${name}" has no effect. ${cure}`);

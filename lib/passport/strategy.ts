@@ -1,6 +1,7 @@
 import { Strategy as PassportStrategy } from 'passport-strategy';
 import { attributed, isFailure, toError, type SignInError } from '../errors.js';
 import {
+  answerWithoutCrashing,
   errorHandlerOf,
   hostOf,
   isUpgrade,
@@ -71,7 +72,7 @@ export function failure(req: SignInRequest, refusal: SignInError, challenge: unk
   const route = routes.get(req);
   if (route) route.refusal = refusal;
   else recordFailure(req, { refusal });
-  return (host) => host.fail(challenge, refusal.status);
+  return (host) => answerWithoutCrashing(req, () => host.fail(challenge, refusal.status));
 }
 
 export function challengeFor(refusal: SignInError): object {

@@ -115,6 +115,12 @@ describe('the answer to a failure', () => {
       expect(await warnings(/"loginURL"/)).to.have.length(1);
     });
 
+    it('keeps the address of its link as text', async () => {
+      const app = await open({ options: { loginURL: undefined } });
+      const { text } = await mistype(app.browser({ referer: `${app.url}/form?a&quot;b` }));
+      expect(text).to.match(/href="\/form\?a&(amp|#38);quot;b"/);
+    });
+
     it("ends there when the sign-in page is a provider's start", async () => {
       const app = await open({ options: { loginURL: '/auth/oidc' } });
       const { begin } = await app.addProvider();
@@ -190,6 +196,18 @@ describe('the answer to a failure', () => {
         expect((await app.client().get(path)).json.code).to.equal('not_signed_in');
         expect((await app.browser().get(path)).location).to.match(/^\/login\?returnTo=/);
       }
+    });
+
+    it("keeps a strategy's sentence out of WWW-Authenticate", async () => {
+      const app = await open();
+      app.passport.use('wordy', {
+        authenticate() {
+          this.fail('No such user: Łukasz');
+        },
+      });
+      app.router.get('/try', app.passport.authenticate('wordy'));
+      const { status, headers } = await app.client().get('/try');
+      expect([status, headers.get('www-authenticate')]).to.eql([401, null]);
     });
 
     it("is the route's failureRedirect as it stands, if it has one", async () => {

@@ -288,6 +288,30 @@ describe('the gate', () => {
     expect((await bob.get('/recent', { headers })).json.code).to.equal('reauthentication_required');
   });
 
+  it("gates a strategy that turns a token's user into another", async () => {
+    const app = await open();
+    class Deputy extends BearerStrategy {
+      authenticate(req, options) {
+        const { success } = this;
+        this.success = () => success(app.users.get('ada'));
+        super.authenticate(req, options);
+      }
+    }
+    const deputy = new Deputy({ tokens, findUser: (id) => app.users.get(id) });
+    app.router.get('/try', app.passport.authenticate(deputy, { session: false }), app.show);
+    const bob = app.client({ authorization: `Bearer ${await tokens.issue('bob')}` });
+    expect((await bob.get('/try')).json.code).to.equal('second_factor_required');
+  });
+
+  it("ends a list at a strategy's own not_allowed", async () => {
+    const app = await open();
+    const list = app.passport.authenticate(['oidc', 'anyone']);
+    app.router.get('/auth/oidc/callback', list, app.show);
+    const { begin } = await app.addProvider({ verify: () => false });
+    const bob = app.client();
+    expect((await bob.get(await begin(bob))).json.code).to.equal('not_allowed');
+  });
+
   it('asks before a token becomes a login, which is then not recent', async () => {
     const app = await open();
     const { passport, router } = app;

@@ -54,6 +54,7 @@ describeBothWays('a route option of the usual packages', ({ start }) => {
     hostedDomain: '"hostedDomains"',
     login_hint: '"loginHint"',
     nonce: 'remove it',
+    maxAge: 'params: { max_age:',
     access_type: 'params: { access_type:',
     approvalPrompt: 'params: { approval_prompt:',
     authType: 'params: { auth_type:',

@@ -329,7 +329,7 @@ describeBothWays('a sign-in without a session', ({ isSetUp, start }) => {
       });
 
       it('refuses a cookie that leaves PKCE out, or that lasts too long', async () => {
-        for (const changes of [{ verifier: undefined }, { expires: Date.now() + 60 * MINUTE_MS }]) {
+        for (const changes of [{ verifier: undefined }, { expires: Date.now() + 20 * MINUTE_MS }]) {
           expect(outcomeOf(await finishForged(changes))).to.equal('state_mismatch');
         }
       });
