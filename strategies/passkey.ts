@@ -115,7 +115,7 @@ export class PasskeyStrategy extends FactorStrategy {
   ): Promise<PasskeyCreationJSON> {
     const [setUp, req] = this.startOf(request, res);
     // The login comes first, since a visitor who is not signed in has no name to give.
-    const user = this.recentUserOf(setUp, req, { maxAge: options?.maxAge });
+    const userId = await this.ownerIdOf(setUp, req, { maxAge: options?.maxAge });
     const { name, displayName = name } = checkOptions<PasskeyRegistrationOptions>(
       'registrationOptions',
       options,
@@ -125,7 +125,6 @@ export class PasskeyStrategy extends FactorStrategy {
         maxAge: () => undefined, // It has been checked with the login.
       },
     );
-    const userId = setUp.logins.idOf(user);
     const existing = await this.passkeys.listOf(userId);
     const begun = setUp.pending<Challenge>(req, CHALLENGES).live();
     const userHandle =
@@ -156,13 +155,19 @@ export class PasskeyStrategy extends FactorStrategy {
       : this.signIn(route, req, options);
   }
 
+  /** One that came after the login does not count, so that a user can add two in a row. */
+  protected override async hadFactor(userId: UserId, at: number): Promise<boolean> {
+    const passkeys = await this.passkeys.listOf(userId);
+    return passkeys.some(({ createdAt }) => !(Date.parse(createdAt) >= at));
+  }
+
   private async add(
     { setUp }: Route,
     req: SignInRequest,
     options: AllRouteOptions,
   ): Promise<Outcome> {
+    const userId = await this.ownerIdOf(setUp, req, options);
     const user = userToLink(req);
-    const userId = setUp.logins.idOf(user);
     try {
       const [answer, challenge] = await this.receive(setUp, req);
       if (!isFor(challenge, 'add', userId)) throw new Refused('state_mismatch');

@@ -14,7 +14,7 @@ import { bodyOf, forbidCaching, type SignInRequest } from '../lib/hosts/index.js
 import { checkOptions, integer, must, optional, secretKeys, text } from '../lib/options.js';
 import { FactorStrategy } from '../lib/passport/factor-strategy.js';
 import { recordFailure } from '../lib/passport/failures.js';
-import { isAuthorizeRoute } from '../lib/passport/linking.js';
+import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
 import { referrerOf } from '../lib/passport/pages.js';
 import type { AllRouteOptions } from '../lib/passport/route-options.js';
 import type { Route } from '../lib/passport/route.js';
@@ -145,6 +145,10 @@ export class TotpStrategy extends FactorStrategy {
       : this.finishSignIn(route, req, options);
   }
 
+  protected override hadFactor(userId: UserId): Promise<boolean> {
+    return this.authenticators.has(userId);
+  }
+
   private async finishSignIn(
     route: Route,
     req: SignInRequest,
@@ -174,8 +178,8 @@ export class TotpStrategy extends FactorStrategy {
     if (options.authInfo === false) {
       throw misconfigured('The recovery codes come in req.authInfo, so leave "authInfo" on.');
     }
-    const user = setUp.recentUserOf(req, options);
-    const userId = setUp.logins.idOf(user);
+    const userId = await this.ownerIdOf(setUp, req, options);
+    const user = userToLink(req);
     try {
       const key = this.newKeyIn(setUp, req, userId);
       if (!key) throw new Refused('state_mismatch');
@@ -217,7 +221,7 @@ export class TotpStrategy extends FactorStrategy {
     try {
       setUp.checkSameOrigin(req);
       forbidCaching(req); // The reply will show a key or recovery codes.
-      return await work(setUp.logins.idOf(setUp.recentUserOf(req, { maxAge })), setUp, req);
+      return await work(await this.ownerIdOf(setUp, req, { maxAge }), setUp, req);
     } catch (thrown) {
       if (isFailure(thrown)) recordFailure(req, { refusal: thrown });
       throw thrown;

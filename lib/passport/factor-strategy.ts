@@ -17,6 +17,8 @@ import { loginRecordOf, type LoginRecord } from '../session/login-record.js';
 import { isSessionOwner } from '../session/owner.js';
 import { renewKeeping } from '../session/renewal.js';
 import { returnPathOf } from '../session/return-path.js';
+import type { UserId } from '../users.js';
+import { checkMayChangeFactors } from './factor-changes.js';
 import { recordFailure } from './failures.js';
 import { admitWithSecondFactor } from './gate.js';
 import type { LoginDemands } from './login-demands.js';
@@ -38,7 +40,11 @@ export abstract class FactorStrategy extends SignInStrategy {
       throw misconfigured(`${this.name}: give each Passport a strategy object of its own.`);
     }
     defineHidden(this, 'attachedTo', setUp);
+    setUp.factors.set(this, async (userId, at) => (await this.hadFactor?.(userId, at)) ?? false);
   }
+
+  /** Whether the user has a second factor here that a login at this time could have given. */
+  protected hadFactor?(userId: UserId, at: number): Promise<boolean>;
 
   /** In `decide`: the route that is running. A post from another site is refused here. */
   protected routeOf(req: SignInRequest, options: RouteOptions): Route {
@@ -61,10 +67,16 @@ export abstract class FactorStrategy extends SignInStrategy {
     return [setUp, setUp.viewOf(req)];
   }
 
-  /** In such a method: the user, who must have signed in recently. `sendFailure` can answer a refusal. */
-  protected recentUserOf(setUp: SetUp, req: SignInRequest, demands: LoginDemands): object {
+  /** The ID of the user, if their login may change their second factors. `sendFailure` can answer a refusal. */
+  protected async ownerIdOf(
+    setUp: SetUp,
+    req: SignInRequest,
+    demands: LoginDemands,
+  ): Promise<UserId> {
     try {
-      return setUp.recentUserOf(req, demands);
+      const userId = setUp.logins.idOf(setUp.recentUserOf(req, demands));
+      await checkMayChangeFactors(setUp, req, userId);
+      return userId;
     } catch (thrown) {
       if (isFailure(thrown)) recordFailure(req, { refusal: thrown });
       throw thrown;

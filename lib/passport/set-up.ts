@@ -41,6 +41,9 @@ export interface Admission {
   isAnnounced: boolean;
 }
 
+/** Whether the user has a second factor of one kind that a login at this time could have given. */
+export type HadFactor = (userId: UserId, at: number) => Promise<boolean>;
+
 export type EventDetails = {
   [Field in Exclude<keyof SignInEvent, 'type' | 'req'>]?: SignInEvent[Field] | undefined;
 };
@@ -50,6 +53,8 @@ export class SetUp {
   readonly warn: Warn;
   readonly singleUse: SingleUse;
   readonly admissions = new RequestSlot<Admission>();
+  /** By the strategy that keeps them. */
+  readonly factors = new Map<object, HadFactor>();
   readonly #settings: Readonly<SignInSettings>; // Private, so that a log shows no secret.
   readonly #sealer: Sealer | undefined;
 

@@ -49,6 +49,10 @@ export class Authenticators {
     return codes;
   }
 
+  async has(userId: UserId): Promise<boolean> {
+    return Boolean(await this.column.get(userId));
+  }
+
   async isConfirmed(userId: UserId, key: Buffer): Promise<boolean> {
     return this.holds(userId, await this.column.get(userId), key);
   }

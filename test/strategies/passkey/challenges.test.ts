@@ -128,6 +128,7 @@ describe("a passkey's challenge", () => {
     await logIn(visitor);
     const second = await signInOptions(visitor);
     expect(await post(device.sign({ ...second, ...adding }))).to.equal('state_mismatch');
+    app.users.get('ada').hasFactor = false; // Or the older login could add no passkey at all.
     const added = await postNewKey(visitor, device.register({ ...adding, ...second }));
     expect(outcomeOf(added)).to.equal('state_mismatch');
   });

@@ -2,7 +2,18 @@ import { expect } from 'chai';
 import { later } from '../../support/clock.js';
 import { closingAfterEach } from '../../support/http.js';
 import { whoIs } from '../../support/set-up-app.js';
-import { outcomeOf, postAnswer, signIn, signInOptions, startPasskeyApp } from './app.js';
+import { Authenticator } from '../../support/authenticator.js';
+import {
+  ORIGIN,
+  outcomeOf,
+  postAnswer,
+  postNewKey,
+  register,
+  registrationOptions,
+  signIn,
+  signInOptions,
+  startPasskeyApp,
+} from './app.js';
 
 describe('a passkey as the second factor', () => {
   const closing = closingAfterEach();
@@ -84,4 +95,32 @@ describe('a passkey as the second factor', () => {
       expect(outcomeOf(await postAnswer(visitor, answer))).to.equal(code);
     });
   }
+});
+
+describe('adding a passkey for a user who is asked for a second factor', () => {
+  const closing = closingAfterEach();
+  const secondFactor = { when: (user) => user.hasFactor, url: '/login/second', except: ['local'] };
+  const device = () => new Authenticator(ORIGIN);
+
+  it('is refused to a login that did not give the passkey which the user had', async () => {
+    const app = closing(await startPasskeyApp({ options: { secondFactor } }));
+    const first = await app.deviceOf('ada');
+    const visitor = await app.after('ada');
+    const answer = device().register(await registrationOptions(visitor));
+    app.users.get('ada').hasFactor = true;
+    expect((await registrationOptions(visitor)).code).to.equal('reauthentication_required');
+    expect(outcomeOf(await postNewKey(visitor, answer))).to.equal('reauthentication_required');
+    expect(app.passkeys.listOf('ada')).to.have.length(1);
+
+    await signIn(visitor, first);
+    expect(outcomeOf(await register(visitor, device()))).to.equal('ada');
+  });
+
+  it('lets the login that added the first one add another', async () => {
+    const app = closing(await startPasskeyApp());
+    const visitor = await app.after('ada');
+    await register(visitor, device());
+    app.users.get('ada').hasFactor = true;
+    expect(outcomeOf(await register(visitor, device()))).to.equal('ada');
+  });
 });

@@ -120,14 +120,38 @@ describe('setting up an authenticator app', () => {
   });
 
   it('does not show a confirmed key to a copy of the cookie, or confirm it twice', async () => {
-    const { app, visitor, key } = await begin(inCookie());
+    // With the gate, the copies would be refused for their lack of a second factor.
+    const { app, visitor, key } = await begin({ ...inCookie(), hasGate: false });
     const [one, other] = [visitor.copy(), visitor.copy()];
     const { recoveryCodes } = (await confirm(visitor, codeFor(key))).json.info;
     expect(resultOf(await confirm(one, codeFor(key)))).to.equal('state_mismatch');
     expect((await other.get('/totp')).json.key)
       .to.have.length(32)
       .and.not.equal(key);
-    expect(await app.attempt(recoveryCodes[0])).to.equal('admitted');
+    expect(recoveryCodes).to.have.length(await app.totp.recoveryCodesLeft('ada'));
+  });
+
+  it('changes nothing for a login that did not give the second factor', async () => {
+    const secondFactor = { when: (user) => user.totp, url: '/login/code', except: ['local'] };
+    const { app, visitor, key } = await begin({ options: { secondFactor } });
+    await app.totp.importKey('ada', KEY);
+    const before = app.users.get('ada').totp;
+    for (const browser of [visitor, await app.afterPassword()]) {
+      expect(await whoIs(browser)).to.equal('ada');
+      const replies = [
+        await browser.get('/totp'),
+        await confirm(browser, codeFor(key)),
+        await browser.post('/totp/codes'),
+      ];
+      expect(replies.map(resultOf)).to.eql(Array(3).fill('reauthentication_required'));
+    }
+    expect(app.users.get('ada').totp).to.equal(before);
+  });
+
+  it('lets a user set up their first factor although everyone is asked for one', async () => {
+    const secondFactor = { when: () => true, url: '/login/code', except: ['local'] };
+    const { visitor, key } = await begin({ options: { secondFactor } });
+    expect(resultOf(await confirm(visitor, codeFor(key)))).to.equal('admitted');
   });
 
   it('gives one set of recovery codes for a form that is sent five times at once', async () => {
@@ -203,7 +227,7 @@ describe('setting up an authenticator app', () => {
   });
 
   it('refuses a login that is older than ten minutes, or than maxAge', async () => {
-    const { app, visitor, key } = await begin();
+    const { app, visitor, key } = await begin({ hasGate: false });
     const stale = 'reauthentication_required';
     clock.advance(MINUTE);
     expect(resultOf(await visitor.get('/totp?maxAge=60'))).to.equal(stale);
@@ -242,7 +266,9 @@ describe('setting up an authenticator app', () => {
 
   it('takes an empty column for no record, and replaces a record that does not open', async () => {
     for (const text of ['', 'v1.damaged']) {
-      const { app, visitor, key } = await begin();
+      const { app, visitor, key: first } = await begin();
+      if (text) await confirm(visitor, codeFor(first));
+      const { key } = (await visitor.get('/totp')).json;
       app.users.get('ada').totp = text;
       expect(resultOf(await confirm(visitor, codeFor(key)))).to.equal('admitted');
       expect(await app.attempt(codeFor(key, 1))).to.equal('admitted');
