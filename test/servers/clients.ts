@@ -1,4 +1,4 @@
-// The stores and limiters, with the settings that docs/deployment.md gives.
+// The stores and limiters, with the settings that docs/stores.md and docs/deployment.md give.
 import session from 'express-session';
 import { RateLimiterPostgres, RateLimiterRedis } from 'rate-limiter-flexible';
 
@@ -6,19 +6,8 @@ const ignore = () => {};
 
 async function redisAt(url) {
   const { createClient } = await import('redis');
-  const redis = createClient({ url, disableOfflineQueue: true }).on('error', ignore);
-  await redis.connect();
-
-  setInterval(() => {
-    if (!redis.isReady) return;
-    const silence = setTimeout(() => {
-      redis.destroy();
-      redis.connect().catch(ignore);
-    }, 3000);
-    const answered = () => clearTimeout(silence);
-    redis.ping().then(answered, answered);
-  }, 1000).unref();
-  return redis;
+  const options = { url, disableOfflineQueue: true, commandsQueueMaxLength: 10_000 };
+  return createClient(options).on('error', ignore).connect();
 }
 
 const TIMEOUTS = { connectionTimeoutMillis: 3000, query_timeout: 3000 };
@@ -28,21 +17,24 @@ async function poolAt(connectionString) {
   return new Pool({ connectionString, ...TIMEOUTS }).on('error', ignore);
 }
 
+/** Each gives `{ store, close }`. */
 export const stores = {
   async 'connect-redis'(url) {
     const { RedisStore } = await import('connect-redis');
-    return new RedisStore({ client: await redisAt(url) });
+    const client = await redisAt(url);
+    return { store: new RedisStore({ client }), close: () => client.destroy() };
   },
 
   async 'connect-pg-simple'(url) {
     const { default: connectPg } = await import('connect-pg-simple');
     const PgStore = connectPg(session);
-    const store = new PgStore({ pool: await poolAt(url), createTableIfMissing: true });
+    const pool = await poolAt(url);
+    const store = new PgStore({ pool, createTableIfMissing: true });
     // It makes its table at the first use, and never tries again if that fails.
     await new Promise((resolve, reject) => {
       store.get('', (error) => (error ? reject(error) : resolve()));
     });
-    return store;
+    return { store, close: () => store.close().then(() => pool.end()) };
   },
 
   async 'connect-session-sequelize'(url) {
@@ -50,14 +42,16 @@ export const stores = {
     const { default: connectSequelize } = await import('connect-session-sequelize');
     const SequelizeStore = connectSequelize(session.Store);
     const options = { logging: false, dialectOptions: TIMEOUTS, pool: { acquire: 3000 } };
-    const store = new SequelizeStore({ db: new Sequelize(url, options) });
+    const db = new Sequelize(url, options);
+    const store = new SequelizeStore({ db });
     await store.sync();
-    return store;
+    return { store, close: () => db.close() };
   },
 
   async SqliteSessionStore(path) {
     const { SqliteSessionStore } = await import('passport-signin/sqlite');
-    return new SqliteSessionStore(path);
+    const store = new SqliteSessionStore(path);
+    return { store, close: () => store.close() };
   },
 };
 

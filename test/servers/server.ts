@@ -13,7 +13,7 @@ const cost = 4;
 const passwordHash = await hashPassword('right', { cost });
 const stampOf = ({ id }) => readFile(join(folder, `${id}.stamp`), 'utf8').catch(() => 'first');
 const app = await startApp({
-  store: await stores[store.name](store.url),
+  store: (await stores[store.name](store.url)).store,
   sessions: { findUser: (id) => ({ id }), stampOf },
 });
 

@@ -1,0 +1,48 @@
+// The rows that the wrapper keeps beside a session. They outlive releases, so their form is fixed.
+import { sha256 } from '../../crypto.js';
+import { fieldsOf, type Fields } from '../../values.js';
+import { after } from '../lifetime.js';
+import type { InnerStore } from './inner.js';
+import { rowOf } from './rows.js';
+
+/** connect-session-sequelize's column. */
+const MAX_ID_LENGTH = 36;
+
+/** `signin-<kind>-<digest>`, cut to that length, or a note of lib/session/renewal-notes.ts. */
+const EXTRA_ID = /^(?=.{36}$)signin-[a-z]+-[\w-]+$|^renewed-[\w-]{24}$/;
+
+/** `ended`: the session was destroyed. `usage`: its lifetime started again. */
+export type MarkKind = 'ended' | 'usage';
+
+/** Whether the ID is of a row that the library keeps for itself. */
+export function isExtraId(id: string): boolean {
+  return EXTRA_ID.test(id);
+}
+
+export function isMark(row: Fields): boolean {
+  return 'signinMark' in row;
+}
+
+/** A row that holds a time and no session. */
+export function markOf(at: number, keptForMs: number): Fields {
+  const mark = { cookie: { originalMaxAge: keptForMs }, signinMark: at };
+  return rowOf(mark, after(Date.now(), keptForMs), undefined);
+}
+
+export class Marks {
+  constructor(private readonly inner: InnerStore) {}
+
+  /** The time in the mark, if there is one. */
+  async read(kind: MarkKind, sessionId: string): Promise<number | undefined> {
+    const { signinMark: at } = fieldsOf(await this.inner.get(idOf(kind, sessionId)));
+    return typeof at === 'number' ? at : undefined;
+  }
+
+  write(kind: MarkKind, sessionId: string, at: number, keptForMs: number): Promise<void> {
+    return this.inner.set(idOf(kind, sessionId), markOf(at, keptForMs));
+  }
+}
+
+function idOf(kind: MarkKind, sessionId: string): string {
+  return `signin-${kind}-${sha256(sessionId)}`.slice(0, MAX_ID_LENGTH);
+}

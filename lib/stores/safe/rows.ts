@@ -1,0 +1,107 @@
+// A session as the wrapped store holds it. Rows outlive releases, so their form is fixed.
+import { fieldsOf, type Fields } from '../../values.js';
+import { after, lifetimeOf, RENEWAL_SHARE, type SessionFields } from '../lifetime.js';
+import type { InnerStore } from './inner.js';
+
+/**
+ * When the wrapper wrote the row. It is in the cookie, from which express-session drops all that it
+ * does not know, so a row that is written again without the wrapper loses it.
+ */
+const SAVED_AT = 'signinSavedAt';
+
+/** How often a session is renewed if nothing tells how long its store keeps it. */
+const BLIND_RENEWAL_MS = 60_000;
+
+/** What to hand to the store. With no `expires`, the store's own default applies. */
+export function rowOf(
+  session: SessionFields,
+  expires: number | undefined,
+  savedAt: number | undefined,
+): Fields {
+  const cookie = { ...session.cookie };
+  if (savedAt !== undefined) cookie[SAVED_AT] = savedAt;
+  if (expires !== undefined) {
+    // Stores read these as express-session's own cookie has them: a Date, and a field that is not stored.
+    cookie.expires = new Date(expires);
+    Object.defineProperty(cookie, 'maxAge', { value: expires - Date.now(), enumerable: false });
+  }
+  return { ...session, cookie };
+}
+
+/** A row that was read, with the time of its last known renewal taken into account. */
+export class StoredSession {
+  /** The cookie's own lifetime. */
+  readonly lifetime: number | undefined;
+  /** That, or else the store's default. */
+  readonly keptFor: number | undefined;
+  /** The date for its cookie, if that has one. */
+  readonly date: number | undefined;
+  readonly renewAt: number;
+  private readonly savedAt: number | undefined;
+  private readonly expires: number;
+
+  constructor(
+    private readonly row: SessionFields,
+    renewedAt: number,
+    private readonly store: Pick<InnerStore, 'ttlMs' | 'ignoresCookies'>,
+  ) {
+    const { expires, [SAVED_AT]: savedAt } = row.cookie;
+    const date = expires ? new Date(expires as string).getTime() || 0 : undefined;
+    this.savedAt = typeof savedAt === 'number' ? savedAt : undefined;
+    this.lifetime = lifetimeOf(row.cookie);
+    const keptFor = (this.keptFor = this.lifetime ?? store.ttlMs);
+
+    let start = date !== undefined && keptFor !== undefined ? date - keptFor : (this.savedAt ?? 0);
+    if (renewedAt > (this.savedAt ?? 0)) start = Math.max(start, renewedAt);
+    this.expires = keptFor === undefined ? (date ?? Infinity) : after(start, keptFor);
+    this.date = date === undefined ? undefined : this.expires;
+    this.renewAt = renewalAfter(start, this.lifetime, store);
+  }
+
+  get isDue(): boolean {
+    return Date.now() >= this.renewAt;
+  }
+
+  /** A store's `touch` leaves the date inside a row behind, so in others' rows it proves nothing. */
+  get isExpired(): boolean {
+    return this.savedAt !== undefined && Date.now() >= this.expires;
+  }
+
+  /** A copy for the app. */
+  toSession(): SessionFields {
+    const { [SAVED_AT]: _savedAt, ...cookie } = this.row.cookie;
+    if (this.date !== undefined) cookie.expires = new Date(this.date).toISOString();
+    return { ...this.row, cookie };
+  }
+
+  /** What to hand to the store's `touch`, for the expiry that the row has. */
+  toRow(): Fields {
+    return rowOf(this.toSession(), this.date, this.savedAt);
+  }
+
+  /** The same, for a lifetime that starts again. Some stores keep the cookie that they are given. */
+  toRenewedRow(now: number): Fields {
+    const { date } = new StoredSession(this.row, now, this.store);
+    return rowOf(this.toSession(), date, this.savedAt === undefined ? undefined : now);
+  }
+}
+
+/** When a session whose lifetime began at `start` is to be renewed. */
+export function renewalAfter(
+  start: number,
+  lifetime: number | undefined,
+  { ttlMs, ignoresCookies }: Pick<InnerStore, 'ttlMs' | 'ignoresCookies'>,
+): number {
+  const keptFor = lifetime ?? ttlMs;
+  if (keptFor === undefined) return start + BLIND_RENEWAL_MS;
+  return start + Math.min(keptFor * RENEWAL_SHARE, ignoresCookies ? BLIND_RENEWAL_MS : Infinity);
+}
+
+/** A plain copy of a session, whose cookie may be an object of express-session's. */
+export function copyOf(session: unknown): Fields {
+  const plain = (value: unknown): Fields => {
+    const { toJSON } = fieldsOf(value);
+    return { ...fieldsOf(typeof toJSON === 'function' ? toJSON.call(value) : value) };
+  };
+  return { ...plain(session), cookie: plain(fieldsOf(session).cookie) };
+}
