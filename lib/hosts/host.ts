@@ -45,6 +45,12 @@ export interface Session extends Fields {
   save?: (done: Callback) => unknown;
 }
 
+/** A session store, in express-session's form. */
+export interface Store {
+  get(id: string, done: Callback): void;
+  set(id: string, data: Fields, done: Callback): void;
+}
+
 /** What differs between session layers. */
 export interface SessionLayer {
   owns(session: Session): boolean;
@@ -54,6 +60,8 @@ export interface SessionLayer {
   dataOf(session: Session): Fields;
   /** The ID in the store. There is none if the whole session travels in a cookie. */
   idOf(req: SignInRequest, session: Session): string | undefined;
+  /** The store, for a layer that does not put it on the request. */
+  storeOf?(session: Session): Store | undefined;
   /** The settings of the session cookie, as far as the layer shows them. */
   cookieOf(req: SignInRequest, session: Session): Fields;
   /** How long the cookie lasts: milliseconds, or the layer's own value for anything else. */

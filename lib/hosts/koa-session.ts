@@ -1,19 +1,50 @@
 // koa-session, which keeps a session's data and its cookie's lifetime through a renewal.
+import { toError } from '../errors.js';
 import { fieldsOf, isFields, type Fields } from '../values.js';
 import { expressSession } from './express-session.js';
-import { defineHidden, type Callback, type SessionLayer } from './host.js';
+import { defineHidden, type Callback, type SessionLayer, type Store } from './host.js';
 import { toCallback } from './passport.js';
 import type { SignInRequest } from './request.js';
+
+/** What koa-session keeps for one request. */
+interface SessionContext {
+  ctx: unknown;
+  opts: Fields;
+  store?: Record<'get' | 'set', (...args: unknown[]) => unknown>;
+}
 
 export const koaSession: SessionLayer = {
   ...expressSession,
   owns: (session) => typeof session.manuallyCommit === 'function',
+  storeOf: (session) => storeIn(fieldsOf(session._sessCtx) as unknown as SessionContext),
   lifetimeOf: (_req, session) => session.maxAge,
   setLifetime(_req, session, lifetime) {
     // Assigning it forces a write, which would send the cookie with every response.
     if (session.maxAge !== lifetime) session.maxAge = lifetime;
   },
 };
+
+/** Its stores give promises, and take a row's lifetime as an argument. */
+function storeIn({ ctx, opts, store }: SessionContext): Store | undefined {
+  if (!store) return undefined;
+  const answer = (call: () => unknown, done: Callback): void =>
+    void Promise.resolve()
+      .then(call)
+      .then(
+        (result) => done(null, result),
+        (thrown) => done(toError(thrown)),
+      );
+  return {
+    get: (id, done) => answer(() => store.get(id, opts.maxAge, { ctx, rolling: false }), done),
+    set(id, data, done) {
+      const ms = Number(fieldsOf(data.cookie).maxAge);
+      // With unsigned IDs a visitor could take the row for their session, unless it looks expired.
+      const isReachable = opts.signed === false || Boolean(opts.externalKey);
+      const row = { ...data, _expire: isReachable ? 1 : Date.now() + ms, _maxAge: ms };
+      answer(() => store.set(id, row, ms, { ctx, changed: true, rolling: false }), done);
+    },
+  };
+}
 
 /**
  * koa-session forgets `maxAge: 'session'` at its first write in a request, and a login makes two.

@@ -2,18 +2,13 @@
 import { withDeadline } from '../deadline.js';
 import { misconfigured, SignInError } from '../errors.js';
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
-import { defineHidden, type Callback } from './host.js';
+import { defineHidden, type Callback, type Store } from './host.js';
 import { fromCallback, toCallback } from './passport.js';
 import type { SignInRequest } from './request.js';
-import { findSession, isNewSession, requireSession, storedIdOf } from './session.js';
+import { findSession, isNewSession, layerOf, requireSession, storedIdOf } from './session.js';
 
 const STORE_DEADLINE_MS = 10_000;
 const INTERCEPTED = Symbol('intercepted');
-
-interface Store {
-  get(id: string, done: Callback): void;
-  set(id: string, data: Fields, done: Callback): void;
-}
 
 /** Resolves once the store has the session. */
 export async function save(req: SignInRequest): Promise<void> {
@@ -30,7 +25,14 @@ export async function regenerate(req: SignInRequest): Promise<void> {
 
 /** Whether the store can be asked for the session that this request came with. */
 export function canReread(req: SignInRequest): boolean {
-  return storeOf(req) !== undefined && storedIdOf(req) !== undefined && !isNewSession(req);
+  return (
+    isFields(fieldsOf(req).sessionStore) && storedIdOf(req) !== undefined && !isNewSession(req)
+  );
+}
+
+/** Whether `readRow` and `writeRow` can be called. */
+export function hasStore(req: SignInRequest): boolean {
+  return storeOf(req) !== undefined;
 }
 
 /** A row of the store as it is now, if it exists. */
@@ -84,7 +86,10 @@ export function interceptRenewals(
 }
 
 function storeOf(req: SignInRequest): Store | undefined {
-  return fieldsOf(req).sessionStore as Store | undefined;
+  const { sessionStore } = fieldsOf(req);
+  if (sessionStore) return sessionStore as Store;
+  const session = findSession(req);
+  return session && layerOf(session).storeOf?.(session);
 }
 
 function storeCall(call: (done: Callback) => unknown): Promise<unknown> {

@@ -57,6 +57,7 @@ export async function admit(
     userId: found,
     stamp: await logins.stampFor(user),
     methods: strategy === undefined ? [] : [strategy],
+    tie: record.tie,
     isOld: record.at === undefined || undefined,
     remember: remember || undefined,
     returnTo,
@@ -80,12 +81,13 @@ export async function admitWithSecondFactor(
   await checkMayEnter(setUp, req, user, strategy);
   if (!(await spendOn(setUp.singleUse, pending, spend))) throw new Refused('state_mismatch');
   dropPendingSignIn(setUp, req);
-  const { userId: id, stamp, methods, isOld, remember = false } = pending;
+  const { userId: id, stamp, methods, tie, isOld, remember = false } = pending;
   const record: LoginRecord = {
     [isOld ? 'since' : 'at']: Date.now(),
     stamp,
     methods: [...methods, strategy],
     secondFactor: true,
+    tie,
   };
   return { user, id, strategy, record, remember, isAnnounced: false };
 }

@@ -24,6 +24,7 @@ import { asUser, isSameId, isUserId, type UserId } from '../users.js';
 import { compact } from '../values.js';
 import { publicPartOf, recordFailure } from './failures.js';
 import { admit, looseIdOf } from './gate.js';
+import { providerTies } from './route.js';
 import { dropPendingSignIn } from './second-factor.js';
 import type { SetUp } from './set-up.js';
 
@@ -59,7 +60,11 @@ export class LoginHooks {
     const earlier = this.earlierRecordOf(req, id);
     const arrival = {
       user,
-      record: earlier ?? { [isRecognised ? 'since' : 'at']: Date.now(), methods: [] },
+      record: earlier ?? {
+        [isRecognised ? 'since' : 'at']: Date.now(),
+        methods: [],
+        tie: providerTies.get(req),
+      },
       isExempt: skipSecondFactor || isVouchedFor || (isRecognised && recognised.mayLogIn),
       mayBeStranger: byOtherPassport && !session,
       remember: earlier ? Boolean(earlier.remember) : setUp.wantsRemembering(req),

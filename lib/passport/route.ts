@@ -1,6 +1,7 @@
 // How this library's strategies and an instance that is set up talk to each other.
 import type { SignInError } from '../errors.js';
 import { RequestSlot, type Answer } from '../hosts/index.js';
+import type { ProviderTie } from '../session/logout-marks.js';
 import type { Admission, SetUp } from './set-up.js';
 
 /** What a strategy's success shows, where that is not a first factor. */
@@ -30,6 +31,9 @@ export interface Route {
 
 /** Holds the route while a strategy runs. It is empty on an instance that is not set up. */
 export const routes = new RequestSlot<Route>();
+
+/** Set by a provider's callback, if that provider can end the login which this request makes. */
+export const providerTies = new RequestSlot<ProviderTie>();
 
 /** A strategy with this method is told which instance it was registered on. */
 export const ATTACH = Symbol('attach');

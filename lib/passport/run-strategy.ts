@@ -21,7 +21,7 @@ import { checkMayLink, isAuthorizeRoute, loginDigestOf } from './linking.js';
 import type { LoginHooks } from './login-hooks.js';
 import { redirectTo } from './pages.js';
 import type { RouteOptions, SignInInfo } from './route-options.js';
-import { CHECKS_LINKS, routes, type Route } from './route.js';
+import { CHECKS_LINKS, providerTies, routes, type Route } from './route.js';
 import type { SetUp } from './set-up.js';
 import { challengeFor, SignInStrategy } from './strategy.js';
 
@@ -143,7 +143,7 @@ export class Turn {
     const methods = [name];
     const record: LoginRecord = isToken
       ? (hooks.earlierRecordOf(req, id) ?? { since: Date.now(), methods })
-      : { at: Date.now(), methods, secondFactor: hasBoth || undefined };
+      : { at: Date.now(), methods, secondFactor: hasBoth || undefined, tie: providerTies.get(req) };
     const remember = proof?.remember ?? (detour ? detour.remember : setUp.wantsRemembering(req));
     const arrival = {
       user,

@@ -7,6 +7,7 @@ import {
   watchForWithheldCookie,
   type SignInRequest,
 } from '../hosts/index.js';
+import { isLoggedOut, type ProviderTie } from '../session/logout-marks.js';
 import type { Pending, PendingKind } from '../session/pending.js';
 import { renewKeeping } from '../session/renewal.js';
 import type { Spendable } from '../throttle/single-use.js';
@@ -21,6 +22,7 @@ export interface PendingSignIn extends Pending, Spendable {
   /** The digest of the user's stamp when the first factor passed. */
   stamp: string | undefined;
   methods: string[];
+  tie?: ProviderTie | undefined;
   /** The first step only recognised an earlier login, so the new one will not be recent. */
   isOld?: boolean | undefined;
   remember?: boolean | undefined;
@@ -49,10 +51,11 @@ export async function holdBack(
   await list.add({ ...details, id, expires: Date.now() + PENDING_MS }).save();
 }
 
-/** The request's pending sign-in, unless it has expired, is spent, or its user's stamp has changed. */
+/** The request's pending sign-in, unless it has expired, is spent, or its provider or stamp ended it. */
 export async function waitingIn(setUp: SetUp, req: SignInRequest): Promise<Waiting | undefined> {
   const pending = pendingSignInOf(setUp, req);
   if (!pending || (await setUp.singleUse.isSpent(pending))) return undefined;
+  if (pending.tie && (await isLoggedOut(req, pending.tie))) return undefined;
   const user = await setUp.logins.find(pending.userId);
   return user && pending.stamp === (await setUp.logins.stampFor(user))
     ? { pending, user }

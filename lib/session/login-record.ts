@@ -1,6 +1,7 @@
 import { misconfigured } from '../errors.js';
 import { findSession, sessionKeysOf, type SignInRequest } from '../hosts/index.js';
 import { fieldsOf } from '../values.js';
+import type { ProviderTie } from './logout-marks.js';
 
 /** Kept beside Passport's key, which holds the ID alone. It is stored, so its form is fixed. */
 export interface LoginRecord {
@@ -13,6 +14,8 @@ export interface LoginRecord {
   /** The registered names of the strategies that were used. */
   methods?: string[] | undefined;
   secondFactor?: true | undefined;
+  /** For a login that its provider can end. */
+  tie?: ProviderTie | undefined;
   /** The visitor asked to stay signed in. `usual` is the cookie's lifetime without that. */
   remember?: { usual?: unknown } | undefined;
 }

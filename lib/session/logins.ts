@@ -24,6 +24,7 @@ import { oneTimeWarnings, type Warn } from '../warnings.js';
 import { noteCookieLifetime } from './cookie-lifetime.js';
 import { endLogin } from './end-login.js';
 import { isRecent, loginRecordOf, type LoginRecord } from './login-record.js';
+import { isLoggedOut } from './logout-marks.js';
 import { markSessionOwner } from './owner.js';
 
 const NO_STAMP =
@@ -142,7 +143,10 @@ export class Logins {
     const { findUser, stampOf } = this.settings;
     const record = loginRecordOf(req);
     // What an earlier serializer stored may be an object, which must not reach a query.
-    const isLive = isUserId(id) && !this.hasExpired(record);
+    const isLive =
+      isUserId(id) &&
+      !this.hasExpired(record) &&
+      !(record.tie && (await isLoggedOut(req, record.tie)));
     const user = isLive && asUser<object>(await findUser(id), 'findUser');
     if (user && (!stampOf || record.stamp === digestOf(await stampOf(user)))) {
       this.vouchFor(req, user, { id, record: this.keptUp(req, record) });

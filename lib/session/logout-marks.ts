@@ -1,0 +1,89 @@
+// A store cannot be searched for the logins that a provider has ended. So a logout leaves a mark
+// there, and each login that came from such a provider looks for its marks at every request.
+import { sha256 } from '../crypto.js';
+import { misconfigured } from '../errors.js';
+import { hasStore, readRow, writeRow, type SignInRequest } from '../hosts/index.js';
+import type { ProviderSession } from '../oauth/logout-token.js';
+
+const HOUR_MS = 60 * 60 * 1000;
+const NOTE_MS = 60_000;
+
+/** Notes are filed by the second, by 8 seconds and by 64. Eight of each reach 512 seconds ahead. */
+const NOTE_SPANS = [1, 8, 64];
+const SPANS_AHEAD = [1, 2, 3, 4, 5, 6, 7, 8];
+
+/** What a login keeps of the session at its provider. It is stored, so its form is fixed. */
+export interface ProviderTie extends ProviderSession {
+  /** Epoch milliseconds. Its marks last past this, even if the app raises `lifetime` meanwhile. */
+  until: number;
+}
+
+/** `lifetime` is in seconds. The hour more covers the wait for a second factor. */
+export function tieTo(session: ProviderSession, lifetime: number): ProviderTie {
+  return { ...session, until: Date.now() + lifetime * 1000 + HOUR_MS };
+}
+
+export function checkHasStore(req: SignInRequest): void {
+  if (hasStore(req)) return;
+  throw misconfigured(
+    'The option "backchannelLogout" needs a session store on the server, and this request has ' +
+      'none. Put the session middleware before this route, and give it a store: a session that ' +
+      'lives in a cookie cannot be ended from outside.',
+  );
+}
+
+/** Whether the provider has ended the login. A logout in the second of the sign-in counts. */
+export async function isLoggedOut(req: SignInRequest, tie: ProviderTie): Promise<boolean> {
+  checkHasStore(req);
+  if (Date.now() >= tie.until) return true;
+  const names = [tie.sid, tie.sub].filter((name) => name !== undefined);
+  return (await latestIn(req, names)) >= tie.issued;
+}
+
+/**
+ * Ends the logins of that `sid`, or else of that `sub`, whose ID tokens are no newer than `issued`.
+ *
+ * Stores have no conditional write, so a slow server could put an older mark over a newer one. Each
+ * logout therefore leaves short-lived notes first, where no much older logout writes. After writing
+ * its mark it looks for the notes of a newer logout, and puts that one's mark back.
+ */
+export async function markLogout(
+  req: SignInRequest,
+  { sid, sub, issued }: ProviderSession,
+  lifetime: number,
+): Promise<void> {
+  const name = (sid ?? sub)!;
+  if ((await latestIn(req, [name])) >= issued) return;
+  await Promise.all(notesFor(name, issued, [0]).map((note) => put(req, note, issued, NOTE_MS)));
+
+  let [written, latest] = [-Infinity, issued];
+  while (latest > written) {
+    written = latest;
+    await put(req, name, written, lifetime * 1000 + 24 * HOUR_MS);
+    latest = await latestIn(req, notesFor(name, written, SPANS_AHEAD));
+  }
+  if ((await latestIn(req, [name])) === -Infinity) {
+    throw misconfigured('The session store took the record of a logout, but did not keep it.');
+  }
+}
+
+function notesFor(name: string, time: number, offsets: number[]): string[] {
+  return NOTE_SPANS.flatMap((span) =>
+    offsets.map((offset) => `${name} ${span} ${Math.floor(time / span) + offset}`),
+  );
+}
+
+/** The latest time in these marks or notes, or -Infinity if there are none. */
+async function latestIn(req: SignInRequest, names: string[]): Promise<number> {
+  const rows = await Promise.all(names.map((name) => readRow(req, idOf(name))));
+  return Math.max(...rows.map((row) => row?.signinLogout).filter((it) => typeof it === 'number'));
+}
+
+function put(req: SignInRequest, name: string, time: number, ms: number): Promise<void> {
+  return writeRow(req, idOf(name), { signinLogout: time }, ms);
+}
+
+/** Some stores have a column of 36 characters for the ID. */
+function idOf(name: string): string {
+  return `signin-logout-${sha256(name).slice(0, 22)}`;
+}
