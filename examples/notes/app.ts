@@ -1,25 +1,28 @@
-import { basename, join } from 'node:path';
-import { Eta } from 'eta';
 import express, { type RequestHandler } from 'express';
 import session from 'express-session';
-import helmet from 'helmet';
 import { returnPathOf, sameOriginOnly } from 'passport-signin';
 import { createAuth, type Auth } from './auth.js';
 import { createChanges, type Changes } from './changes.js';
 import { rememberDevice } from './devices.js';
 import { onError } from './errors.js';
+import type { Mailer } from './mail.js';
 import { noticesFor, Refusal } from './messages.js';
 import type { Notes } from './notes.js';
+import type { PasskeyTable } from './passkeys.js';
 import type { Provider } from './providers.js';
+import { addressRoutes } from './routes/address.js';
 import { apiPaths, apiRoutes, readJSON, sendRefusal } from './routes/api.js';
+import { authenticatorRoutes } from './routes/authenticator.js';
+import { emailRoutes } from './routes/email.js';
 import { noteRoutes } from './routes/notes.js';
+import { passkeyRoutes } from './routes/passkeys.js';
 import { passwordRoutes } from './routes/password.js';
 import { profileRoutes } from './routes/profile.js';
 import { providerRoutes } from './routes/providers.js';
 import { signInRoutes } from './routes/sign-in.js';
 import type { Sessions } from './sessions.js';
 import { isLoopback, type Settings } from './settings.js';
-import { timeOf } from './text.js';
+import { createSite } from './site.js';
 import type { Users } from './users.js';
 
 export interface Services {
@@ -30,6 +33,10 @@ export interface Services {
   notes: Notes;
   sessions: Sessions;
   providers: Provider[];
+  /** Absent if mail is off. */
+  mailer: Mailer | undefined;
+  /** Absent if browsers would refuse passkeys at `url`. */
+  passkeys: PasskeyTable | undefined;
 }
 
 /** What each file in routes/ is given. */
@@ -40,16 +47,9 @@ export function createApp(services: Services) {
   const auth = createAuth(services);
   const { passport } = auth;
   const context = { ...services, ...auth, changes: createChanges(services, auth) };
-  const app = express().set('trust proxy', trustProxy);
+  const app = createSite({ secure }).set('trust proxy', trustProxy);
 
-  const views = join(import.meta.dirname, 'views');
-  const eta = new Eta({ views, cache: true }); // It escapes whatever <%= %> prints.
-  app.engine('eta', (file, data, done) => done(null, eta.render(basename(file), data)));
-  app.set('views', views).set('view engine', 'eta');
-  app.locals.timeOf = timeOf;
-
-  app.use(securityHeaders(secure), express.static(join(import.meta.dirname, 'public')));
-  app.use(noStore, keepCookieReachable(services));
+  app.use(keepCookieReachable(services));
   // This is why no form needs a CSRF token.
   app.use(sameOriginOnly({ trustedOrigins: ownOrigins, failWithError: true }));
   // Bodies are read before the session, so that a slow upload cannot outlast a sign-out.
@@ -73,7 +73,7 @@ export function createApp(services: Services) {
   app.use(apiRoutes(context));
   app.use(apiPaths, onError(sendRefusal));
 
-  app.use(prepareViews);
+  app.use(prepareViews(context));
   // Someone who posts a form believes that they are signed in, so they are told that they are not.
   const failureRedirect = '/login?notice=session_ended';
   app.post(
@@ -84,43 +84,30 @@ export function createApp(services: Services) {
 
   app.get('/', (req, res) => res.redirect(req.user ? '/notes' : '/login'));
   app.use(signInRoutes(context), passwordRoutes(context), providerRoutes(context));
+  app.use(emailRoutes(context), addressRoutes(context));
+  app.use(authenticatorRoutes(context), passkeyRoutes(context));
   app.use(noteRoutes(context), profileRoutes(context));
   app.use((_req, _res, next) => next(new Refusal('not_found')));
   app.use(onError((_req, res, refusal) => res.render('error', { refusal })));
   return app;
 }
 
-function securityHeaders(secure: boolean): RequestHandler {
-  const directives = {
-    // Browsers apply it to a form's redirects too, and those go wherever a provider leads.
-    formAction: null,
-    upgradeInsecureRequests: secure ? [] : null,
-  };
-  return helmet({
-    contentSecurityPolicy: { directives },
-    strictTransportSecurity: secure,
-    // Under helmet's default, our own forms would say "Origin: null", and not name their page.
-    referrerPolicy: { policy: 'same-origin' },
-  });
-}
-
-const noStore: RequestHandler = (_req, res, next) => {
-  res.set('Cache-Control', 'no-store');
-  next();
-};
-
 /** What every page may show, or pass on to the next. */
-const prepareViews: RequestHandler = (req, res, next) => {
-  const returnTo = returnPathOf(req) ?? '';
-  Object.assign(res.locals, noticesFor(req), {
-    user: req.user,
-    returnTo,
-    query: returnTo && `?${new URLSearchParams({ returnTo })}`,
-    // So that signing in again does not undo "Keep me signed in".
-    isRemembered: Boolean(req.user && req.session.cookie.maxAge),
-  });
-  next();
-};
+function prepareViews({ passport, users }: Context): RequestHandler {
+  return (req, res, next) => {
+    const user = passport.userOf(req);
+    const returnTo = returnPathOf(req) ?? '';
+    Object.assign(res.locals, noticesFor(req), {
+      user,
+      address: user && users.addressOf(user),
+      returnTo,
+      query: returnTo && `?${new URLSearchParams({ returnTo })}`,
+      // So that signing in again does not undo "Keep me signed in".
+      isRemembered: Boolean(user && req.session.cookie.maxAge),
+    });
+    next();
+  };
+}
 
 /** Catches the two usual ways to end up without the session cookie. */
 function keepCookieReachable({ url, settings }: Services): RequestHandler {

@@ -1,7 +1,7 @@
-// Sets up Passport, with passwords. Every other strategy is registered beside its routes.
+// Sets up Passport, with passwords and the second factor. The other strategies are registered beside their routes.
 import type { Request } from 'express';
 import { Passport } from 'passport';
-import { LocalStrategy, setUpSignIn } from 'passport-signin';
+import { LocalStrategy, setUpSignIn, TotpStrategy } from 'passport-signin';
 import type { Services } from './app.js';
 import type { User } from './users.js';
 
@@ -21,6 +21,9 @@ export function createAuth({ settings, users, sessions }: Services) {
     loginURL: '/login',
     rememberFor: TWO_WEEKS,
     trustedOrigins: settings.ownOrigins,
+    // This holds for every way in, the JSON routes included.
+    secondFactor: { when: (user) => user.totp !== null, url: '/login/code' },
+    singleUse: sessions.singleUse,
   });
 
   const passwords = new LocalStrategy({
@@ -28,12 +31,20 @@ export function createAuth({ settings, users, sessions }: Services) {
     onRehash: (user, newHash, oldHash) => users.replaceHash(user, newHash, oldHash),
     throttle: sessions.throttle,
   });
-  passport.use(passwords);
+  const totp = new TotpStrategy({
+    issuer: 'Notes',
+    secret: settings.totpKey,
+    records: {
+      get: (id: number) => users.byId(id)?.totp,
+      replace: (id: number, next, previous) => users.replaceTotp(id, next, previous),
+    },
+  });
+  passport.use(passwords).use(totp);
 
   // A browser that was left signed in must not be enough to take the account over.
   const recentLogin = passport.authenticate('signed-in', { maxAge: RECENT });
 
-  return { passport, passwords, recentLogin };
+  return { passport, passwords, totp, recentLogin };
 }
 
 /** The user on a route behind the `signed-in` guard. */

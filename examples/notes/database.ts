@@ -2,6 +2,7 @@ import { appendFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { fold } from './names.js';
 import { Notes } from './notes.js';
+import { PasskeyTable } from './passkeys.js';
 import { Users } from './users.js';
 
 // AUTOINCREMENT never reuses an ID, so a deleted user's sessions cannot become someone else's.
@@ -32,8 +33,19 @@ const REFOLD_NAMES = `
   UPDATE OR IGNORE users SET foldedName = fold(username) WHERE username IS NOT NULL;
 `;
 
+const SECOND_FACTOR_AND_PASSKEYS = `
+  ALTER TABLE users ADD COLUMN totp TEXT;
+  CREATE TABLE passkeys (
+    id TEXT PRIMARY KEY,
+    userId INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+    label TEXT NOT NULL DEFAULT 'Passkey',
+    json TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX passkeysByUser ON passkeys (userId);
+`;
+
 /** Each runs once, in order, and the file's `user_version` counts them. Only ever add to the end. */
-const MIGRATIONS = [FIRST_TABLES, REFOLD_NAMES];
+const MIGRATIONS = [FIRST_TABLES, REFOLD_NAMES, SECOND_FACTOR_AND_PASSKEYS];
 
 export function openDatabase(path: string) {
   appendFileSync(path, '', { mode: 0o600 }); // SQLite would let anyone on the machine read it.
@@ -41,7 +53,12 @@ export function openDatabase(path: string) {
   db.pragma('foreign_keys = ON');
   db.function('fold', fold);
   db.transaction(migrate).immediate(db);
-  return { users: new Users(db), notes: new Notes(db), close: () => db.close() };
+  return {
+    users: new Users(db),
+    notes: new Notes(db),
+    passkeys: new PasskeyTable(db),
+    close: () => db.close(),
+  };
 }
 
 function migrate(db: Database.Database): void {

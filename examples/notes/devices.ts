@@ -1,5 +1,5 @@
 // Labels each session, for the list on the profile page.
-import type { RequestHandler } from 'express';
+import type { Request, RequestHandler } from 'express';
 import type { Auth } from './auth.js';
 
 declare module 'express-session' {
@@ -12,14 +12,15 @@ export function rememberDevice({ passport }: Auth): RequestHandler {
   return (req, _res, next) => {
     const login = !req.session?.device && passport.loginOf(req);
     if (login) {
-      req.session.device = { label: deviceOf(req.get('user-agent')), since: login.at.getTime() };
+      req.session.device = { label: deviceOf(req), since: login.at.getTime() };
     }
     next();
   };
 }
 
 /** Such as "Firefox on Linux". In order, since most browsers also claim to be the later ones. */
-export function deviceOf(userAgent = ''): string {
+export function deviceOf(req: Request): string {
+  const userAgent = req.get('user-agent') ?? '';
   const first = (...names: string[]) => names.find((name) => userAgent.includes(name));
   const browser = first('Edg', 'Firefox', 'Chrome', 'Safari', 'curl')?.replace('Edg', 'Edge');
   const system = first('Android', 'iPhone', 'iPad', 'Windows', 'Mac', 'Linux');

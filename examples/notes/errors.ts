@@ -51,11 +51,11 @@ function problemFor(error: Error & { status?: number }, req: Request): Problem {
     if (code === 'misconfigured') return new Refusal('server_error');
     if (code === 'provider_error' || code === 'provider_unavailable')
       return new Refusal('provider_down');
-    return { status, code, message: wordsFor({ code, message }) };
+    return { status, code, message: wordsFor(req, { code, message }) };
   }
   // This is Passport's error for a route with `failWithError`.
   const failure = error.name === 'AuthenticationError' && failureOf(req);
-  if (failure) return { ...failure, status, message: wordsFor(failure) };
+  if (failure) return { ...failure, status, message: wordsFor(req, failure) };
   // The rest of the 4xx come from Express and its body parsers, and may quote a password.
   if (status === 413) return new Refusal('too_large');
   return new Refusal(status < 500 ? 'bad_request' : 'server_error');

@@ -1,20 +1,24 @@
 import type { Request } from 'express';
 import { failureOf, type AnyFailure, type AnyFailureCode } from 'passport-signin';
 
-declare module 'express-session' {
-  interface SessionData {
-    /** What the profile page is to confirm. */
-    change: Change;
-  }
-}
-
 /** Where this app prefers its own words to the library's. */
 const FAILURES: Partial<Record<AnyFailureCode, string>> = {
   access_denied: 'Sign-in was cancelled, and nothing has changed.',
-  missing_credentials: 'Enter your username and password.',
   busy: 'We are very busy. Try again in a moment.',
   reauthentication_required: 'To make this change, sign in again first.',
   cross_site: 'Requests from other sites are not accepted.',
+};
+
+const ENTER_PASSWORD = 'Enter your username and password.';
+const ENTER_ADDRESS = 'Enter one e-mail address, such as name@example.com.';
+
+/** What `missing_credentials` means on each page. */
+const MISSING: Record<string, string> = {
+  '/login': ENTER_PASSWORD,
+  '/auth/login': ENTER_PASSWORD,
+  '/login/email': ENTER_ADDRESS,
+  '/login/forgot': ENTER_ADDRESS,
+  '/profile/email': ENTER_ADDRESS,
 };
 
 const REFUSALS = {
@@ -24,6 +28,10 @@ const REFUSALS = {
   bad_request: [400, 'That request could not be read.'],
   session_ended: [401, 'You were signed out, so that was not saved. Sign in, and try again.'],
   not_found: [404, 'There is no such page.'],
+  unknown_address: [404, 'No account has that address. Try another, or sign in another way.'],
+  no_passkey: [404, 'That passkey was removed already.'],
+  no_authenticator: [409, 'Recovery codes come with an authenticator app. Set one up first.'],
+  address_taken: [409, 'That address belongs to another account, so nothing has changed.'],
   username_taken: [409, 'That username is taken.'],
   linked_elsewhere: [409, 'That account already belongs to another user, so it was not linked.'],
   already_linked: [409, 'You have linked an account of that provider. Unlink it first.'],
@@ -39,13 +47,6 @@ const CONFIRMATIONS = {
   signed_out_everywhere: 'You are signed out everywhere.',
 };
 
-export const CHANGES = {
-  linked: 'An account was linked.',
-  unlinked: 'An account was unlinked.',
-  password_saved: 'A new password was saved.',
-};
-export type Change = keyof typeof CHANGES;
-
 /** A "no" of this app's own, whose message is for the visitor. */
 export class Refusal extends Error {
   readonly status: number;
@@ -59,12 +60,17 @@ export class Refusal extends Error {
   }
 }
 
-export const wordsFor = ({ code, message }: AnyFailure) => FAILURES[code] ?? message;
+export function wordsFor(req: Request, { code, message }: AnyFailure): string {
+  const page = req.originalUrl.split('?')[0]!;
+  return (code === 'missing_credentials' ? MISSING[page] : FAILURES[code]) ?? message;
+}
 
 /** A page's `?failure=` and `?notice=` are codes, so no link can put words of its own on it. */
 export function noticesFor(req: Request): { problem?: string; confirmation?: string } {
   const failure = failureOf(req);
-  if (failure) return { problem: wordsFor(failure) };
+  // That one is a step on the way, and nothing has gone wrong.
+  if (failure?.code === 'second_factor_required') return {};
+  if (failure) return { problem: wordsFor(req, failure) };
   const { notice } = req.query;
   return {
     problem: Object.entries(REFUSALS).find(([code]) => code === notice)?.[1][1],

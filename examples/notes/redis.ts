@@ -46,6 +46,12 @@ export async function openRedis(url: string): Promise<Sessions> {
       perNameAndAddress: limiter('notes:address', 10, 15 * 60),
       perName: limiter('notes:name', 100, 60 * 60),
     },
+    mailThrottle: {
+      perRecipientAndClient: limiter('notes:mail-pair', 3, 15 * 60),
+      perRecipient: limiter('notes:mail-to', 20, 60 * 60),
+      perClient: limiter('notes:mail-from', 30, 60 * 60),
+    },
+    singleUse: limiter('notes:spent', 1, 15 * 60),
     close: () => client.destroy(),
   };
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Store } from 'express-session';
-import type { LocalOptions } from 'passport-signin';
+import type { EmailThrottleOptions, Limiter, LocalOptions } from 'passport-signin';
 import { SqliteSessionStore } from 'passport-signin/sqlite';
 import type { Settings } from './settings.js';
 
@@ -8,8 +8,10 @@ export interface Sessions {
   store: Store;
   /** Finds a user's sessions. Redis cannot: there they end through the user's stamp alone. */
   index?: Pick<SqliteSessionStore, 'sessionsOf' | 'destroyAllOf'>;
-  /** Where failed passwords are counted. Default: in this process. */
+  /** Where failed passwords, mails and spent codes are counted. Default: in this process. */
   throttle?: LocalOptions['throttle'];
+  mailThrottle?: EmailThrottleOptions;
+  singleUse?: Limiter;
   close(): void;
 }
 

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { join } from 'node:path';
@@ -9,7 +9,7 @@ type Env = NodeJS.Dict<string>;
 export const SETTING_NAMES = [
   ...['GOOGLE', 'GITHUB', 'GITLAB'].flatMap((it) => [`${it}_CLIENT_ID`, `${it}_CLIENT_SECRET`]),
   ...['NODE_ENV', 'HOST', 'PORT', 'BASE_URL', 'TRUST_PROXY'],
-  ...['SESSION_SECRET', 'DATA_DIR', 'REDIS_URL'],
+  ...['SESSION_SECRET', 'TOTP_SECRET', 'DATA_DIR', 'REDIS_URL', 'SMTP_URL', 'MAIL_FROM'],
 ];
 
 export type Settings = ReturnType<typeof readSettings>;
@@ -23,6 +23,7 @@ export function readSettings(...sources: Env[]) {
     given.map(([name, value]) => [name, value?.trim()]).filter(([, value]) => value),
   );
   const { HOST = '127.0.0.1', PORT = '3000', DATA_DIR = 'data', BASE_URL, REDIS_URL } = env;
+  const { SMTP_URL, MAIL_FROM } = env;
   const production = env.NODE_ENV?.toLowerCase() === 'production';
 
   const clients = {
@@ -34,12 +35,8 @@ export function readSettings(...sources: Env[]) {
         ? { clientID: env.GITLAB_CLIENT_ID }
         : clientOf(env, 'GITLAB'),
   };
-  const secret = env.SESSION_SECRET ?? '';
-  demand(
-    !production || (secret.length >= 32 && new Set(secret).size >= 10),
-    'In production SESSION_SECRET must be 32 or more random characters. ' +
-      'Make one with: openssl rand -hex 32',
-  );
+  if (production) demandStrong('SESSION_SECRET', env.SESSION_SECRET);
+  if (production && env.TOTP_SECRET) demandStrong('TOTP_SECRET', env.TOTP_SECRET);
   demand(/^\d+$/.test(PORT) && Number(PORT) < 65_536, 'PORT must be a number from 0 to 65535.');
   demand(
     !BASE_URL || (/^https?:\/\/[^/?#@]+\/?$/i.test(BASE_URL) && URL.canParse(BASE_URL)),
@@ -48,16 +45,26 @@ export function readSettings(...sources: Env[]) {
   const baseURL = BASE_URL && new URL(BASE_URL).origin;
   const isHTTPS = baseURL?.startsWith('https:') ?? false;
   demand(
-    !production || isHTTPS || !(baseURL || Object.values(clients).some(Boolean)),
+    !production || isHTTPS || !(baseURL || SMTP_URL || Object.values(clients).some(Boolean)),
     'In production BASE_URL must be the https:// address that visitors see.',
   );
   demand(
     !REDIS_URL || (/^rediss?:\/\//.test(REDIS_URL) && URL.canParse(REDIS_URL)),
     'REDIS_URL must be an address such as redis://localhost:6379.',
   );
+  demand(
+    !SMTP_URL || (/^smtps?:\/\/[^/?#]+\/?(\?[^@#]*)?$/.test(SMTP_URL) && URL.canParse(SMTP_URL)),
+    'SMTP_URL must be an address such as smtps://user:password@smtp.example.com. ' +
+      'In the password, write / as %2F, ? as %3F and # as %23.',
+  );
+  demand(
+    !MAIL_FROM || /^([^<>]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/.test(MAIL_FROM),
+    'MAIL_FROM must be an address such as notes@example.com, or Notes <notes@example.com>.',
+  );
   const trustProxy = proxiesIn(env.TRUST_PROXY);
 
   mkdirSync(DATA_DIR, { recursive: true, mode: 0o700 });
+  const sessionSecret = env.SESSION_SECRET ?? keptSecret(join(DATA_DIR, 'session-secret'));
   return {
     production,
     host: HOST,
@@ -69,7 +76,11 @@ export function readSettings(...sources: Env[]) {
     trustProxy,
     dataDir: DATA_DIR,
     redisURL: REDIS_URL,
-    sessionSecret: secret || keptSecret(join(DATA_DIR, 'session-secret')),
+    smtpURL: SMTP_URL,
+    mailFrom: MAIL_FROM,
+    sessionSecret,
+    codeKey: keyFrom(sessionSecret),
+    totpKey: keyFrom(env.TOTP_SECRET ?? sessionSecret),
     clients,
   };
 }
@@ -103,6 +114,18 @@ function keptSecret(path: string): string {
   const secret = randomBytes(32).toString('hex');
   writeFileSync(path, secret, { mode: 0o600 });
   return secret;
+}
+
+/** The library wants 32 bytes, and in development a secret may be shorter. */
+function keyFrom(secret: string): Buffer {
+  return createHash('sha256').update(secret).digest();
+}
+
+function demandStrong(name: string, secret = ''): void {
+  demand(
+    secret.length >= 32 && new Set(secret).size >= 10,
+    `In production ${name} must be 32 or more random characters. Make one with: openssl rand -hex 32`,
+  );
 }
 
 function demand(condition: unknown, message: string): asserts condition {

@@ -1,26 +1,32 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { isIPv6, type AddressInfo } from 'node:net';
+import { isIP, isIPv6, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { createApp } from './app.js';
 import { openDatabase } from './database.js';
+import { openInbox } from './inbox.js';
+import { smtpMailer } from './mail.js';
 import { providersFor } from './providers.js';
 import { openSessions } from './sessions.js';
 import { isLoopback, type Settings } from './settings.js';
 
 /** Opens what the app needs, and serves it. */
 export async function startNotes(settings: Settings) {
-  const { host, production, clients } = settings;
+  const { host, production, clients, smtpURL } = settings;
   const address = new URL(settings.baseURL ?? `http://${nameOf(host)}`);
 
-  // The mock lets anyone in as anyone, and only a browser on this machine can reach it.
-  const needsMock = !production && isLoopback(address.hostname);
-  const mock =
-    needsMock && !Object.values(clients).every(Boolean)
-      ? await (await import('passport-signin/mock')).startMockProvider()
-      : undefined;
   const database = openDatabase(join(settings.dataDir, 'notes.db'));
   const sessions = await openSessions(settings);
+
+  // The mock and the inbox let anyone in as anyone, and only this machine can reach them.
+  const isDevelopment = !production && isLoopback(address.hostname);
+  const mock =
+    isDevelopment && !Object.values(clients).every(Boolean)
+      ? await (await import('passport-signin/mock')).startMockProvider()
+      : undefined;
+  const from = settings.mailFrom ?? `Notes <notes@${address.hostname}>`;
+  const inbox = isDevelopment && !smtpURL ? await openInbox() : undefined;
+  const mailer = smtpURL ? smtpMailer(smtpURL, from) : inbox;
 
   // The callback URLs hold the port, which may be known only now.
   const server = createServer();
@@ -28,6 +34,7 @@ export async function startNotes(settings: Settings) {
     server.close();
     server.closeAllConnections();
     await mock?.close();
+    await mailer?.close();
     sessions.close();
     database.close();
   }
@@ -40,8 +47,16 @@ export async function startNotes(settings: Settings) {
   const url = address.origin;
 
   const providers = providersFor(clients, mock);
-  server.on('request', createApp({ ...database, settings, url, sessions, providers }));
-  return { url, port, providers, mock, close };
+  const passkeys = allowsPasskeys(address, settings) ? database.passkeys : undefined;
+  const services = { ...database, settings, url, sessions, providers, mailer, passkeys };
+  server.on('request', createApp(services));
+  return { url, port, providers, mock, mailer, passkeys, close };
+}
+
+/** Browsers want a host name, with HTTPS or on this machine. In production we must be told which. */
+function allowsPasskeys({ protocol, hostname }: URL, { production }: Settings): boolean {
+  if (protocol === 'http:') return hostname === 'localhost' && !production;
+  return !isIP(hostname.replace(/^\[|]$/g, ''));
 }
 
 /** What a browser on this machine calls the address that the server listens on. */

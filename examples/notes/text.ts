@@ -1,10 +1,8 @@
 /** A field of a form or query, which a client can leave out or repeat. */
 export const textOf = (value: unknown) => (typeof value === 'string' ? value : '');
 
-const dates = new Intl.DateTimeFormat('en-GB', {
-  dateStyle: 'medium',
-  timeStyle: 'short',
-  timeZone: 'UTC',
-});
+const days = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
+const times = new Intl.DateTimeFormat('en-GB', { timeStyle: 'short', timeZone: 'UTC' });
 
-export const timeOf = (ms: number) => `${dates.format(ms)} UTC`;
+export const dayOf = (when: number | string) => days.format(new Date(when));
+export const timeOf = (ms: number) => `${dayOf(ms)}, ${times.format(ms)} UTC`;

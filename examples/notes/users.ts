@@ -5,11 +5,13 @@ import type { Provider } from './providers.js';
 
 export interface User {
   id: number;
-  /** Both are null for someone who only signs in with providers. */
+  /** Both are null for someone who has never set a password. */
   username: string | null;
   passwordHash: string | null;
   /** A new one ends all of the user's sessions. */
   stamp: string;
+  /** What `TotpStrategy` keeps for the user, or null if they have no authenticator app. */
+  totp: string | null;
 }
 
 export class Users {
@@ -44,13 +46,23 @@ export class Users {
     this.db.prepare(sql).run(newHash, id, oldHash);
   }
 
+  /** One conditional write, which is what makes each code work only once. */
+  replaceTotp(id: number, next: string, previous: string | null): boolean {
+    const sql = 'UPDATE users SET totp = ? WHERE id = ? AND totp IS ?';
+    return this.db.prepare(sql).run(next, id, previous).changes === 1;
+  }
+
+  clearTotp({ id }: User): void {
+    this.db.prepare('UPDATE users SET totp = NULL WHERE id = ?').run(id);
+  }
+
   /** Ends all of the user's sessions. */
   renewStamp({ id }: User): User {
     return this.one('UPDATE users SET stamp = hex(randomblob(16)) WHERE id = ? RETURNING *', id)!;
   }
 
   /** Makes a change and ends the user's sessions, or does neither. Gives the changed user. */
-  change(user: User, write: () => void): User {
+  change(user: User, write = () => {}): User {
     return this.atomically(() => {
       // `user` was read when the request began, and a slow request can outlast its session.
       if (this.byId(user.id)?.stamp !== user.stamp) throw new Refusal('session_ended');
@@ -75,7 +87,7 @@ export class Users {
   link(user: User, key: string): User {
     if (this.byKey(key)) throw new Refusal('linked_elsewhere');
     // One account for each provider: a second would not show on the profile page.
-    if (this.hasKeyOf(user, key.split(':')[0]!)) throw new Refusal('already_linked');
+    if (this.keyOf(user, key.split(':')[0]!)) throw new Refusal('already_linked');
     this.db.prepare('INSERT INTO identities (key, userId) VALUES (?, ?)').run(key, user.id);
     return user;
   }
@@ -87,12 +99,22 @@ export class Users {
 
   /** Those of the providers that the user can sign in with. */
   linked(user: User, providers: Provider[]): Provider[] {
-    return providers.filter(({ keyPrefix }) => this.hasKeyOf(user, keyPrefix));
+    return providers.filter(({ keyPrefix }) => this.keyOf(user, keyPrefix));
   }
 
-  private hasKeyOf({ id }: User, keyPrefix: string): boolean {
-    const sql = 'SELECT 1 FROM identities WHERE userId = ? AND key GLOB ?';
-    return this.db.prepare(sql).get(id, `${keyPrefix}:*`) !== undefined;
+  /** An address is one more identity, so only one that was proved is ever stored. */
+  addressOf(user: User): string | undefined {
+    return this.keyOf(user, 'email')?.slice('email:'.length);
+  }
+
+  /** What to call the account, on its profile and in an authenticator. */
+  nameOf(user: User): string {
+    return user.username ?? this.addressOf(user) ?? `User ${user.id}`;
+  }
+
+  private keyOf({ id }: User, keyPrefix: string): string | undefined {
+    const sql = 'SELECT key FROM identities WHERE userId = ? AND key GLOB ?';
+    return this.db.prepare<unknown[], string>(sql).pluck().get(id, `${keyPrefix}:*`);
   }
 
   private one(sql: string, ...values: unknown[]): User | undefined {

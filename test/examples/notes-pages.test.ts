@@ -18,7 +18,19 @@ describe('notes app: pages over HTTP', () => {
     await visitor.signInWith(provider, name);
     return visitor;
   };
-  const PROFILE_FORMS = ['link/gitlab', 'unlink/github', 'password'].map((it) => `/profile/${it}`);
+  const PROFILE_FORMS = [
+    'link/gitlab',
+    'unlink/github',
+    'password',
+    'email',
+    'email/remove',
+    'authenticator',
+    'authenticator/remove',
+    'recovery-codes',
+    'passkeys',
+    'passkeys/remove',
+  ].map((it) => `/profile/${it}`);
+  const PROFILE_PAGES = ['/profile/password', '/profile/email', '/profile/authenticator'];
   const USER_FORMS = [
     ...PROFILE_FORMS,
     '/profile/sign-out-everywhere',
@@ -59,7 +71,7 @@ describe('notes app: pages over HTTP', () => {
   });
 
   it('keeps the return path in every link between the pages for signing in', async () => {
-    for (const path of ['/register', '/login']) {
+    for (const path of ['/register', '/login', '/login/email', '/login/forgot']) {
       const { text } = await app.visitor().get(`${path}?returnTo=/profile`);
       const links = text.split('<main')[1].match(/(?<=href=")[^"]+/g);
       for (const link of links) expect(link).to.match(/\?returnTo=%2Fprofile$/);
@@ -79,7 +91,7 @@ describe('notes app: pages over HTTP', () => {
   });
 
   it('keeps strangers from every page and form of a user', async () => {
-    for (const path of ['/notes', '/profile', '/profile/password']) {
+    for (const path of ['/notes', '/profile', ...PROFILE_PAGES]) {
       const { location } = await app.visitor(AS_BROWSER).get(path);
       expect(location).to.equal(`/login?returnTo=${encodeURIComponent(path)}`);
       expect((await app.visitor().get(path)).status).to.equal(401);
@@ -202,6 +214,9 @@ describe('notes app: pages over HTTP', () => {
       const { location } = await ada.submit(path, { username: 'ada', password: PASSWORD });
       expect(location, path).to.include('/login?failure=reauthentication_required');
     }
+    for (const path of PROFILE_PAGES) {
+      expect((await ada.get(path)).location, path).to.include('reauthentication_required');
+    }
     expect(await ada.user()).to.eql({ id: 1, username: null, providers: ['google', 'github'] });
   });
 
@@ -244,6 +259,20 @@ describe('notes app: pages over HTTP', () => {
 
 describe('notes app: users', () => {
   const closing = closingAfterEach();
+
+  it("stores an authenticator app's record only over the one that was read", async () => {
+    const { dataDir } = closing(await openNotes());
+    const { users } = closing(openDatabase(`${dataDir}/notes.db`));
+    const { id } = users.create('ada', 'hash');
+    const writes = [
+      ['first', null],
+      ['rival', null],
+      ['second', 'first'],
+      ['late', 'first'],
+    ];
+    expect(writes.map((it) => users.replaceTotp(id, ...it))).to.eql([true, false, true, false]);
+    expect(users.byId(id).totp).to.equal('second');
+  });
 
   it('lets neither a late rehash nor an ended session undo a password change', async () => {
     const { dataDir } = closing(await openNotes());

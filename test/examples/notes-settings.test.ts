@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
+import { get } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { readEnvFile } from '../../examples/notes/env-file.js';
@@ -23,7 +25,7 @@ describe('notes app: settings', function () {
   beforeEach(() => (folder = closing(scratchFolder()).path));
 
   const settingsOf = (...sources) => readSettings({ DATA_DIR: folder }, ...sources);
-  const run = async (env) => closing(await runExample('notes', { cwd: folder, env }));
+  const run = async (env, ready) => closing(await runExample('notes', { cwd: folder, env, ready }));
   function saveEnv(content) {
     writeFileSync(join(folder, '.env'), content);
     return join(folder, '.env');
@@ -40,6 +42,22 @@ describe('notes app: settings', function () {
 
     const { json } = await visitor.copy((await run()).url).get('/auth/profile');
     expect(json.user).to.eql({ id: 1, username: null, providers: ['github'] });
+  });
+
+  it('names an inbox that shows the mail, under no name but its own', async () => {
+    const { output, url } = await run({}, /shown at \S+\s/);
+    const inbox = /shown at (\S+)/.exec(output)[1];
+    await new NotesVisitor(url).submit('/login/email', { email: 'ada@example.com' });
+    expect(await (await fetch(inbox)).text()).to.include('To ada@example.com');
+    const [reply] = await once(get(inbox, { headers: { host: 'elsewhere.example' } }), 'response');
+    expect(reply.resume().statusCode).to.equal(403);
+  });
+
+  it('offers no passkeys where browsers would refuse them', async () => {
+    const addresses = ['http://127.0.0.1:3000', 'http://notes.example', 'https://[::1]'];
+    for (const env of [PRODUCTION, ...addresses.map((BASE_URL) => ({ BASE_URL }))]) {
+      expect(closing(await openNotes(env)).passkeys).to.equal(undefined);
+    }
   });
 
   it('refuses to start in production, as .env asks, without a secret', async () => {
@@ -121,6 +139,12 @@ describe('notes app: settings', function () {
     [{ BASE_URL: 'notes.example' }, 'BASE_URL must'],
     [{ BASE_URL: 'https://notes.example/app' }, 'BASE_URL must'],
     [{ REDIS_URL: 'localhost:6379' }, 'REDIS_URL must'],
+    [{ SMTP_URL: 'smtp.example.com' }, 'SMTP_URL must'],
+    [{ SMTP_URL: 'smtps://user:123#45@smtp.example.com' }, 'SMTP_URL must'],
+    [{ SMTP_URL: 'smtps://user:123?45@smtp.example.com' }, 'SMTP_URL must'],
+    [{ MAIL_FROM: 'Notes' }, 'MAIL_FROM must'],
+    [{ ...PRODUCTION, TOTP_SECRET: 'short' }, 'TOTP_SECRET must'],
+    [{ ...PRODUCTION, SMTP_URL: 'smtp://localhost' }, 'BASE_URL must'],
     [{ TRUST_PROXY: 'yes' }, 'TRUST_PROXY must'],
     [{ ...PRODUCTION, SESSION_SECRET: SECRET.slice(1) }, 'SESSION_SECRET must'],
     [{ ...PRODUCTION, SESSION_SECRET: 'changeme'.repeat(8) }, 'SESSION_SECRET must'],
@@ -142,9 +166,9 @@ describe('notes app: settings', function () {
     expect((await startOf('google')).origin).to.equal(app.mock.url);
   });
 
-  it('starts no mock for an address that others can reach', async () => {
+  it('starts no mock and no inbox for an address that others can reach', async () => {
     const app = closing(await openNotes({ BASE_URL: 'http://notes.example' }));
-    expect([app.mock, app.providers]).to.eql([undefined, []]);
+    expect([app.mock, app.mailer, app.providers]).to.eql([undefined, undefined, []]);
   });
 
   it('in production offers only configured providers, with a secure cookie', async () => {
@@ -153,8 +177,9 @@ describe('notes app: settings', function () {
     const proxied = { 'x-forwarded-proto': 'https' };
     const visitor = new NotesVisitor(`http://127.0.0.1:${app.port}`, proxied);
     const { text, headers } = await visitor.get('/login');
-    expect(app.mock).to.equal(undefined);
-    expect(text.match(/Continue with \w+/g)).to.eql(['Continue with GitHub']);
+    expect([app.mock, app.mailer]).to.eql([undefined, undefined]);
+    expect(text.match(/(?<=Continue with )[\w-]+( passkey)?/g)).to.eql(['a passkey', 'GitHub']);
+    expect((await visitor.get('/login/email')).status).to.equal(404);
     expect(headers.get('content-security-policy')).to.include('upgrade-insecure-requests');
     expect((await visitor.get('/auth/google')).status).to.equal(404);
     const cookie = (await visitor.register('ada')).headers.get('set-cookie');

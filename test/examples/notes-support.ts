@@ -6,9 +6,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import Database from 'better-sqlite3';
+import { TOTP } from 'otpauth';
 import { readSettings } from '../../examples/notes/settings.js';
 import { startNotes } from '../../examples/notes/start.js';
 import { Visitor } from '../support/http.js';
+import { startMailServer } from './notes-mail-server.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 const TSX = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
@@ -61,6 +63,23 @@ export async function openNotes(env = {}) {
   };
 }
 
+/** The same, with its mail going to the server `mail`. */
+export async function openNotesWithMail(env = {}) {
+  const mail = await startMailServer();
+  const app = await openNotes({ SMTP_URL: mail.url, ...env });
+  return {
+    ...app,
+    mail,
+    visitor: (headers) => Object.assign(app.visitor(headers), { mail }),
+    close: () => app.close().finally(mail.close),
+  };
+}
+
+/** What an authenticator app shows. The code that set it up is spent, so the default is the next. */
+export function appCode(secret, stepsAhead = 1) {
+  return new TOTP({ secret }).generate({ timestamp: Date.now() + stepsAhead * 30_000 });
+}
+
 export class NotesVisitor extends Visitor {
   /** Posts a form, as one of the app's own pages would. */
   submit(path, form = {}) {
@@ -93,10 +112,38 @@ export class NotesVisitor extends Visitor {
     return this.answerMock(await this.submit(`/profile/link/${provider}`), username);
   }
 
+  /** Asks for a code on the form `path`, and enters it. Gives the page that follows. */
+  async proveAddress(path, email) {
+    await this.submit(path, { email });
+    const { code } = await this.mail.codeFor(email);
+    return this.submitAndFollow('/login/email/code', { code });
+  }
+
+  async setUpAuthenticator() {
+    const { text } = await this.get('/profile/authenticator');
+    const [, key] = /secret=(\w+)/.exec(text);
+    const page = await this.submit('/profile/authenticator', { code: appCode(key, 0) });
+    return { key, recoveryCodes: recoveryCodesOn(page) };
+  }
+
+  async addPasskey(device, traits) {
+    const { json } = await this.post('/profile/passkeys/options');
+    const credential = JSON.stringify(device.register(json, traits));
+    return this.submitAndFollow('/profile/passkeys', { credential });
+  }
+
+  async usePasskey(device, traits) {
+    const { json } = await this.post('/login/passkey/options');
+    const credential = JSON.stringify(device.sign(json, traits));
+    return this.submitAndFollow('/login/passkey', { credential });
+  }
+
   answerMock({ location }, username) {
     return this.follow(location, { method: 'POST', form: { username } });
   }
 }
+
+export const recoveryCodesOn = ({ text }) => text.match(/(?<=<li><code>)[^<]+/g);
 
 /** Runs an example's server.ts in the folder `cwd`, until it has printed `ready` or has ended. */
 export async function runExample(name, { cwd, env, ready = /http:\/\/\S+\s/ }) {

@@ -3,8 +3,9 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { openDatabase } from '../../examples/notes/database.js';
+import { Authenticator } from '../support/authenticator.js';
 import { closingAfterEach } from '../support/http.js';
-import { openNotes, PASSWORD, scratchFolder } from './notes-support.js';
+import { appCode, openNotesWithMail, PASSWORD, scratchFolder } from './notes-support.js';
 
 const FIXTURE = join(import.meta.dirname, '../fixtures/notes/version-0.1.0.db');
 
@@ -14,7 +15,7 @@ describe('notes app: a database of version 0.1.0', () => {
   beforeEach(async () => {
     const { path } = closing(scratchFolder());
     copyFileSync(FIXTURE, (file = join(path, 'notes.db')));
-    app = closing(await openNotes({ DATA_DIR: path }));
+    app = closing(await openNotesWithMail({ DATA_DIR: path }));
   });
 
   const idOf = async (...credentials) => (await app.visitor().logIn(...credentials)).json.user?.id;
@@ -41,6 +42,20 @@ describe('notes app: a database of version 0.1.0', () => {
     await grace.submit('/profile/password', { password: PASSWORD });
     expect(await idOf('Grace  Hopper', PASSWORD)).to.equal(3);
     expect(await idOf('Grace Hopper', 'one space here')).to.equal(4);
+  });
+
+  it('lets an old user add an address, a passkey and an authenticator app', async () => {
+    const [ada, byMail, byPasskey] = [app.visitor(), app.visitor(), app.visitor()];
+    const device = new Authenticator(app.url);
+    await ada.logIn('ada');
+    await ada.proveAddress('/profile/email', 'ada@example.com');
+    await ada.addPasskey(device);
+    const { key } = await ada.setUpAuthenticator();
+
+    await byMail.proveAddress('/login/email', 'ada@example.com');
+    const { text } = await byMail.submitAndFollow('/login/code', { code: appCode(key) });
+    expect(text).to.include('Buy milk');
+    expect((await byPasskey.usePasskey(device)).text).to.include('Buy milk');
   });
 
   it('opens again once it is migrated, but not once a newer version has changed it', () => {

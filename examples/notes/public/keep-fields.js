@@ -1,15 +1,16 @@
-// A failed sign-in redirects to an empty form. This puts the name and the tick back.
+// A failed sign-in redirects to an empty form. This puts the name or address back, and the tick.
 const form = document.querySelector('main form');
-const { username, remember } = form.elements;
+const field = form.querySelector('[name=username], [name=email]');
+const { remember } = form.elements;
 
-const kept = JSON.parse(sessionStorage.getItem('sign-in'));
-sessionStorage.removeItem('sign-in');
+const kept = JSON.parse(sessionStorage.getItem(location.pathname));
+sessionStorage.clear();
 if (kept && new URLSearchParams(location.search).has('failure')) {
-  if (username) username.value ||= kept.username ?? '';
-  remember.checked = kept.remember;
+  if (field) field.value ||= kept.typed ?? '';
+  if (remember) remember.checked = kept.isTicked;
 }
 
 form.addEventListener('submit', () => {
-  const typed = { username: username?.value, remember: remember.checked };
-  sessionStorage.setItem('sign-in', JSON.stringify(typed));
+  const state = { typed: field?.value, isTicked: remember?.checked };
+  sessionStorage.setItem(location.pathname, JSON.stringify(state));
 });

@@ -6,7 +6,13 @@ import type { Problem } from '../errors.js';
 import { Refusal } from '../messages.js';
 import { register } from '../passwords.js';
 
-export const apiPaths = ['/auth/register', '/auth/login', '/auth/logout', '/auth/profile'];
+export const apiPaths = [
+  '/auth/register',
+  '/auth/login',
+  '/auth/code',
+  '/auth/logout',
+  '/auth/profile',
+];
 
 /** A failure goes on to `sendRefusal`, which gives it this API's shape. */
 const failWithError = true;
@@ -32,6 +38,8 @@ export function apiRoutes(context: Context) {
     passport.authenticate('local', { failWithError }),
     sendUser,
   );
+  // After a login that failed with `second_factor_required`.
+  router.post('/auth/code', passport.authenticate('totp', { failWithError }), sendUser);
   router.get('/auth/profile', passport.authenticate('signed-in', { failWithError }), sendUser);
 
   router.post('/auth/logout', async (req, res) => {

@@ -26,8 +26,10 @@ export function passwordRoutes(context: Context) {
   async function save(req: Request, res: Response) {
     const user = userOf(req);
     const username = user.username ?? checkedUsername(req.body?.username);
-    const hash = await hashOfNew(req.body?.password, username);
-    await changes.make(req, 'password_saved', () => users.setPassword(user, username, hash));
+    const hash = await hashOfNew(req.body?.password, username, users.addressOf(user));
+    await changes.make(req, 'A new password was saved.', () =>
+      users.setPassword(user, username, hash),
+    );
     await passwords.resetThrottle(username); // Guesses at the old one must not block the new one.
     res.redirect(303, '/profile');
   }

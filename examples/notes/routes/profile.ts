@@ -2,9 +2,9 @@
 import { Router } from 'express';
 import type { Context } from '../app.js';
 import { userOf } from '../auth.js';
-import { CHANGES } from '../messages.js';
 
-export function profileRoutes({ passport, users, providers, sessions, changes }: Context) {
+export function profileRoutes(context: Context) {
+  const { passport, totp, users, providers, passkeys, mailer, sessions, changes } = context;
   const router = Router();
 
   router.get('/profile', async (req, res) => {
@@ -13,7 +13,12 @@ export function profileRoutes({ passport, users, providers, sessions, changes }:
     const { change, device } = req.session;
     delete req.session.change;
     res.render('profile', {
-      confirmation: change && `${CHANGES[change]} Your other sessions have ended.`,
+      confirmation: change && `${change} Your other sessions have ended.`,
+      name: users.nameOf(user),
+      hasMail: mailer !== undefined,
+      passkeys: passkeys?.listOf(user.id),
+      // It rejects if TOTP_SECRET has changed, and the user then needs this page more than ever.
+      codesLeft: await totp.recoveryCodesLeft(user.id).catch((error) => void console.error(error)),
       providers,
       linked: users.linked(user, providers),
       hasOneWayIn: changes.countWaysIn(user) === 1,

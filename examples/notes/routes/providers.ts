@@ -9,15 +9,14 @@ export function providerRoutes(context: Context) {
   const { passport, users, providers, changes, recentLogin, url } = context;
   const router = Router();
 
-  async function verify({ key, linkTo, req }: Identity) {
-    if (!linkTo) return users.findOrCreate(key);
-    const user = userOf(req);
-    if (users.byKey(key)?.id !== user.id)
-      await changes.make(req, 'linked', () => users.link(user, key));
-    return userOf(req);
-  }
-
-  for (const { name, keyPrefix, createStrategy } of providers) {
+  for (const { name, label, keyPrefix, createStrategy } of providers) {
+    const verify = async ({ key, linkTo, req }: Identity) => {
+      if (!linkTo) return users.findOrCreate(key);
+      const user = userOf(req);
+      const isNew = users.byKey(key)?.id !== user.id;
+      if (isNew) await changes.make(req, `${label} was linked.`, () => users.link(user, key));
+      return userOf(req);
+    };
     const [start, callback] = [`/auth/${name}`, `/auth/${name}/callback`];
     passport.use(createStrategy(url + callback, verify));
 
@@ -26,7 +25,7 @@ export function providerRoutes(context: Context) {
     router.post(start, passport.authenticate(name, land));
 
     const unlink = async (req: Request, res: Response) => {
-      await changes.make(req, 'unlinked', () => users.unlink(userOf(req), keyPrefix));
+      await changes.make(req, `${label} was unlinked.`, () => users.unlink(userOf(req), keyPrefix));
       res.redirect(303, '/profile');
     };
     router.post(`/profile/link/${name}`, passport.authorize(name, { returnTo: '/profile' }));

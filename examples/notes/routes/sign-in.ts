@@ -4,7 +4,7 @@ import { failureOf, returnPathOf } from 'passport-signin';
 import type { Context } from '../app.js';
 import { land, RECENT } from '../auth.js';
 
-export function signInRoutes({ passport, users, providers, url }: Context) {
+export function signInRoutes({ passport, users, providers, passkeys, mailer, url }: Context) {
   const router = Router();
 
   /** Someone who has just signed in comes here by the Back button, or after cancelling a link. */
@@ -24,7 +24,12 @@ export function signInRoutes({ passport, users, providers, url }: Context) {
     }
     // Someone who signs in again gets only their own ways in: another would make a new account.
     const user = passport.userOf(req);
-    res.render('login', { providers: user ? users.linked(user, providers) : providers });
+    res.render('login', {
+      providers: user ? users.linked(user, providers) : providers,
+      offersPassword: !user || user.passwordHash,
+      offersEmail: mailer && (!user || users.addressOf(user)),
+      offersPasskey: passkeys && (!user || passkeys.listOf(user.id).length > 0),
+    });
   });
   router.post('/login', passport.authenticate('local', land));
 
