@@ -154,11 +154,20 @@ export abstract class BaseClient<Own = object> implements Client {
     });
   }
 
-  finish(attempt: Attempt, params: CallbackParams): Promise<ClientIdentity> {
+  async finish(attempt: Attempt, params: CallbackParams): Promise<ClientIdentity> {
+    return (await this.finishWithClaims(attempt, params)).identity;
+  }
+
+  /** The same, with the ID token's claims, which the app does not get. */
+  finishWithClaims(
+    attempt: Attempt,
+    params: CallbackParams,
+  ): Promise<{ identity: ClientIdentity; claims: Fields | undefined }> {
     return this.named(async () => {
       const callback = callbackFrom(params);
       if (!this.answers(attempt, callback)) throw stateMismatch();
-      return this.identify(await this.exchange(attempt, callback), callback);
+      const grant = await this.exchange(attempt, callback);
+      return { identity: await this.identify(grant, callback), claims: grant.claims };
     });
   }
 

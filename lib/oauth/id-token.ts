@@ -2,7 +2,7 @@ import type { JWK, JWTPayload, JWTVerifyGetKey } from 'jose';
 import { sameSecret } from '../crypto.js';
 import { SignInError } from '../errors.js';
 import { loadJose } from '../jose.js';
-import type { Fields } from '../values.js';
+import { textOf, type Fields } from '../values.js';
 import type { KeySource } from './key-set.js';
 import type { IdTokenRules, OAuth2Provider, ServerContext } from './provider.js';
 
@@ -18,6 +18,8 @@ export interface Expectations<Own> {
   audiences: string[];
   /** If given, the token must carry it. */
   nonce?: string | undefined;
+  /** A logout token may name a session and no user. */
+  mayLackUser?: boolean | undefined;
 }
 
 /** The claims of a token that passes every check. Otherwise it throws `token_invalid`. */
@@ -31,7 +33,7 @@ export async function verifyIdToken<Own>(
   const { iss, aud, azp, sub, iat = 0 } = claims;
 
   if (!isIssuer(provider, iss, context, claims)) throw invalid('has another issuer');
-  if (typeof sub !== 'string' || sub === '') throw invalid('names no user');
+  if (!textOf(sub) && !expected.mayLackUser) throw invalid('names no user');
   if (iat > Date.now() / 1000 + FUTURE_ISSUE_S) throw invalid('is not valid yet');
   // OpenID Connect Core 3.1.3.7: a token for several audiences names the one that asked for it.
   const party = azp ?? (Array.isArray(aud) && aud.length === 1 ? aud[0] : aud);

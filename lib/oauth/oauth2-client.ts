@@ -9,6 +9,7 @@ import { withQuery } from './http.js';
 import { isIssuer, verifyIdToken } from './id-token.js';
 import type { ClientIdentity, Tokens } from './identity.js';
 import { KeySet, type KeySource } from './key-set.js';
+import { listedAlgorithms, verifyLogoutToken } from './logout-token.js';
 import type { ProviderRequest } from './messages.js';
 import type { OAuth2Provider } from './provider.js';
 import { checkNotRefused, checkRevoked, tokenBodyOf } from './refusals.js';
@@ -101,6 +102,22 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
         id_token_hint: idToken,
         post_logout_redirect_uri: returnTo,
         state,
+      });
+    });
+  }
+
+  /** The claims of a back-channel logout token. It throws `token_invalid` for a bad one. */
+  verifyLogout(given: unknown): Promise<Fields> {
+    return verifyLogoutToken(given, async (token) => {
+      const { endpoints, metadata } = await this.server();
+      const { algorithms: named } = this.options as { algorithms?: string[] };
+      const algorithms = named ?? listedAlgorithms(this.#provider.idToken!.algorithms, metadata);
+      return verifyIdToken(token, {
+        provider: { ...this.#provider, idToken: { algorithms } },
+        context: { options: this.options, endpoints },
+        keys: await this.#keySet(),
+        audiences: [this.options.clientID],
+        mayLackUser: true,
       });
     });
   }

@@ -99,6 +99,9 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
   /** For an adapter: the callback has claimed its attempt, and the code is yet to be exchanged. */
   protected resume(_attempt: PendingAttempt, _req: SignInRequest): void {}
 
+  /** Verify has accepted the user of an ID token with these claims. */
+  protected noteClaims(_claims: Fields, _req: SignInRequest): void {}
+
   private attemptsOf(req: SignInRequest, options: RouteOptions): Attempts {
     if (findSession(req) || !this.mayUseCookies(options)) return new Attempts(req, undefined);
     const { engine } = this;
@@ -152,8 +155,9 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     callback: Fields,
   ): Promise<Outcome> {
     const linkTo = attempt.linkFor === undefined ? undefined : userToLink(req);
-    const identity = await this.engine.finish(attempt, callback);
+    const { identity, claims } = await this.engine.finishWithClaims(attempt, callback);
     const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
+    if (claims) this.noteClaims(claims, req);
 
     const { returnTo, appState: state, remember = false } = attempt;
     if (linkTo !== undefined && !isAuthorizeRoute(options)) return linked(req, options, returnTo);

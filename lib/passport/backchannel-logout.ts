@@ -1,0 +1,82 @@
+// What a strategy with `backchannelLogout` does: it ties logins to the provider, and hears their end.
+import { attributed, isFailure, misconfigured, toError } from '../errors.js';
+import {
+  bodyOf,
+  findSession,
+  isNewSession,
+  sendNoSessionCookie,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { providerSessionIn } from '../oauth/logout-token.js';
+import type { OAuth2Client } from '../oauth/oauth2-client.js';
+import { checkHasStore, markLogout, tieTo } from '../session/logout-marks.js';
+import type { Fields } from '../values.js';
+import type { Warn } from '../warnings.js';
+import { providerTies, routes } from './route.js';
+import type { SetUp } from './set-up.js';
+
+const REFUSED =
+  'A logout from the provider was refused. Check that a form parser, such as ' +
+  'express.urlencoded(), comes before the route, and that the provider posts to the right one.';
+
+const FAILED =
+  "A logout from the provider could not be carried out, so its user stays signed in. The provider's " +
+  'keys or the session store could not be reached: onEvent gets the error.';
+
+export class BackchannelLogout {
+  #setUp: SetUp | undefined;
+
+  constructor(
+    private readonly client: OAuth2Client,
+    private readonly warn: Warn,
+  ) {}
+
+  /** On several Passports, the marks have to outlast the longest of their logins. */
+  attach(setUp: SetUp): void {
+    if (!this.#setUp || setUp.settings.lifetime > this.#setUp.settings.lifetime)
+      this.#setUp = setUp;
+  }
+
+  /** Refuses to begin a login that the provider could not end. */
+  checkRoute(req: SignInRequest): void {
+    if (!routes.get(req)) throw notSetUp();
+    checkHasStore(req);
+  }
+
+  /** Ties whichever login this request makes to the session in the ID token's claims. */
+  tie(req: SignInRequest, claims: Fields): void {
+    const session = providerSessionIn(claims, this.client.options);
+    providerTies.set(req, tieTo(session, routes.get(req)!.setUp.settings.lifetime));
+  }
+
+  /** Rejects only for a mistake in the app's set-up, so that no stranger can cause a rejection. */
+  async handle(req: SignInRequest): Promise<200 | 400> {
+    const { client } = this;
+    const setUp = this.#setUp;
+    if (!setUp) throw notSetUp();
+    checkHasStore(req);
+    if (findSession(req) && isNewSession(req)) sendNoSessionCookie(req);
+    try {
+      const claims = await client.verifyLogout(bodyOf(req).logout_token);
+      await markLogout(req, providerSessionIn(claims, client.options), setUp.settings.lifetime);
+      return 200;
+    } catch (thrown) {
+      this.report(setUp, req, attributed(toError(thrown), client.name));
+      return 400; // The standard has this one status for a bad token and for a failed logout.
+    }
+  }
+
+  private report(setUp: SetUp, req: SignInRequest, error: Error): void {
+    const strategy = this.client.name;
+    if (isFailure(error)) setUp.emit('failed', req, { strategy, code: error.code });
+    else setUp.emitError(req, error, strategy);
+    this.warn(isFailure(error) ? `${error.message} ${REFUSED}` : FAILED);
+  }
+}
+
+function notSetUp(): SignInError {
+  return misconfigured(
+    'The option "backchannelLogout" needs setUpSignIn. Call it on the Passport first, and then ' +
+      'give the strategy to its use() or authenticate().',
+  );
+}
