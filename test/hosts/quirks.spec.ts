@@ -87,16 +87,16 @@ describe('setUpSignIn on Koa', () => {
       mayEnter: ({ id }) => id === 'ada',
     });
     const handler = async (ctx) => {
-      await ctx.login({ id: ctx.query.id }, NO_SESSION);
+      await ctx.login(app.users.get(ctx.query.id), { session: 'session' in ctx.query });
       return app.show(ctx);
     };
     app.route('/other', other.initialize(), handler);
     app.route('/back', [other.initialize(), app.passport.initialize()], handler);
-    const results = [];
-    for (const path of ['/other?id=ada', '/other?id=bob', '/back?id=ada', '/back?id=bob']) {
-      results.push(resultOf(await app.client().get(path)));
+    const paths = ['/other?id=ada', '/other?id=bob', '/back?id=ada', '/back?id=bob'];
+    for (const more of ['', '&session']) {
+      const replies = await Promise.all(paths.map((path) => app.client().get(path + more)));
+      expect(replies.map(resultOf)).to.eql(['ada', 'not_allowed', 'not_allowed', 'bob']);
     }
-    expect(results).to.eql(['ada', 'not_allowed', 'not_allowed', 'bob']);
   });
 
   it('says that it cannot be isolated', () => {

@@ -1,10 +1,18 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { copyFileSync, symlinkSync } from 'node:fs';
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { closingAfterEach, Visitor } from '../support/http.js';
-import { entryPoints, install, LONG_MS, newApp, packed, ROOT, run } from './project.js';
+import {
+  entryPoints,
+  install,
+  link,
+  LONG_MS,
+  newApp,
+  packed,
+  ROOT,
+  run,
+  start,
+} from './project.js';
 
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 const STRICT = '--strict --skipLibCheck false --module nodenext --target es2022 --types node';
@@ -20,17 +28,7 @@ for (const [source, location] of [
     const node = (...args) => run(app, process.execPath, ...args);
     const compile = (...args) => node(TSC, ...STRICT.split(' '), ...args);
 
-    /** Starts one of the programs, which prints its URL, and gives a visitor to it. */
-    async function visitorTo(program) {
-      const child = spawn(process.execPath, [program], {
-        cwd: app,
-        stdio: ['ignore', 'pipe', 'inherit'],
-      });
-      closing({ close: () => child.kill() });
-      const [printed] = await Promise.race([once(child.stdout, 'data'), once(child, 'exit')]);
-      expect(String(printed), `${program} did not start`).to.match(/^http:/);
-      return new Visitor(String(printed).trim());
-    }
+    const visitorTo = async (program) => new Visitor(closing(await start(app, [program])).url);
 
     before(() => {
       app = newApp(location);
@@ -54,6 +52,16 @@ for (const [source, location] of [
 
       it('compiles against those entry points', () => {
         compile('--noEmit', 'entry-points.mts');
+      });
+
+      it('is told which peer /passkey lacks, at the start', () => {
+        const script = `const [find, listOf, add, update] = Array(4).fill(() => undefined);
+          const options = { origin: 'http://localhost', rpName: 'App' };
+          new (require('passport-signin/passkey').PasskeyStrategy)({
+            ...options,
+            passkeys: { find, listOf, add, update },
+          })`;
+        expect(() => node('--eval', script)).to.throw('npm install "@simplewebauthn/server@');
       });
 
       it('is told which peer /sqlite lacks', () => {
@@ -82,9 +90,7 @@ for (const [source, location] of [
 
       describe('in strict TypeScript', () => {
         before(() => {
-          // The checkout's own copy, since a new one takes minutes to compile.
-          const driver = 'node_modules/better-sqlite3';
-          symlinkSync(join(ROOT, driver), join(app, driver));
+          link(app, 'better-sqlite3');
           copyFileSync(join(app, 'typed.mts'), join(app, 'typed.cts'));
           compile('typed.mts', 'typed.cts');
         });

@@ -1,9 +1,10 @@
 // A copy of the working tree, packed and installed far from the checkout and its node_modules.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync } from 'node:fs';
 import { realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 export const ROOT = join(import.meta.dirname, '../..');
@@ -37,6 +38,33 @@ export function run(cwd, program, ...args) {
   });
   if (status === 0) return stdout;
   throw new Error(`${program} ${args.join(' ')}\n${error ?? ''}${stdout}${stderr}`);
+}
+
+/** Starts a Node program that prints its URL. `ended` gives its exit code and all that it printed. */
+export async function start(cwd, args, options = {}) {
+  const child = spawn(process.execPath, args, { cwd, ...options });
+  let printed = '';
+  const ended = new Promise((resolve) => child.on('close', (code) => resolve({ code, printed })));
+  child.stderr.on('data', (chunk) => (printed += chunk));
+  const url = await new Promise((resolve, reject) => {
+    child.stdout.on('data', (chunk) => {
+      const [, found] =
+        /(http:\/\/(?:127\.0\.0\.1|localhost):\d+)\s/.exec((printed += chunk)) ?? [];
+      if (found) resolve(found);
+    });
+    ended.then(() => reject(new Error(`${args.join(' ')} did not start\n${printed}`)));
+  });
+  return { url, ended, close: () => child.kill() };
+}
+
+/** The folder of a package that the tests have installed. */
+export const folderOf = (name) =>
+  dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
+
+/** Gives an app the checkout's copy of a native package, since a new one takes minutes to compile. */
+export function link(app, name) {
+  mkdirSync(join(app, 'node_modules'), { recursive: true });
+  symlinkSync(folderOf(name), join(app, 'node_modules', name));
 }
 
 let built;
@@ -88,10 +116,13 @@ export function newApp(name) {
 
 /** Installs packages. One that the project uses too gets the version in the project's lock file. */
 export function install(app, ...packages) {
+  run(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...pinned(packages));
+}
+
+export function pinned(packages) {
   const locked = readJSON(ROOT, 'package-lock.json').packages;
-  const pinned = packages.map((name) => {
+  return packages.map((name) => {
     const version = locked[`node_modules/${name}`]?.version;
     return version ? `${name}@${version}` : name;
   });
-  run(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...pinned);
 }

@@ -1,13 +1,13 @@
 // Holds today's build to the frozen copies of version 0.1.0 in released/.
-import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { cpSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { closingAfterEach, Visitor } from '../support/http.js';
 import { breaksBetween, readEntryPoint } from './compatibility.js';
 import { RELEASED_ENTRY_POINTS, RELEASED_TYPES } from './compatibility.js';
-import { entryPoints, install, LONG_MS, newFolder, packed, ROOT, run } from './project.js';
+import { entryPoints, install, link, LONG_MS, newFolder, packed } from './project.js';
+import { ROOT, run, start } from './project.js';
 
 const RELEASED = join(import.meta.dirname, 'released');
 
@@ -53,33 +53,15 @@ describe("programs written against the release, on today's package", function ()
     cpSync(RELEASED, app, { recursive: true });
     // Their own package.json names everything else that they need.
     install(app, packed().tarball);
-    // The checkout's own copy, since a new one takes minutes to compile.
-    const driver = 'node_modules/better-sqlite3';
-    symlinkSync(join(ROOT, driver), join(app, driver));
+    link(app, 'better-sqlite3');
     run(app, process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc'));
   });
 
-  /** Starts a program, which prints its URL, and gives that URL. */
-  function start(program) {
-    const child = spawn(process.execPath, [program], {
-      cwd: app,
-      env: { PORT: '0' },
-      stdio: ['ignore', 'pipe', 'inherit'],
-    });
-    closing({ close: () => child.kill() });
-    return new Promise((resolve, reject) => {
-      let printed = '';
-      child.stdout.on('data', (chunk) => {
-        const [, url] = /(http:\S+)\s/.exec((printed += chunk)) ?? [];
-        if (url) resolve(url);
-      });
-      child.on('error', reject).on('exit', () => reject(new Error(`${program} did not start`)));
-    });
-  }
+  const urlOf = async (program) => closing(await start(app, [program], { env: { PORT: '0' } })).url;
 
   describe('the usual patterns', () => {
     let visitor;
-    beforeEach(async () => (visitor = new Visitor(await start('patterns.js'))));
+    beforeEach(async () => (visitor = new Visitor(await urlOf('patterns.js'))));
 
     it('sign in through a subclass, and pass a guard whose callback knows only failures', async () => {
       expect((await visitor.get('/me')).json).to.deep.equal({ words: 'Sign in first.' });
@@ -101,7 +83,7 @@ describe("programs written against the release, on today's package", function ()
   describe('the notes app', () => {
     let visitor;
     beforeEach(async () => {
-      visitor = new Visitor(await start('notes/server.js'), { accept: 'text/html' });
+      visitor = new Visitor(await urlOf('notes/server.js'), { accept: 'text/html' });
     });
 
     /** Posts a form, with the token that the app's pages carry. */

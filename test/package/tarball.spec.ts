@@ -1,12 +1,16 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect } from 'chai';
-import { LONG_MS, packed, run } from './project.js';
+import { brokenLinksIn, pagesIn } from '../support/markdown.js';
+import { LONG_MS, newFolder, packed, ROOT, run } from './project.js';
 
 const PUBLISHED =
   /^(dist\/(.+\.(m?js|d\.m?ts)|package\.json)|docs\/.+\.(md|png|svg)|(README|SECURITY)\.md|LICENSE|package\.json)$/;
 const TEST = /(^|\/)(test|fixtures|examples)\/|\.(test|spec)\./;
 const SECRET = /PRIVATE KEY-----\s*[\w+/]{40}|\b(gh[opsur]_|npm_|glpat-|GOCSPX-)[\w-]{20}/;
+
+const isPublished = (path) => PUBLISHED.test(path);
+const read = (...path) => readFileSync(join(...path), 'utf8');
 
 describe('the tarball', function () {
   this.timeout(LONG_MS);
@@ -16,13 +20,33 @@ describe('the tarball', function () {
   it('holds the build and the manual, and nothing else', () => {
     const { files } = packed();
     expect(files).to.include.members(['dist/index.js', 'README.md', 'LICENSE']);
-    expect(files.filter((path) => !PUBLISHED.test(path) || TEST.test(path))).to.deep.equal([]);
+    expect(files.filter((path) => !isPublished(path) || TEST.test(path))).to.deep.equal([]);
   });
 
   it('holds no private key or token', () => {
     const { folder, files } = packed();
-    const hasSecret = (path) => SECRET.test(readFileSync(join(folder, path), 'utf8'));
+    const hasSecret = (path) => SECRET.test(read(folder, path));
     expect(files.filter(hasSecret)).to.deep.equal([]);
+  });
+
+  it('has a manual with no dead link or missing picture', async () => {
+    const folder = newFolder('unpacked');
+    run(folder, 'tar', '-xzf', packed().tarball, '--strip-components=1');
+    expect(pagesIn(folder)).to.have.members(pagesIn(packed().folder).filter(isPublished));
+    for (const page of pagesIn(folder)) {
+      expect(await brokenLinksIn(folder, page)).to.deep.equal([]);
+      const pictures = [...read(folder, page).matchAll(/<img src="([^":]+)"/g)].map(([, it]) => it);
+      expect(pictures.filter((it) => !existsSync(join(folder, dirname(page), it)))).to.eql([]);
+    }
+  });
+
+  it("leaves the checkout's own manual as it was", () => {
+    expect(run(packed().folder, 'git', 'diff', '--stat')).to.equal('');
+  });
+
+  it("carries jose's licence with its code", () => {
+    const licence = read(ROOT, 'node_modules/jose/LICENSE.md');
+    expect(read(packed().folder, 'dist/jose.js')).to.include(licence);
   });
 
   it('passes publint', () => {

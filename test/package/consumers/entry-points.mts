@@ -2,3 +2,4 @@ export * as main from 'passport-signin';
 export * as backend from 'passport-signin/backend';
 export * as classic from 'passport-signin/classic';
 export * as mock from 'passport-signin/mock';
+export * as passkey from 'passport-signin/passkey';

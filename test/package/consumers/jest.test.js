@@ -1,0 +1,1 @@
+it('serves', () => require('./site.cjs').serve(require('./required.cjs')), 120_000);

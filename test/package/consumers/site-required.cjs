@@ -1,0 +1,1 @@
+require('./site.cjs').serve(require('./required.cjs'));
