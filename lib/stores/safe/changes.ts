@@ -1,5 +1,6 @@
 // What a request's `set` or `touch` comes to, given all that other requests have done meanwhile.
 import { misconfigured } from '../../errors.js';
+import { isExtraId } from '../extra-rows.js';
 import {
   after,
   DAY_MS,
@@ -10,7 +11,6 @@ import {
   type SessionFields,
 } from '../lifetime.js';
 import type { InnerStore } from './inner.js';
-import { isExtraId } from './marks.js';
 import { renewalAfter, rowOf, type StoredSession } from './rows.js';
 import type { CheckTime, Sessions } from './sessions.js';
 

@@ -1,9 +1,9 @@
 // `all`, `ids`, `length` and `clear`, which must pass over the library's own rows.
 import { misconfigured } from '../../errors.js';
 import { fieldsOf, textOf, type Fields } from '../../values.js';
+import { isExtraId } from '../extra-rows.js';
 import { isSession } from '../lifetime.js';
 import type { InnerStore } from './inner.js';
-import { isExtraId } from './marks.js';
 import type { Sessions } from './sessions.js';
 
 const AT_ONCE = 20;

@@ -1,23 +1,13 @@
 // The rows that the wrapper keeps beside a session. They outlive releases, so their form is fixed.
 import { sha256 } from '../../crypto.js';
 import { fieldsOf, type Fields } from '../../values.js';
+import { MAX_ID_LENGTH } from '../extra-rows.js';
 import { after } from '../lifetime.js';
 import type { InnerStore } from './inner.js';
 import { rowOf } from './rows.js';
 
-/** connect-session-sequelize's column. */
-const MAX_ID_LENGTH = 36;
-
-/** `signin-<kind>-<digest>`, cut to that length, or a note of lib/session/renewal-notes.ts. */
-const EXTRA_ID = /^(?=.{36}$)signin-[a-z]+-[\w-]+$|^renewed-[\w-]{24}$/;
-
 /** `ended`: the session was destroyed. `usage`: its lifetime started again. */
 export type MarkKind = 'ended' | 'usage';
-
-/** Whether the ID is of a row that the library keeps for itself. */
-export function isExtraId(id: string): boolean {
-  return EXTRA_ID.test(id);
-}
 
 export function isMark(row: Fields): boolean {
   return 'signinMark' in row;

@@ -21,7 +21,10 @@ export class Memory {
     let known = this.recent.get(id);
     if (known) return known;
     known = this.older.get(id) ?? { renewedAt: 0 };
-    if (this.recent.size >= GENERATION_SIZE) [this.older, this.recent] = [this.recent, new Map()];
+    if (this.recent.size >= GENERATION_SIZE) {
+      this.older = this.recent;
+      this.recent = new Map();
+    }
     // An ID that was cut from a header would keep the whole header alive.
     this.recent.set(Buffer.from(id).toString(), known);
     return known;

@@ -5,9 +5,10 @@
 import { withDeadline } from '../../deadline.js';
 import { misconfigured } from '../../errors.js';
 import type { Fields } from '../../values.js';
+import { isExtraId } from '../extra-rows.js';
 import { DAY_MS, isSameLifetime, isSession } from '../lifetime.js';
 import type { InnerStore } from './inner.js';
-import { isExtraId, isMark, markOf, Marks } from './marks.js';
+import { isMark, markOf, Marks } from './marks.js';
 import { Memory } from './memory.js';
 import { StoredSession } from './rows.js';
 

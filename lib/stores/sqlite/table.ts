@@ -1,4 +1,5 @@
 import { misconfigured } from '../../errors.js';
+import { EXTRA_IDS } from '../extra-rows.js';
 import { DAY_MS, LAST_DATE } from '../lifetime.js';
 import type { Command, Connection, Query } from './connection.js';
 import { DAMAGED, decode, loginsOf } from './format.js';
@@ -6,6 +7,11 @@ import { namesFor } from './schema.js';
 
 /** How long a destroyed ID is refused: far longer than any request that could still hold it. */
 const TOMBSTONE_MS = DAY_MS;
+
+const EXTRA = EXTRA_IDS.map(
+  ({ prefix, length }) => `(id GLOB '${prefix}*' AND length(id) = ${length})`,
+).join(' OR ');
+const SESSION = `NOT (${EXTRA})`;
 
 export type Row = [data: string, expires: number];
 export type RowWithId = [id: string, ...Row];
@@ -18,8 +24,8 @@ interface Ending {
 }
 
 /** SQLite sorts text above every number, so a damaged date would otherwise never pass. */
-function unexpired(now: string): string {
-  return `expires > ${now} AND expires <= ${LAST_DATE}`;
+function unexpired(now: string, column = 'expires'): string {
+  return `${column} > ${now} AND ${column} <= ${LAST_DATE}`;
 }
 
 /** The store's SQL. Times are epoch milliseconds, and a row is live while `expires` is ahead. */
@@ -39,9 +45,11 @@ export class SessionTable {
       );
     const count = (which: string): Query<number> =>
       db.column<number>(`SELECT count(*) FROM ${sessions} WHERE ${which} AND ${live}`);
+    // `+expires` makes SQLite find the extra rows by their IDs, not by reading every live row.
     const length = db.column<number>(`
       SELECT (SELECT count(*) FROM ${sessions} WHERE ${unexpired('@now')})
         - (SELECT count(*) FROM ${sessions} INDEXED BY ${damaged} WHERE ${unexpired('@now')} AND ${DAMAGED})
+        - (SELECT count(*) FROM ${sessions} WHERE (${EXTRA}) AND ${unexpired('@now', '+expires')} AND NOT ${DAMAGED})
     `);
     // Expired rows get a tombstone too, since a request that is still running could renew them.
     const ending = (which: string): Ending => ({
@@ -57,9 +65,11 @@ export class SessionTable {
         `SELECT data, expires FROM ${sessions} WHERE id = ? AND ${unexpired('?')}`,
       ),
       readAny: db.rows<Row>(`SELECT data, expires FROM ${sessions} WHERE id = ?`),
-      all: rows('1'),
+      all: rows(SESSION),
       allOf: rows(ofUser),
-      ids: db.column<string>(`SELECT id FROM ${sessions} WHERE ${live} ORDER BY serial`),
+      ids: db.column<string>(
+        `SELECT id FROM ${sessions} WHERE ${SESSION} AND ${live} ORDER BY serial`,
+      ),
       length,
       save: db.column<number>(`
         INSERT INTO ${sessions} (id, data, expires)
@@ -84,7 +94,7 @@ export class SessionTable {
         bury: db.command(`INSERT OR REPLACE INTO ${tombstones} VALUES (@id, @until)`),
       },
       endUsers: ending(ofUser),
-      endAll: { ...ending('1'), count: length },
+      endAll: { ...ending(SESSION), count: length },
     };
   }
 

@@ -20,6 +20,20 @@ describeOnEachDriver('SqliteSessionStore', (space) => {
   const { open, connect } = space;
 
   describe('storing', () => {
+    it("neither lists nor clears the library's own rows", async () => {
+      const store = open();
+      const own = ['signin-logout-'.padEnd(36, 'a'), 'renewed-'.padEnd(32, 'a')];
+      for (const id of [...own, 'signin-1']) await call(store, 'set', id, sessionFor(1));
+      expect(await call(store, 'ids')).to.deep.equal(['signin-1']);
+      expect(await call(store, 'all')).to.have.length(1);
+      expect(await call(store, 'length')).to.equal(1);
+      expect(await call(store, 'clear')).to.equal(1);
+      for (const id of own) {
+        await call(store, 'set', id, sessionFor(2));
+        expect((await call(store, 'get', id)).passport.user).to.equal(2);
+      }
+    });
+
     it('gives back what was set, also after a restart', async () => {
       const session = sessionFor(1, HOUR, { note: `'"; -- ✓ \0 \ud800` });
       const first = open();
