@@ -48,7 +48,7 @@ export class OidcStrategy extends ProviderStrategy {
   constructor(options: OidcOptions, verify: Verify<Identity>) {
     // A client without Passport has no logins to end, so the description lacks this option.
     const checks = { ...oidc.options, backchannelLogout: optional(flag) };
-    super({ ...oidc, options: checks }, options, verify);
+    super({ ...oidc, options: checks } as typeof oidc, options, verify);
     if (options.backchannelLogout) {
       this.logouts = new BackchannelLogout(this.client as OAuth2Client, this.warnOnce);
     }

@@ -1,5 +1,5 @@
 // What a strategy with `backchannelLogout` does: it ties logins to the provider, and hears their end.
-import { attributed, isFailure, misconfigured, toError } from '../errors.js';
+import { attributed, isFailure, misconfigured, toError, type SignInError } from '../errors.js';
 import {
   bodyOf,
   findSession,
