@@ -83,6 +83,7 @@ export { userIdSessions } from './lib/session/user-id-sessions.js';
 export type { UserIdSessions } from './lib/session/user-id-sessions.js';
 export type { UserIdSessionsOptions } from './lib/session/logins.js';
 export type { UserId } from './lib/users.js';
+export { safeStore, type SafeStore, type SafeStoreOptions } from './lib/stores/safe/index.js';
 
 export { createClient } from './lib/oauth/create-client.js';
 export { pseudonymOf } from './lib/oauth/identity-key.js';
