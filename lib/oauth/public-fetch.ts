@@ -1,0 +1,76 @@
+// A provider whose URL a stranger chose must not become their way into the app's own network.
+import dns from 'node:dns';
+import type { IncomingMessage, RequestOptions } from 'node:http';
+import { isIP, type BlockList, type LookupFunction } from 'node:net';
+import { misconfigured, type SignInError } from '../errors.js';
+import { checkOptions, optional } from '../options.js';
+import { addressRule, subnets } from './public-addresses.js';
+import type { Fetch } from './settings.js';
+
+const WITHOUT_BODY = [204, 205, 304];
+
+/** The options of `publicFetch`. */
+export interface PublicFetchOptions {
+  /** IP addresses or subnets to allow as well, such as `['10.1.0.0/16']`. Default: none. */
+  allow?: readonly string[] | undefined;
+}
+
+type Call = Pick<RequestOptions, 'method' | 'headers' | 'signal'> & { body?: string };
+
+/**
+ * Makes a value for a strategy's `fetch` option that connects only to public IP addresses. Use it
+ * when someone else chooses the provider's URL. It connects directly, and never through a proxy.
+ *
+ *     new OidcStrategy({ issuer: tenant.issuer, fetch: publicFetch(), ...options }, verify);
+ */
+export function publicFetch(options: PublicFetchOptions = {}): Fetch {
+  const { allow } = checkOptions<{ allow?: BlockList | undefined }>('publicFetch', options, {
+    allow: optional(subnets),
+  });
+  const isAllowed = addressRule(allow);
+  const lookup = guardedLookup(isAllowed);
+
+  return async (given, { method, headers, signal, body }: Call = {}) => {
+    const url = new URL(given);
+    // Node does not look up a host that is an address already.
+    const host = url.hostname.replace(/^\[|\]$/g, '');
+    if (isIP(host) && !isAllowed(host)) throw notPublic();
+
+    const { request } = await (url.protocol === 'http:'
+      ? import('node:http')
+      : import('node:https'));
+    const reply = await new Promise<IncomingMessage>((resolve, reject) => {
+      // A shared agent could hand over a connection that the app has opened with no such check.
+      const how = { method, headers, signal, lookup, agent: false };
+      request(url, how, resolve).on('error', reject).end(body);
+    });
+    return responseFrom(reply);
+  };
+}
+
+/** The connection uses the addresses that were checked, so a second answer from DNS gains nothing. */
+function guardedLookup(isAllowed: (address: string) => boolean): LookupFunction {
+  return (hostname, options, done) =>
+    dns.lookup(hostname, { ...options, all: true }, (error, found) => {
+      if (error) return done(error, []);
+      const [first] = found;
+      if (!first || !found.every(({ address }) => isAllowed(address))) return done(notPublic(), []);
+      if (options.all) done(null, found);
+      else done(null, first.address, first.family);
+    });
+}
+
+function responseFrom(reply: IncomingMessage): Response {
+  const status = reply.statusCode!;
+  const headers = Object.entries(reply.headers).map(([name, value]) => [name, String(value)]);
+  const hasBody = !WITHOUT_BODY.includes(status);
+  if (!hasBody) reply.destroy();
+  return new Response(hasBody ? (reply as never) : null, { status, headers: headers as never });
+}
+
+function notPublic(): SignInError {
+  return misconfigured(
+    "One of the provider's URLs leads to an address that is not on the public internet, so it was " +
+      'not called. If you trust that address, list it in the option "allow" of publicFetch.',
+  );
+}
