@@ -1,4 +1,4 @@
-import type { GenerateKeyPairResult } from 'jose';
+import type { webcrypto } from 'node:crypto';
 import { randomToken } from '../crypto.js';
 import { loadJose } from '../jose.js';
 import type { Fields } from '../values.js';
@@ -11,12 +11,12 @@ export function nowInSeconds(): number {
 
 /** Signs one provider's ID tokens, with a key that no other provider or mock has. */
 export class Signer {
-  private pair?: Promise<GenerateKeyPairResult>;
+  private pair?: Promise<webcrypto.CryptoKeyPair>;
 
   constructor(private readonly kid = randomToken()) {}
 
   /** Made at first use: an RSA key takes far longer to make than the mock takes to start. */
-  keyPair(): Promise<GenerateKeyPairResult> {
+  keyPair(): Promise<webcrypto.CryptoKeyPair> {
     return (this.pair ??= loadJose().then(({ generateKeyPair }) => generateKeyPair(alg)));
   }
 

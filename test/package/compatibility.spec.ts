@@ -148,6 +148,12 @@ describe('the comparison with the released declarations', function () {
       [/(function pseudonymOf.*): string;/, '$1: any;'],
       'pseudonymOf() was string and is any',
     );
+    refuses(
+      'any string in place of a list of names',
+      [/type FailureCode = .*;/, "type FailureCode = 'busy' | (string & {});"],
+      'FailureCode can no longer be',
+    );
+    allows('suggested names for a string', [['oldHash: string', "oldHash: 'a' | (string & {})"]]);
     allows('new fields and methods', [
       addTo('Failure', 'hint?: string;'),
       addTo('Tokens', 'type?: string;'),

@@ -169,7 +169,7 @@ function comparer(old, now) {
   }
 
   function compareUnions(a, b, way) {
-    const [before, after] = [kindsOf(a), kindsOf(b)];
+    const [before, after] = [plainKindsOf(old, a), plainKindsOf(now, b)];
     const lost = before.find(
       (x) =>
         !(way === OUT && x.flags & (TypeFlags.Undefined | TypeFlags.Null)) &&
@@ -308,6 +308,17 @@ const byName = (symbols) => new Map(symbols.map((symbol) => [symbol.name, symbol
 const kindsOf = (type) => (type.isUnion() ? type.types : [type]);
 const identityOf = (type) => type.symbol ?? type.regularType ?? type;
 const isObject = (type) => !!(type.flags & (TypeFlags.Object | TypeFlags.Intersection));
+
+/** `'a' | (string & {})` has the same values as `string`. It only gives an editor names to suggest. */
+function plainKindsOf(checker, type) {
+  const kinds = kindsOf(type);
+  const anyString = kinds.find(
+    (it) => it.isIntersection() && checker.typeToString(it) === 'string & {}',
+  );
+  if (!anyString) return kinds;
+  const others = kinds.filter((it) => it !== anyString && !it.isStringLiteral());
+  return [checker.getStringType(), ...others];
+}
 
 const argumentsOf = (checker, type) =>
   type.objectFlags & ObjectFlags.Reference

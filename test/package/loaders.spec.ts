@@ -53,7 +53,7 @@ describe('an app on the packed package', function () {
 
     const { isSignInError, stack } = await get('/error');
     expect(isSignInError).to.equal(true);
-    expect(stack).to.match(/at checkStoreOptions .*\n.*at new _?SqliteSessionStore /);
+    expect(stack).to.match(/at checkStoreOptions .*\n.*at new _?SqliteSessionStore /, stack);
 
     await visitor.post('/stop');
     const { code, printed } = await ended;
