@@ -19,3 +19,4 @@ export * from './response.js';
 export * from './session.js';
 export * from './session-cookie.js';
 export * from './session-store.js';
+export * from './site.js';

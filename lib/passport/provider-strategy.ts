@@ -14,7 +14,7 @@ import { withDetails } from '../refusals.js';
 import { Attempts, type PendingAttempt } from '../session/attempts.js';
 import { appStateFrom } from '../session/pending.js';
 import { localPath, returnPathOf } from '../session/return-path.js';
-import { compact, type Fields } from '../values.js';
+import { compact, type Awaitable, type Fields } from '../values.js';
 import { checkVerify, runVerify, type Verify } from '../verify.js';
 import { callbackIn } from './callback.js';
 import { AttemptClaims } from './claims.js';
@@ -54,14 +54,13 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     const attempts = this.attemptsOf(req, options);
     const callbackURL = this.callbackURLFor(req, options) ?? this.engine.options.callbackURL;
     const callback = callbackIn(req, this.engine, callbackURL);
-    if (!callback) return this.start(req, options, attempts);
+    if (!callback) return this.start(req, await this.optionsToStart(req, options));
     if (req.method === 'POST' && attempts.isCookieMissing) {
       return relay(req, callback, this.engine, callbackURL);
     }
     const attempt = await this.attemptClaims.claim(req, attempts, callback, (it) =>
       this.suits(it, req, options),
     );
-    this.resume(attempt, req);
     return this.conclude(req, options, attempt, callback).catch((thrown: unknown) => {
       throw withDetails(thrown, { returnTo: attempt.returnTo });
     });
@@ -97,15 +96,27 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
   }
 
   /** For an adapter: the callback has claimed its attempt, and the code is yet to be exchanged. */
-  protected resume(_attempt: PendingAttempt, _req: SignInRequest): void {}
+  protected resume(
+    _attempt: PendingAttempt,
+    _req: SignInRequest,
+    _answer: Fields,
+  ): Awaitable<void> {}
+
+  /** For an adapter: the route's options, once the request is known to start a sign-in. */
+  protected optionsToStart(_req: SignInRequest, options: RouteOptions): Awaitable<RouteOptions> {
+    return options;
+  }
 
   /** Verify has accepted the user of an ID token with these claims. */
   protected noteClaims(_claims: Fields, _req: SignInRequest): void {}
 
-  private attemptsOf(req: SignInRequest, options: RouteOptions): Attempts {
+  protected attemptsOf(
+    req: SignInRequest,
+    options: RouteOptions,
+    appSealer = routes.get(req)?.setUp.sealer,
+  ): Attempts {
     if (findSession(req) || !this.mayUseCookies(options)) return new Attempts(req, undefined);
     const { engine } = this;
-    const appSealer = routes.get(req)?.setUp.sealer;
     const callbackURL = this.callbackURLFor(req, options);
     const sealing = {
       sealer: appSealer ?? sealerOf(engine, 'pending'),
@@ -129,11 +140,8 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     });
   }
 
-  private async start(
-    req: SignInRequest,
-    options: RouteOptions,
-    attempts: Attempts,
-  ): Promise<Outcome> {
+  private async start(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const attempts = this.attemptsOf(req, options);
     const setUp = routes.get(req)?.setUp;
     if (setUp && this[CHECKS_LINKS] && isAuthorizeRoute(options)) checkMayLink(setUp, req, options);
     checkCookieCanBeSet(req);
@@ -154,6 +162,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     attempt: PendingAttempt,
     callback: Fields,
   ): Promise<Outcome> {
+    await this.resume(attempt, req, callback);
     const linkTo = attempt.linkFor === undefined ? undefined : userToLink(req);
     const { identity, claims } = await this.engine.finishWithClaims(attempt, callback);
     const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));

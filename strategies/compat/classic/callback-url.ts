@@ -1,18 +1,12 @@
 // Completes a relative callback URL from the request.
 import { SignInError } from '../../../lib/errors.js';
-import type { SignInRequest } from '../../../lib/hosts/index.js';
+import { siteOf, type SignInRequest } from '../../../lib/hosts/index.js';
 import { absoluteURL, must, text } from '../../../lib/options.js';
-import { fieldsOf, textOf } from '../../../lib/values.js';
 
 /** The engine wants an absolute URL at construction. This one is never sent anywhere. */
 export const NO_CALLBACK = 'https://callback.invalid/';
 
 const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d+)?$/i;
-
-interface HostRequest extends SignInRequest {
-  app?: { get?(setting: string): unknown };
-  socket?: { encrypted?: boolean; remoteAddress?: string };
-}
 
 /** Checks a callback URL, which may be relative. */
 export function callbackAddress(value: unknown): string {
@@ -35,20 +29,4 @@ export function completed(address: string, req: SignInRequest, proxy = false): s
   const target = new URL(address, page);
   // URL drops a default port, and providers compare to the letter.
   return target.href.replace(`${page.origin}/`, `${origin.toLowerCase()}/`);
-}
-
-function siteOf(req: HostRequest, proxy: boolean): { isSecure: boolean; host: string | undefined } {
-  const trusts = req.app?.get?.('trust proxy fn');
-  const isExpress = typeof trusts === 'function';
-  // Fastify and Koa apply their own trust. So does Express, but version 4 drops the port.
-  const own = isExpress ? {} : fieldsOf(req);
-  const isTrusted = proxy || (isExpress && !!trusts.call(req, req.socket?.remoteAddress, 0));
-  const forwarded = (name: string): string | undefined =>
-    isTrusted ? textOf(textOf(req.headers[name])?.split(',')[0]?.trim()) : undefined;
-  return {
-    isSecure:
-      req.socket?.encrypted === true ||
-      (forwarded('x-forwarded-proto')?.toLowerCase() ?? own.protocol) === 'https',
-    host: forwarded('x-forwarded-host') ?? textOf(own.host) ?? req.headers.host,
-  };
 }
