@@ -27,6 +27,7 @@ if (!named.every((name) => KNOWN.includes(name))) {
 const root = join(import.meta.dirname, '../..');
 const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdio: 'inherit' });
 node('scripts/setup.js');
+node('scripts/setup.js', 'test');
 node('scripts/setup.js', import.meta.dirname);
 
 // A build of its own, so that work on the package cannot change what is being measured.

@@ -3,6 +3,8 @@ import ts from 'typescript';
 import { nodesOf } from './markdown.js';
 
 const PROJECT = join(import.meta.dirname, '../..');
+/** A snippet is compiled as if it lay here, where it finds the tests' packages too. */
+const TESTS = join(PROJECT, 'test');
 const AMBIENT_NAMES = join(import.meta.dirname, 'snippet-names.d.ts');
 
 /** The page's TypeScript blocks. `line` is that of the opening fence. */
@@ -26,7 +28,7 @@ export function compileErrorsIn(snippets) {
   const { options } = ts.parseJsonConfigFileContent({ compilerOptions }, ts.sys, PROJECT);
 
   const byFile = new Map(
-    snippets.map((snippet, index) => [ts.sys.resolvePath(`${PROJECT}/${index}.ts`), snippet]),
+    snippets.map((snippet, index) => [ts.sys.resolvePath(`${TESTS}/${index}.ts`), snippet]),
   );
   const host = ts.createCompilerHost(options);
   const parsed = new Map();

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 
-// The root's copy, which is compiled.
-const Database = createRequire(new URL('../../../', import.meta.url))('better-sqlite3');
+// The tests' copy, which is compiled.
+const Database = createRequire(new URL('../../', import.meta.url))('better-sqlite3');
 
 /** Opens a file in WAL mode, as both stores do when given a path. */
 export function openDatabase(path) {

@@ -10,7 +10,7 @@ import { drivers } from './drivers.js';
 import { workspace } from './support.js';
 
 const inProject = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
-const urlOf = (file) => pathToFileURL(inProject(`node_modules/${file}`));
+const urlOf = (file) => pathToFileURL(inProject(`test/node_modules/${file}`));
 
 describe('SqliteSessionStore: optional peers', function () {
   this.timeout(60_000);

@@ -68,7 +68,8 @@ describe('the app in the manual of EmailStrategy', () => {
       PORT: port,
     };
     const args = ['--import=tsx', '--input-type=module', '--eval', await programInManual()];
-    child = spawn(process.execPath, args, { cwd: ROOT, env, stdio: ['ignore', 'pipe', 'inherit'] });
+    const cwd = import.meta.dirname;
+    child = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] });
     const [line] = await Promise.race([once(child.stdout, 'data'), once(child, 'exit')]);
     site = `http://localhost:${port}`;
     expect(String(line)).to.include(site);
