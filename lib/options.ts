@@ -1,11 +1,12 @@
 import { misconfigured, SignInError } from './errors.js';
-import { compact, isFields } from './values.js';
+import { compact, isFields, type Fields } from './values.js';
 
 /**
  * Checks one option and gives the value to use. It throws an Error whose message completes the
- * sentence "option x …", and never quotes the value, which may be a secret.
+ * sentence "option x …", and never quotes the value, which may be a secret. `all` has the other
+ * options, unchecked.
  */
-export type OptionCheck<T> = (value: unknown, given: boolean) => T;
+export type OptionCheck<T> = (value: unknown, given: boolean, all?: Fields) => T;
 
 /** One check for each option. */
 export type OptionChecks<Options> = { [Name in keyof Options]-?: OptionCheck<Options[Name]> };
@@ -24,7 +25,7 @@ export function checkOptions<Options>(
   }
   const checked = Object.entries<OptionCheck<unknown>>(checks).map(([name, check]) => {
     try {
-      return [name, check(options[name], name in options)];
+      return [name, check(options[name], name in options, options)];
     } catch (error) {
       if (error instanceof SignInError) throw error;
       throw misconfigured(`${owner}: option "${name}" ${(error as Error).message}.`);
@@ -45,15 +46,23 @@ export function must(condition: unknown, complaint: string): asserts condition {
 }
 
 export function optional<T>(check: OptionCheck<T>): OptionCheck<T | undefined> {
-  return (value, given) => (value === undefined ? undefined : check(value, given));
+  return (value, given, all) => (value === undefined ? undefined : check(value, given, all));
+}
+
+/** An optional one that means nothing without the option `other`. */
+export function beside<T>(other: string, check: OptionCheck<T>): OptionCheck<T | undefined> {
+  return optional((value, given, all) => {
+    must(all?.[other] !== undefined, `needs the option "${other}"`);
+    return check(value, given, all);
+  });
 }
 
 /** May be left out, but not be undefined: an unset variable must not switch a protection off. */
 export function protective<T>(check: OptionCheck<T>): OptionCheck<T | undefined> {
-  return (value, given) => {
+  return (value, given, all) => {
     if (!given) return undefined;
     must(value !== undefined, 'is undefined: give it a value, or leave it out on purpose');
-    return check(value, given);
+    return check(value, given, all);
   };
 }
 

@@ -1,10 +1,13 @@
 import { misconfigured } from '../lib/errors.js';
 import type { SignInRequest } from '../lib/hosts/index.js';
-import { identifyByClaims } from '../lib/oauth/claims.js';
+import { accountFromClaims, identifyByClaims } from '../lib/oauth/claims.js';
+import { groupNames, isInGroups } from '../lib/oauth/groups.js';
+import { algorithmList, BY_KEY } from '../lib/oauth/id-token.js';
 import type { OAuth2Client } from '../lib/oauth/oauth2-client.js';
 import type { OAuth2Provider } from '../lib/oauth/provider.js';
 import type { OAuth2Options } from '../lib/oauth/settings.js';
-import { baseURL, flag, optional } from '../lib/options.js';
+import { lacksProfile, moreClaims } from '../lib/oauth/userinfo.js';
+import { baseURL, beside, flag, oneOf, optional, protective, text } from '../lib/options.js';
 import { BackchannelLogout } from '../lib/passport/backchannel-logout.js';
 import type { Identity } from '../lib/passport/identity.js';
 import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
@@ -20,25 +23,60 @@ export interface OidcOptions extends OAuth2Options {
   /** The provider's issuer URL. Its configuration is read at first use. */
   issuer: string;
   /**
+   * Admits only members of at least one of these groups, and refuses a user whose groups the
+   * provider does not name. Case counts. Add any `scope` that the provider needs for the claim.
+   */
+  groups?: readonly string[];
+  /**
+   * The claim with the user's groups: a name, or else a path such as `realm_access.roles`. It may
+   * hold a list, one name, or an object with an object under each name. Default: `groups`.
+   */
+  groupsClaim?: string | undefined;
+  /**
+   * When to ask the userinfo endpoint. `auto`, the default, asks only if the ID token lacks the
+   * claim for `groups` or, with `profile: true`, lacks `name`, `email`, `email_verified` or the
+   * claim of an added scope. If the endpoint refuses the access token, `auto` goes on with the ID
+   * token's claims, and `always` fails.
+   */
+  userinfo?: 'auto' | 'always' | 'never' | undefined;
+  /**
+   * The algorithms that the provider may sign with. Default: all of RSA, EC and Ed25519. `HS256`,
+   * which uses the client secret as its key, is accepted only if it is named here.
+   */
+  algorithms?: readonly string[] | undefined;
+  /**
    * Lets a sign-out at the provider end the login here, through `handleLogout`. It needs
    * `setUpSignIn` and a session store on the server. Default: false.
    */
   backchannelLogout?: boolean | undefined;
 }
 
+type Own = Omit<OidcOptions, keyof OAuth2Options | 'backchannelLogout'>;
+
 /** The description of any OpenID Connect provider. */
-export const oidc: OAuth2Provider<Pick<OidcOptions, 'issuer'>> = {
+export const oidc: OAuth2Provider<Own> = {
   name: 'oidc',
   clientSecret: 'optional',
-  options: { issuer: baseURL },
+  options: {
+    issuer: baseURL,
+    groups: protective(groupNames),
+    groupsClaim: beside('groups', text),
+    userinfo: optional(oneOf('auto', 'always', 'never')),
+    algorithms: optional(algorithmList),
+  },
   selfHosted: ({ issuer }) => issuer,
   endpoints: ({ issuer }) => ({ issuer, discovery: `${issuer}/.well-known/openid-configuration` }),
   scopes: ({ profile }) => (profile ? ['openid', 'email', 'profile'] : ['openid']),
-  idToken: {
-    algorithms: 'RS256 RS384 RS512 PS256 PS384 PS512 ES256 ES384 ES512 EdDSA Ed25519'.split(' '),
-  },
+  idToken: { algorithms: BY_KEY, chosenAlgorithms: ({ algorithms }) => algorithms },
+
   // The standard lets a provider keep the profile for its userinfo endpoint.
-  identify: (context) => identifyByClaims(context, ({ name, email }) => name && email),
+  async identify(context) {
+    const { claims, wantsProfile } = context;
+    if (!claims) return identifyByClaims(context);
+    const userinfo = await moreClaims(context, wantsProfile && lacksProfile(context));
+    return accountFromClaims(claims, userinfo);
+  },
+  admits: isInGroups,
 };
 
 /** Signs in with any OpenID Connect provider. */

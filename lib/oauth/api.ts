@@ -22,6 +22,8 @@ export interface Attempt {
   nonce?: string;
   tokenSecret?: string;
   callbackURL?: string;
+  /** The scopes that this sign-in added and that may stand for claims. */
+  claimScopes?: string[];
 }
 
 /** The callback's query, or its form. */

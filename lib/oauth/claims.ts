@@ -4,7 +4,25 @@ import type { Fields } from '../values.js';
 import type { Account } from './identity.js';
 import type { ProviderContext } from './provider.js';
 
-function accountFromClaims(claims: Fields): Account {
+/** Claims about the sign-in itself, on which only the ID token has a say. */
+const OF_THE_SIGN_IN = new Set(
+  'iss aud azp exp iat nbf jti nonce sid auth_time acr amr'.split(' '),
+);
+
+/** Whether a scope may stand for a claim beyond the profile. An API's scope has punctuation. */
+export function isClaimScope(scope: string): boolean {
+  return /^[\w-]+$/.test(scope) && !/^(openid|profile|email|offline(_access)?)$/.test(scope);
+}
+
+export function hasValue(claim: unknown): boolean {
+  return claim !== undefined && claim !== null && claim !== '';
+}
+
+/** From the ID token's claims and the userinfo reply, either of which may be missing. */
+export function accountFromClaims(ofToken: Fields | undefined, userinfo?: Fields): Account {
+  const claims = ofToken && userinfo ? merged(ofToken, userinfo) : (ofToken ?? userinfo ?? {});
+  // Some servers give a list, and do not say which of its addresses they have checked.
+  const [listed]: unknown[] = Array.isArray(claims.emails) ? (claims.emails as unknown[]) : [];
   return {
     id: claims.sub,
     profile: {
@@ -12,12 +30,23 @@ function accountFromClaims(claims: Fields): Account {
       username: claims.preferred_username ?? claims.nickname,
       givenName: claims.given_name,
       familyName: claims.family_name,
-      email: claims.email,
-      emailVerified: claims.email_verified,
+      ...(hasValue(claims.email)
+        ? { email: claims.email, emailVerified: claims.email_verified }
+        : { email: listed }),
       avatar: claims.picture,
       raw: claims,
     },
   };
+}
+
+function merged(ofToken: Fields, userinfo: Fields): Fields {
+  const added = Object.entries(userinfo).filter(
+    ([name, value]) => !(name in ofToken) || (hasValue(value) && !OF_THE_SIGN_IN.has(name)),
+  );
+  // The flag must not vouch for an address that it did not come with.
+  const { email_verified, ...unverified } = ofToken;
+  const isSameAddress = !hasValue(userinfo.email) || userinfo.email === ofToken.email;
+  return { ...(isSameAddress ? ofToken : unverified), ...Object.fromEntries(added) };
 }
 
 /** The userinfo reply, which must be about the ID token's user (OpenID Connect Core 5.3.2). */
@@ -39,9 +68,5 @@ export async function identifyByClaims(
     return accountFromClaims(claims);
   }
   if (!endpoints.userinfo) throw misconfigured('This provider gives a profile only at sign-in.');
-  const userinfo = await userinfoOf(context);
-  // The flag must not vouch for an address that it did not come with.
-  const { email_verified, ...unverified } = claims ?? {};
-  const isSameAddress = userinfo.email === undefined || userinfo.email === claims?.email;
-  return accountFromClaims({ ...(isSameAddress ? claims : unverified), ...userinfo });
+  return accountFromClaims(claims, await userinfoOf(context));
 }

@@ -3,12 +3,13 @@ import { KeyObject } from 'node:crypto';
 import { digestOf, sameSecret } from '../crypto.js';
 import { attributed, misconfigured, SignInError } from '../errors.js';
 import { checkOptions, optional, type OptionChecks } from '../options.js';
-import { compact, fieldsOf, isFields, textOf, type Fields } from '../values.js';
+import { compact, fieldsOf, isFields, textOf, type Awaitable, type Fields } from '../values.js';
 import { accountIn, admittedIdentity } from './admission.js';
 import type { Attempt, CallbackParams, Client, SignOutURLOptions, StartOptions } from './api.js';
+import { isClaimScope } from './claims.js';
 import { derive, namesFor } from './description.js';
 import { discover, endpointsFor, type Server } from './endpoints.js';
-import { httpFor, withQuery, type Http } from './http.js';
+import { httpFor, withQuery, type Http, type HttpReply } from './http.js';
 import {
   profileOf,
   type ClientIdentity,
@@ -16,6 +17,7 @@ import {
   type Profile,
   type Tokens,
 } from './identity.js';
+import type { KeySource } from './key-set.js';
 import type { ProviderRequest } from './messages.js';
 import type { ProviderBasics, ProviderContext } from './provider.js';
 import { apiBodyOf } from './refusals.js';
@@ -30,7 +32,11 @@ import {
 export const ATTEMPT_LIFETIME_MS = 15 * 60 * 1000;
 
 /** What a finished exchange gives. */
-export type Grant = Pick<ProviderContext, 'tokens' | 'claims' | 'tokenReply'>;
+export interface Grant extends Pick<ProviderContext, 'tokens' | 'claims' | 'tokenReply'> {
+  claimScopes?: string[] | undefined;
+  /** The provider's keys, if the exchange has fetched them. */
+  keys?: KeySource | undefined;
+}
 
 /** What a protocol adds to the authorization request, and must remember until the callback. */
 export interface Opening {
@@ -111,6 +117,11 @@ export abstract class BaseClient<Own = object> implements Client {
   /** Makes an API call the user's. */
   protected abstract authorize(request: ProviderRequest, tokens: Tokens): void;
 
+  /** For a protocol whose API replies may be signed: checks one, and gives it with its body. */
+  protected opened(reply: HttpReply, _keys: KeySource | undefined): Awaitable<HttpReply> {
+    return reply;
+  }
+
   restartsOn(callback: Fields): boolean {
     return this.stateIn(callback) === undefined && !!this.#provider.restartsOn?.(callback);
   }
@@ -139,6 +150,8 @@ export abstract class BaseClient<Own = object> implements Client {
         scope: textOf(scopes.join(provider.scopeSeparator ?? ' ')),
         ...opening.params,
       };
+      const readsClaims = this.#options.profile && opening.secrets.nonce !== undefined;
+      const claimScopes = readsClaims ? (scope ?? []).filter(isClaimScope) : [];
       return {
         url: withQuery(
           this.needed(endpoints.authorization, 'sign-in'),
@@ -149,6 +162,7 @@ export abstract class BaseClient<Own = object> implements Client {
           client: this.fingerprint,
           expires: Date.now() + ATTEMPT_LIFETIME_MS,
           callbackURL,
+          claimScopes: claimScopes.length > 0 ? claimScopes : undefined,
         }),
       };
     });
@@ -166,7 +180,10 @@ export abstract class BaseClient<Own = object> implements Client {
     return this.named(async () => {
       const callback = callbackFrom(params);
       if (!this.answers(attempt, callback)) throw stateMismatch();
-      const grant = await this.exchange(attempt, callback);
+      const grant = {
+        ...(await this.exchange(attempt, callback)),
+        claimScopes: attempt.claimScopes,
+      };
       return { identity: await this.identify(grant, callback), claims: grant.claims };
     });
   }
@@ -241,7 +258,7 @@ export abstract class BaseClient<Own = object> implements Client {
   }
 
   async #contextFor(
-    grant: Grant,
+    { keys, claimScopes = [], ...grant }: Grant,
     callback: Fields,
     wantsProfile: boolean,
   ): Promise<ProviderContext<Own>> {
@@ -252,7 +269,10 @@ export abstract class BaseClient<Own = object> implements Client {
       const { url: key } = call;
       if (!replies.has(key)) {
         this.authorize(call, grant.tokens);
-        replies.set(key, this.http('user', call));
+        replies.set(
+          key,
+          this.http('user', call).then((reply) => this.opened(reply, keys)),
+        );
       }
       return replies.get(key)!;
     };
@@ -262,6 +282,7 @@ export abstract class BaseClient<Own = object> implements Client {
       endpoints,
       callback,
       wantsProfile,
+      claimScopes: [...scopeList(this.#options.scope ?? []).filter(isClaimScope), ...claimScopes],
       request,
       get: async (url, query) => apiBodyOf(await request(url, query), this.#provider) as never,
     };

@@ -12,8 +12,10 @@ const MAX_REPLY_BYTES = 1024 * 1024;
 /** GitHub, Tumblr and Discord refuse calls without one. */
 export const USER_AGENT = 'passport-signin';
 
+export type HttpReply = Reply & Redactor;
+
 /** `step` names the call in errors, which never quote its URL or body. */
-export type Http = (step: string, request: ProviderRequest) => Promise<Reply & Redactor>;
+export type Http = (step: string, request: ProviderRequest) => Promise<HttpReply>;
 
 type CallOptions = IdentityOptions & { clientSecret?: string | undefined };
 

@@ -1,14 +1,30 @@
-import type { JWK, JWTPayload, JWTVerifyGetKey } from 'jose';
+import type { JWK, JWTPayload, JWTVerifyGetKey, JWTVerifyOptions } from 'jose';
 import { sameSecret } from '../crypto.js';
-import { SignInError } from '../errors.js';
+import { misconfigured, SignInError } from '../errors.js';
 import { loadJose } from '../jose.js';
+import { must } from '../options.js';
 import { textOf, type Fields } from '../values.js';
 import type { KeySource } from './key-set.js';
 import type { IdTokenRules, OAuth2Provider, ServerContext } from './provider.js';
 
 const MAX_LENGTH = 256 * 1024;
-const CLOCK_SKEW_S = 60;
-const FUTURE_ISSUE_S = 300;
+export const CLOCK_SKEW_S = 60;
+export const FUTURE_ISSUE_S = 300;
+
+export const BY_KEY: readonly string[] =
+  'RS256 RS384 RS512 PS256 PS384 PS512 ES256 ES384 ES512 EdDSA Ed25519'.split(' ');
+const BY_SECRET = ['HS256', 'HS384', 'HS512'];
+
+/** Checks the option `algorithms`. */
+export function algorithmList(value: unknown, _given: boolean, all?: Fields): string[] {
+  must(Array.isArray(value) && value.length > 0, "must be a list, such as ['RS256']");
+  const known = [...BY_KEY, ...BY_SECRET];
+  return Array.from(value, (name: string) => {
+    must(known.includes(name), `may hold only these: ${known.join(', ')}`);
+    must(BY_KEY.includes(name) || all?.clientSecret, `has ${name}, which needs a "clientSecret"`);
+    return name;
+  });
+}
 
 export interface Expectations<Own> {
   provider: Pick<OAuth2Provider<Own>, 'isIssuer'> & { idToken: IdTokenRules<Own> };
@@ -29,7 +45,7 @@ export async function verifyIdToken<Own>(
 ): Promise<Fields> {
   const { provider, context, audiences, nonce } = expected;
   const rules = provider.idToken;
-  const { claims, key } = await verifySignature(token, expected);
+  const { claims, key } = await verifySignature(token, expected, ['exp', 'iat']);
   const { iss, aud, azp, sub, iat = 0 } = claims;
 
   if (!isIssuer(provider, iss, context, claims)) throw invalid('has another issuer');
@@ -50,6 +66,47 @@ export async function verifyIdToken<Own>(
   return claims;
 }
 
+/** The claims of a signed userinfo reply (OpenID Connect Core 5.3.2), which need have no times. */
+export async function verifyUserinfo<Own>(
+  token: string,
+  expected: Expectations<Own>,
+): Promise<Fields> {
+  try {
+    const { claims } = await verifySignature(token, expected, []);
+    if (isIssuer(expected.provider, claims.iss, expected.context, claims)) return claims;
+    throw invalid('has another issuer');
+  } catch (thrown) {
+    if (!(thrown instanceof SignInError) || thrown.code !== 'token_invalid') throw thrown;
+    throw new SignInError(thrown.code, thrown.message.replace('ID token', 'signed userinfo reply'));
+  }
+}
+
+/**
+ * A provider that signs with the client secret, where the app has not allowed that, refuses every
+ * user until the operator acts. A forgery, which the secret did not sign, is not reported so.
+ */
+export async function checkNotSignedBySecret<Own>(
+  token: string,
+  expected: Expectations<Own>,
+): Promise<void> {
+  const { provider, context, audiences } = expected;
+  const { alg = '' } = await headerOf(token);
+  if (!BY_SECRET.includes(alg) || provider.idToken.algorithms.includes(alg)) return;
+  const { clientSecret } = context.options;
+  if (
+    clientSecret &&
+    !(await claimsIfSigned(token, () => Buffer.from(clientSecret), {
+      algorithms: [alg],
+      audience: audiences,
+    }))
+  )
+    return;
+  throw misconfigured(
+    `The provider signs its ID tokens with the client secret (${alg}). Give it an RSA or EC ` +
+      `signing key for this app, or set the option algorithms: ['${alg}'] beside "clientSecret".`,
+  );
+}
+
 export function isIssuer<Own>(
   provider: Pick<OAuth2Provider<Own>, 'isIssuer'>,
   iss: unknown,
@@ -64,12 +121,13 @@ export function isIssuer<Own>(
 async function verifySignature<Own>(
   token: unknown,
   { provider, context, keys, audiences }: Expectations<Own>,
+  requiredClaims: string[],
 ): Promise<{ claims: JWTPayload; key: JWK | undefined }> {
   if (typeof token !== 'string' || token === '') throw invalid('is missing');
   const { alg = '', kid } = await headerOf(token);
   if (!provider.idToken.algorithms.includes(alg)) throw invalid('has an unexpected algorithm');
   const claimsBy = (key: JWTVerifyGetKey): Promise<JWTPayload | undefined> =>
-    claimsIfSigned(token, key, alg, audiences);
+    claimsIfSigned(token, key, { algorithms: [alg], audience: audiences, requiredClaims });
 
   let verified;
   let isKnownKey = true;
@@ -104,22 +162,16 @@ async function headerOf(token: string): Promise<{ alg?: string; kid?: string }> 
 async function claimsIfSigned(
   token: string,
   key: JWTVerifyGetKey,
-  algorithm: string,
-  audience: string[],
+  rules: JWTVerifyOptions,
 ): Promise<JWTPayload | undefined> {
   const { errors, jwtVerify } = await loadJose();
   try {
-    const { payload } = await jwtVerify(token, key, {
-      algorithms: [algorithm],
-      audience,
-      requiredClaims: ['exp', 'iat'],
-      clockTolerance: CLOCK_SKEW_S,
-    });
+    const { payload } = await jwtVerify(token, key, { ...rules, clockTolerance: CLOCK_SKEW_S });
     return payload;
   } catch (error) {
     if (error instanceof errors.JWKSMultipleMatchingKeys) {
       for await (const candidate of error) {
-        const claims = await claimsIfSigned(token, () => candidate, algorithm, audience);
+        const claims = await claimsIfSigned(token, () => candidate, rules);
         if (claims) return claims;
       }
       return undefined;

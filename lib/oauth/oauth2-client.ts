@@ -5,8 +5,14 @@ import { absoluteURL, checkOptions, must, oneOf, optional, text } from '../optio
 import { compact, textOf, type Fields } from '../values.js';
 import type { Attempt, SignOutURLOptions } from './api.js';
 import { BaseClient, type Grant, type Opening } from './client.js';
-import { withQuery } from './http.js';
-import { isIssuer, verifyIdToken } from './id-token.js';
+import { withQuery, type HttpReply } from './http.js';
+import {
+  checkNotSignedBySecret,
+  isIssuer,
+  verifyIdToken,
+  verifyUserinfo,
+  type Expectations,
+} from './id-token.js';
 import type { ClientIdentity, Tokens } from './identity.js';
 import { KeySet, type KeySource } from './key-set.js';
 import { listedAlgorithms, verifyLogoutToken } from './logout-token.js';
@@ -149,6 +155,12 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     else request.headers = { authorization: `Bearer ${accessToken}` };
   }
 
+  protected override async opened(reply: HttpReply, keys?: KeySource): Promise<HttpReply> {
+    const isSigned = /^application\/jwt\b/i.test(reply.headers.get('content-type') ?? '');
+    if (!reply.ok || !isSigned || !this.#provider.idToken) return reply;
+    return { ...reply, body: await verifyUserinfo(reply.text, await this.#expected(keys)) };
+  }
+
   #getsIdToken(scopes: string[]): boolean {
     const { idToken } = this.#provider;
     return idToken !== undefined && (idToken.always === true || scopes.includes('openid'));
@@ -179,9 +191,11 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     const tokens = tokensIn(tokenReply);
     if (nonce === undefined) return { tokens, tokenReply, claims: undefined };
     const idToken = textOf(tokenReply.id_token);
-    const isEchoed = this.#provider.idToken?.nonce !== false;
-    const claims = await this.#verify(idToken, isEchoed ? nonce : undefined, keys);
-    return { tokens: { ...tokens, idToken }, tokenReply, claims };
+    const rules = this.#provider.idToken;
+    const expected = { ...(await this.#expected(keys)), ...(rules?.nonce !== false && { nonce }) };
+    if (idToken && rules?.chosenAlgorithms) await checkNotSignedBySecret(idToken, expected);
+    const claims = await verifyIdToken(idToken, expected);
+    return { tokens: { ...tokens, idToken }, tokenReply, claims, keys };
   }
 
   async #refresh(refreshToken: string): Promise<Tokens> {
@@ -189,7 +203,7 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     const body = await this.#requestTokens('refresh token', form);
     const tokens = { refreshToken, ...tokensIn(body) };
     // The old refresh token may be spent by now, so a bad ID token must not cost the new one.
-    const idToken = await this.#verify(body.id_token).then(
+    const idToken = await verifyIdToken(body.id_token, await this.#expected()).then(
       () => textOf(body.id_token),
       () => undefined,
     );
@@ -210,20 +224,25 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
 
   /** Fetches the keys beside the code exchange, unless the token may be signed without them. */
   async #keysAhead(): Promise<KeySource | undefined> {
-    const mayUseSecret = this.#provider.idToken?.algorithms.some((alg) => alg.startsWith('HS'));
+    const mayUseSecret = this.#algorithms.some((alg) => alg.startsWith('HS'));
     return mayUseSecret ? undefined : (await this.#keySet())?.ahead();
   }
 
-  async #verify(token: unknown, nonce?: string, keys?: KeySource): Promise<Fields> {
+  get #algorithms(): readonly string[] {
+    const { idToken } = this.#provider;
+    return idToken?.chosenAlgorithms?.(this.options) ?? idToken?.algorithms ?? [];
+  }
+
+  /** What every token that the provider signs for this client is checked against. */
+  async #expected(keys?: KeySource): Promise<Expectations<Own>> {
     const { endpoints } = await this.server();
-    const { idToken = { algorithms: [] } } = this.#provider;
-    return verifyIdToken(token, {
+    const idToken = { ...this.#provider.idToken, algorithms: this.#algorithms };
+    return {
       provider: { ...this.#provider, idToken },
       context: { options: this.options, endpoints },
       keys: keys ?? (await this.#keySet()),
       audiences: [this.options.clientID],
-      nonce,
-    });
+    };
   }
 
   /** Adds the client's credentials, in one place only: some servers refuse both. */

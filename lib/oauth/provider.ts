@@ -22,6 +22,8 @@ export interface ProviderContext<Own = object> extends ServerContext<Own> {
   tokens: Tokens;
   /** The verified ID token's claims, if this sign-in has one. */
   claims: Fields | undefined;
+  /** The scopes that the app added and that may stand for claims, such as `phone` or `groups`. */
+  claimScopes?: readonly string[] | undefined;
   /** The token endpoint's whole reply. Empty in `fetchProfile`. */
   tokenReply: Fields;
   /** The callback's parameters, which nobody signed. Empty in `fetchProfile`. */
@@ -68,6 +70,8 @@ export interface ProviderBasics<Own = object> {
 export interface IdTokenRules<Own = object> {
   /** `HS256` is checked with the client secret, and every other with the provider's keys. */
   algorithms: readonly string[];
+  /** For a description with the option `algorithms`: the app's choice, which replaces the list. */
+  chosenAlgorithms?(options: Settings<Own>): readonly string[] | undefined;
   /** One comes even without the scope `openid`. */
   always?: boolean;
   /** False for a provider that does not echo the nonce. */

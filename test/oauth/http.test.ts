@@ -158,7 +158,7 @@ describe('calls to providers', () => {
       closing({ close: () => dispatcher.destroy() });
       expect((await site.signIn()).status).to.equal(200);
       expect([...tunnels]).to.eql(['provider.invalid:8080']);
-      expect(provider.calls.map(({ name }) => name)).to.eql(Object.keys(STEPS));
+      expect(provider.calls.map(({ name }) => name)).to.have.members(Object.keys(STEPS));
     });
 
     describe('with a private CA', () => {

@@ -56,9 +56,12 @@ describe('OpenID Connect checks', () => {
     });
 
     it('is refused when signed with the client secret or the public key', async () => {
-      for (const secret of [CLIENT.clientSecret, JSON.stringify(provider.keys[0].jwk)]) {
+      for (const [secret, code] of [
+        [CLIENT.clientSecret, 'misconfigured'],
+        [JSON.stringify(provider.keys[0].jwk), 'token_invalid'],
+      ]) {
         provider.signer = { alg: 'HS256', kid: 'key-1', privateKey: Buffer.from(secret) };
-        expect(await signInCode()).to.equal('token_invalid');
+        expect(await signInCode()).to.equal(code);
       }
     });
 

@@ -1,0 +1,36 @@
+// When an OpenID provider's userinfo endpoint is worth a round trip, and what its reply is worth.
+import { misconfigured } from '../errors.js';
+import type { Fields } from '../values.js';
+import { hasValue, userinfoOf } from './claims.js';
+import type { ProviderContext } from './provider.js';
+
+export type UserinfoMode = 'auto' | 'always' | 'never';
+
+type Context = ProviderContext<{ userinfo?: UserinfoMode | undefined }>;
+
+/** The token is for another API (401, 403), or is too long for a header (400, 413, 431). */
+const TOKEN_REFUSED = new Set([400, 401, 403, 413, 431]);
+
+/** The userinfo reply, or undefined if the sign-in goes on with the ID token alone. */
+export async function moreClaims(
+  context: Context,
+  isLacking: boolean,
+): Promise<Fields | undefined> {
+  const { options, endpoints, request } = context;
+  const { userinfo: mode = 'auto' } = options;
+  if (mode === 'always') {
+    if (endpoints.userinfo) return userinfoOf(context);
+    throw misconfigured(
+      'The option "userinfo" is "always", but the provider has no such endpoint.',
+    );
+  }
+  if (mode === 'never' || !isLacking || !endpoints.userinfo) return undefined;
+  const { status } = await request(endpoints.userinfo);
+  return TOKEN_REFUSED.has(status) ? undefined : userinfoOf(context);
+}
+
+/** Whether the ID token lacks a part of the profile, or a claim that an added scope stands for. */
+export function lacksProfile({ claims = {}, claimScopes = [] }: ProviderContext): boolean {
+  const added = claimScopes.map((scope) => (scope === 'phone' ? 'phone_number' : scope));
+  return !['name', 'email', 'email_verified', ...added].every((name) => hasValue(claims[name]));
+}
