@@ -1,15 +1,14 @@
 // Turns a built-in description and an app's classic options into what the engine takes.
-import { withDeadline } from '../../../lib/deadline.js';
-import { SignInError, toError } from '../../../lib/errors.js';
+import { SignInError } from '../../../lib/errors.js';
+import type { Account } from '../../../lib/oauth/identity.js';
 import type { OAuth2Provider, ProviderContext } from '../../../lib/oauth/provider.js';
 import type { Endpoints, Fetch, OAuth2Options } from '../../../lib/oauth/settings.js';
 import type { OptionChecks } from '../../../lib/options.js';
 import { compact, type Awaitable, type Fields } from '../../../lib/values.js';
+import { askByCallback } from './ask.js';
 import { NO_CALLBACK } from './callback-url.js';
 import type { ClassicOptions } from './options.js';
 import type { Profile } from './verify.js';
-
-const SILENCE_MS = 30_000;
 
 /** How one of the original packages differs from the others. `Own` is its own options. */
 export interface Original<Own> {
@@ -24,10 +23,12 @@ export interface Original<Own> {
   profile(user: Fields, context: ProviderContext, options: ClassicOptions & Own): Awaitable<object>;
 }
 
+/** `askOverride` gives the profile from the app's own `userProfile`, if it has one. */
 export function descriptionFor<Own>(
   original: Original<Own>,
   options: ClassicOptions & Own,
-): OAuth2Provider {
+  askOverride: (accessToken: string) => Promise<unknown> | undefined,
+): OAuth2Provider & { endpoints: Endpoints } {
   const { provider } = original;
   const { authorizationURL: authorization, tokenURL: token } = options;
   const shared = { ...options.endpoints, ...compact({ authorization, token }) };
@@ -48,28 +49,32 @@ export function descriptionFor<Own>(
     },
     async identify(context) {
       const { tokenReply, tokens } = context;
-      if (await skips(options, tokens.accessToken)) {
-        return { id: 'unknown', profile: { raw: { tokenReply } } };
+      // Nothing reads the engine's ID here. Verify finds the user's in the profile.
+      const account = (profile?: unknown): Account => ({
+        id: 'unknown',
+        profile: { raw: { tokenReply, profile } },
+      });
+      // Outside a sign-in, `userProfile` itself is asking.
+      if ('access_token' in tokenReply) {
+        if (await skips(options, tokens.accessToken)) return account();
+        const own = askOverride(tokens.accessToken);
+        if (own) return account(await own);
       }
-      const user = await context.get(context.endpoints.userinfo);
-      const profile = {
-        ...(await original.profile(user, context, options)),
-        provider: provider.name,
-        _raw: (await context.request(context.endpoints.userinfo)).text,
-        _json: user,
-      } as Profile;
-      return { id: profile.id, profile: { raw: { tokenReply, profile } } };
+      return account(await profileFrom(original, options, context));
     },
   };
 }
 
-export function engineOptionsFor(options: ClassicOptions & { name?: string }): OAuth2Options {
+export function engineOptionsFor(
+  options: ClassicOptions & { name?: string },
+  fetch: Fetch,
+): OAuth2Options {
   const { name, clientID, clientSecret, callbackURL = '', timeout, allowInsecureHTTP } = options;
   return {
     ...{ name, clientID, clientSecret, timeout, allowInsecureHTTP },
     // With its path, so that two strategies of one client never finish each other's attempts.
     callbackURL: URL.canParse(callbackURL) ? callbackURL : new URL(callbackURL, NO_CALLBACK).href,
-    fetch: withHeaders(options),
+    fetch,
     profile: true,
     tokens: true,
   };
@@ -81,26 +86,30 @@ function lessStandIn<Params extends Fields>(params: Params): Params {
   return redirect_uri === NO_CALLBACK ? (rest as Params) : params;
 }
 
-function withHeaders({ fetch, customHeaders, userAgent }: ClassicOptions): Fetch {
-  const custom = compact({ 'user-agent': userAgent, ...customHeaders });
-  return (url, init: RequestInit & { headers: Record<string, string> }) => {
-    const { authorization, 'content-type': type } = init.headers;
-    const needed = compact({ authorization, 'content-type': type });
-    const headers = { ...init.headers, ...custom, ...needed } as Record<string, string>;
-    return (fetch ?? globalThis.fetch)(url, { ...init, headers });
-  };
+/** The profile that the original would make. */
+async function profileFrom<Own>(
+  original: Original<Own>,
+  options: ClassicOptions & Own,
+  context: ProviderContext,
+): Promise<Profile> {
+  const user = await context.get(context.endpoints.userinfo);
+  return {
+    ...(await original.profile(user, context, options)),
+    provider: original.provider.name,
+    _raw: (await context.request(context.endpoints.userinfo)).text,
+    _json: user,
+  } as Profile;
 }
 
-function skips({ skipUserProfile: skip }: ClassicOptions, accessToken: string): Promise<unknown> {
-  const answer = new Promise((resolve, reject) => {
-    if (typeof skip !== 'function') return resolve(skip);
-    const fail = (thrown: unknown): void => reject(toError(thrown));
-    const given = skip(accessToken, (error, value) => (error ? fail(error) : resolve(value)));
-    Promise.resolve(given).then(skip.length > 1 ? undefined : resolve, fail);
-  });
-  return withDeadline(answer, SILENCE_MS, () => new Error('No answer in 30 seconds.')).catch(
-    (cause: unknown) => {
-      throw new SignInError('misconfigured', 'skipUserProfile failed: see `cause`.', { cause });
-    },
-  );
+async function skips({ skipUserProfile: skip }: ClassicOptions, token: string): Promise<unknown> {
+  if (typeof skip !== 'function') return skip;
+  try {
+    const [answer] = await askByCallback('skipUserProfile', async (done) => {
+      const given = await skip(token, done);
+      if (skip.length < 2) done(null, given);
+    });
+    return answer;
+  } catch (cause) {
+    throw new SignInError('misconfigured', 'skipUserProfile failed: see `cause`.', { cause });
+  }
 }

@@ -90,4 +90,7 @@ async function addressesOf(context: ProviderContext, configured: string[]): Prom
 /** Takes the place of passport-github2's `Strategy`. */
 export class GitHubStrategy extends ClassicStrategy<GitHubOptions, GitHubProfile> {
   protected static override readonly original: unknown = original;
+
+  /** The class itself, as the original package has it. */
+  static readonly Strategy: typeof GitHubStrategy = this;
 }

@@ -57,4 +57,7 @@ const original: Original<Pick<GitLabOptions, 'baseURL' | 'profileURL'>> = {
 /** Takes the place of passport-gitlab2's `Strategy`. */
 export class GitLabStrategy extends ClassicStrategy<GitLabOptions, GitLabProfile> {
   protected static override readonly original: unknown = original;
+
+  /** The class itself, as the original package has it. */
+  static readonly Strategy: typeof GitLabStrategy = this;
 }

@@ -62,6 +62,9 @@ const original: Original<Pick<GoogleOptions, 'userProfileURL'>> = {
 export class GoogleStrategy extends ClassicStrategy<GoogleOptions, GoogleProfile> {
   protected static override readonly original: unknown = original;
 
+  /** The class itself, as the original package has it. */
+  static readonly Strategy: typeof GoogleStrategy = this;
+
   /** Google's parameters, from a route's options. A subclass may override it. */
   override authorizationParams(options: object): object {
     const route = fieldsOf(options);

@@ -14,6 +14,7 @@ import {
 import type { RouteOptions } from '../../../lib/passport/route-options.js';
 import { compact, fieldsOf, isFields } from '../../../lib/values.js';
 import { callbackAddress } from './callback-url.js';
+import { stateStore, type StateStore } from './state-store.js';
 
 /** The options that the three strategies share. */
 export interface ClassicOptions extends Pick<
@@ -45,8 +46,8 @@ export interface ClassicOptions extends Pick<
   state?: boolean | string | undefined;
   /** No effect: PKCE is always on, with S256. */
   pkce?: boolean | string | undefined;
-  /** No effect: attempts are always kept in the session. A store object is refused. */
-  store?: boolean | undefined;
+  /** A state store of the app's, which is asked after the library's own check. `true` has no effect. */
+  store?: boolean | StateStore | undefined;
   /** No effect: all strategies keep their attempts under one key. */
   sessionKey?: string | undefined;
 }
@@ -100,16 +101,9 @@ const sharedChecks: OptionChecks<ClassicOptions> = {
   passReqToCallback: Boolean,
   skipUserProfile: optional((value) => (typeof value === 'function' ? (value as never) : !!value)),
   state: noEffect,
-  pkce: noEffect,
+  pkce: Boolean,
   sessionKey: noEffect,
-  store(value) {
-    must(
-      !isFields(value),
-      'cannot be an object, since state and PKCE are kept in the session. Remove it, and add ' +
-        'session middleware: cookie-session needs no storage on the server',
-    );
-    return undefined;
-  },
+  store: stateStore,
   ...{ timeout, fetch, endpoints, allowInsecureHTTP },
 };
 
@@ -137,7 +131,7 @@ export function checkClassicOptions<Own>(
 }
 
 /** With names in lower case. Checked here, since fetch's own error would quote the value. */
-function headers(value: unknown): Record<string, string> {
+export function headers(value: unknown): Record<string, string> {
   must(isFields(value), 'must be an object');
   const entries = Object.entries(compact(value)).map(([name, entry]) => [name, String(entry)]);
   try {

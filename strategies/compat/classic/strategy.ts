@@ -1,37 +1,47 @@
 import type { Request } from 'express';
-import { digestOf } from '../../../lib/crypto.js';
 import { misconfigured } from '../../../lib/errors.js';
 import {
   appRequestOf,
-  findSession,
-  storedLoginOf,
+  defineHidden,
+  queryOf,
+  RequestSlot,
   type SignInRequest,
 } from '../../../lib/hosts/index.js';
-import { scopeList } from '../../../lib/oauth/settings.js';
+import type { BaseClient } from '../../../lib/oauth/client.js';
+import { scopeList, type Endpoints } from '../../../lib/oauth/settings.js';
 import { checkOptions } from '../../../lib/options.js';
 import { isAuthorizeRoute } from '../../../lib/passport/linking.js';
 import { ProviderStrategy } from '../../../lib/passport/provider-strategy.js';
-import { CHECKS_LINKS, routes } from '../../../lib/passport/route.js';
+import { ATTACH, CHECKS_LINKS, routes } from '../../../lib/passport/route.js';
+import type { SetUp } from '../../../lib/passport/set-up.js';
 import { failure, type Outcome } from '../../../lib/passport/strategy.js';
-import { Refused } from '../../../lib/refusals.js';
 import type { PendingAttempt } from '../../../lib/session/attempts.js';
-import { fieldsOf, textOf } from '../../../lib/values.js';
+import { fieldsOf, textOf, type Fields } from '../../../lib/values.js';
+import { checkNotReadEarly, putInQuery } from './app-state.js';
+import { askByCallback } from './ask.js';
 import { callbackAddress, completed } from './callback-url.js';
 import { descriptionFor, engineOptionsFor, type Original } from './description.js';
+import { answer, oauth2For, type OAuth2 } from './oauth2.js';
 import { checkClassicOptions, ifSet, type ClassicOptions, type Route } from './options.js';
+import { isStarter, starterOf, type Starter } from './starter.js';
+import { checkWith, keepIn, stateStore, type Meta, type StateStore } from './state-store.js';
+import { checkSubclass, sortParams, stateTextOf } from './subclass.js';
 import { adaptVerify, Refusal, type TokenParams, type VerifyCallback } from './verify.js';
 
-/** passport-oauth2's hooks that nothing here calls. One may hold a check, so none is passed over. */
-const UNCALLED_HOOKS = {
-  userProfile: 'Set skipUserProfile, and read the profile in verify.',
-  tokenParams: "Describe the provider to OAuth2Strategy from 'passport-signin'.",
-};
-
-interface ClassicAttempt extends PendingAttempt {
-  /** A digest of the login, or lack of one, that started it. */
-  startedBy?: string;
+interface ClassicAttempt extends PendingAttempt, Starter {
   isAuthorize?: boolean;
 }
+
+interface Settings extends Pick<ClassicOptions, 'clientID' | 'callbackURL' | 'proxy' | 'scope'> {
+  endpoints: Endpoints;
+  store: StateStore | undefined;
+  pkce: boolean;
+  /** The instances that are set up and use this strategy. */
+  setUps: Set<SetUp>;
+}
+
+/** The app's state, once this request's attempt has been spent. */
+const restored = new RequestSlot<{ text: string | undefined }>();
 
 type Verifier<Before extends unknown[], Between extends unknown[], Profile> = (
   ...args: [
@@ -47,6 +57,19 @@ type Verifier<Before extends unknown[], Between extends unknown[], Profile> = (
 type WithRequest = { passReqToCallback: true };
 type WithoutRequest = { passReqToCallback?: false | undefined };
 
+/* eslint-disable @typescript-eslint/no-explicit-any, @typescript-eslint/no-unsafe-declaration-merging
+   -- the originals' types, for members that Passport adds at each request */
+
+/** Passport's actions, for a subclass to call inside `authenticate`. */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- a merge must repeat them all
+export interface ClassicStrategy<Options, Profile> {
+  success(user: any, info?: any): void;
+  fail(challenge?: any, status?: number): void;
+  redirect(url: string, status?: number): void;
+  pass(): void;
+  error(error: any): void;
+}
+
 /** A provider strategy with passport-oauth2's options and verify signatures. */
 export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy {
   // Not a constructor's argument, so that each subclass inherits the four signatures.
@@ -55,7 +78,10 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
   /** `authorize` is no link of the engine's, so `setUpSignIn` treats it as another package's. */
   override readonly [CHECKS_LINKS] = false;
 
-  private readonly classic: Pick<ClassicOptions, 'callbackURL' | 'proxy' | 'scope'>;
+  /** For `setAgent`, a subclass's own API calls and passport-oauth2-refresh. */
+  declare readonly _oauth2: OAuth2;
+
+  declare private readonly classic: Settings;
 
   constructor(options: Options & WithoutRequest, verify: Verifier<[], [], Profile>);
   constructor(
@@ -74,13 +100,25 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
     if (typeof verify !== 'function') {
       throw misconfigured(`${owner}: the second argument must be a verify function.`);
     }
+    const description = descriptionFor(original, options, (token) => this.askOverride(token));
+    const { endpoints } = description;
+    const { oauth2, fetch } = oauth2For(owner, options, endpoints);
     super(
-      descriptionFor(original, options),
-      engineOptionsFor(options),
+      description,
+      engineOptionsFor(options, fetch),
       adaptVerify(verify as () => unknown, options.passReqToCallback),
     );
-    const { callbackURL, proxy, scope } = options;
-    this.classic = { callbackURL, proxy, scope: scope?.length ? scope : original.defaultScope };
+    const { clientID, callbackURL, proxy, scope } = options;
+    // Hidden, since a store and the custom headers may hold secrets.
+    defineHidden(this, '_oauth2', oauth2);
+    defineHidden(this, 'classic', {
+      ...{ clientID, callbackURL, proxy, endpoints },
+      scope: scope?.length ? scope : original.defaultScope,
+      store: stateStore(options.store),
+      pkce: !!options.pkce,
+      setUps: new Set(),
+    } satisfies Settings);
+    checkSubclass(this, this.warnOnce);
   }
 
   /** More authorization parameters, from a route's options. A subclass may override it. */
@@ -88,25 +126,77 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
     return {};
   }
 
-  protected override decide(req: SignInRequest, route: Route): Promise<Outcome> {
-    for (const [hook, cure] of Object.entries(UNCALLED_HOOKS)) {
-      if (hook in this) throw misconfigured(`${this.name}: ${hook} is never called. ${cure}`);
-    }
-    const { scope } = checkOptions(this.name, { scope: route.scope }, { scope: ifSet(scopeList) });
-    return super.decide(req, {
-      ...route,
-      scope: scope?.length ? scope : this.classic.scope,
-      params: { ...this.authorizationParams(route), ...route.params },
-      state: route.state && route.state !== true ? route.state : undefined,
+  /**
+   * Reads the profile that an access token opens. A subclass may override it. It does not prove
+   * that the token was issued to this app, so never sign anyone in with a token that a client sent.
+   */
+  userProfile(accessToken: string, done: (error?: any, profile?: any) => void): void {
+    answer(done, async () => {
+      if (!textOf(accessToken)) throw misconfigured(`${this.name}: userProfile needs a token.`);
+      return [fieldsOf((await this.client.fetchProfile({ accessToken })).raw).profile];
     });
   }
 
-  /** Verify's refusal keeps its own `info`, and Passport's default status. */
+  /* eslint-enable */
+
+  /**
+   * What `req.query.state` is about to become, for code on the callback route that runs before
+   * `passport.authenticate`. It is undefined unless this browser started that sign-in. On an
+   * isolated Passport it needs `setUpSignIn`.
+   */
+  stateOf(req: SignInRequest): string | undefined {
+    const known = restored.get(req);
+    if (known) return known.text;
+    const attempts = [
+      ...[...this.classic.setUps].map((it) => this.attemptsOf(it.viewOf(req), {}, it.sealer)),
+      this.attemptsOf(req, {}),
+    ].flatMap((list) => list.live());
+    const query = queryOf(req);
+    return textOf(attempts.find((it) => (this.client as BaseClient).answers(it, query))?.appState);
+  }
+
+  [ATTACH](setUp: SetUp): void {
+    this.classic.setUps.add(setUp);
+  }
+
+  protected override decide(req: SignInRequest, route: Route): Promise<Outcome> {
+    checkSubclass(this, this.warnOnce);
+    return super.decide(req, {
+      ...route,
+      state: route.state === true ? undefined : route.state || undefined,
+    });
+  }
+
+  protected override async optionsToStart(req: SignInRequest, route: Route): Promise<Route> {
+    const meta = this.metaFor(req, route);
+    const own = sortParams(this.authorizationParams(route), meta.callbackURL !== undefined);
+    const scope = [route.scope, this.classic.scope, own.scope]
+      .map((scope) => checkOptions(this.name, { scope }, { scope: ifSet(scopeList) }).scope)
+      .find((list) => list?.length);
+    const params = { ...own.params, ...route.params } as Route['params'];
+
+    // As in the originals, a route's text passes the store by, and the store's wins over the rest.
+    const { store, pkce } = this.classic;
+    let state: unknown = textOf(route.state);
+    if (store && !state) {
+      state = stateTextOf(
+        await keepIn(store, appRequestOf(req), { state: route.state, meta, pkce }),
+      );
+    }
+    return {
+      ...route,
+      scope,
+      params,
+      state: state ?? own.state ?? (store ? undefined : route.state),
+    };
+  }
+
+  /** The app's refusal keeps its own `info`, and the status that the originals give it. */
   protected override outcomeOf(req: SignInRequest, thrown: unknown): Outcome {
     if (!(thrown instanceof Refusal)) return super.outcomeOf(req, thrown);
-    const refusal = Object.assign(new Refused('not_allowed'), { status: 401 });
-    const noted = failure(req, refusal, thrown.info);
-    return routes.get(req) ? noted : (host) => host.fail(thrown.info);
+    const { info, status } = thrown;
+    const noted = failure(req, Object.assign(thrown.failure, { status: status ?? 401 }), info);
+    return routes.get(req) ? noted : (host) => host.fail(info, status);
   }
 
   /** The originals need no session, so neither do these. */
@@ -132,30 +222,41 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
   protected override purposeOf(req: SignInRequest, route: Route): Partial<ClassicAttempt> {
     return {
       ...super.purposeOf(req, { ...route, assignProperty: undefined }),
-      startedBy: loginIn(req),
+      ...starterOf(req),
       isAuthorize: isAuthorizeRoute(route) || undefined,
     };
   }
 
-  /** Attempts outlive a login, and one person's account must not be linked to the next's. */
   protected override suits(attempt: ClassicAttempt, req: SignInRequest, route: Route): boolean {
-    const isLink = attempt.isAuthorize || isAuthorizeRoute(route);
-    return !isLink || !findSession(req) || attempt.startedBy === loginIn(req);
+    if (textOf(attempt.appState)) checkNotReadEarly(this.name, route, attempt.state);
+    return !(attempt.isAuthorize || isAuthorizeRoute(route)) || isStarter(attempt, req);
   }
 
-  /** Puts the app's own `state`, or none, in place of the random one. */
-  protected override resume({ appState }: PendingAttempt, view: SignInRequest): void {
+  /** Hands the app its own state back, and lets its store have a say. */
+  protected override async resume(
+    attempt: PendingAttempt,
+    view: SignInRequest,
+    callback: Fields,
+  ): Promise<void> {
     const req = appRequestOf(view);
-    const query = fieldsOf(req.query);
-    if (textOf(appState)) query.state = appState;
-    else delete query.state;
-    // Express 5 parses the query anew at each read.
-    if (req.query !== query) {
-      Object.defineProperty(req, 'query', { value: query, configurable: true, writable: true });
-    }
+    const text = textOf(attempt.appState);
+    putInQuery(req, text);
+    restored.set(req, { text });
+    const { store } = this.classic;
+    // Without a code nobody can sign in, and the originals do not ask.
+    if (!store || callback.code === undefined) return;
+    attempt.appState = await checkWith(store, req, { text, meta: this.metaFor(req, attempt) });
   }
-}
 
-function loginIn(req: SignInRequest): string {
-  return digestOf([storedLoginOf(req)]).slice(0, 22);
+  private metaFor(req: SignInRequest, route: Pick<Route, 'callbackURL'>): Meta {
+    const { clientID, endpoints } = this.classic;
+    const { authorization: authorizationURL, token: tokenURL } = endpoints;
+    return { authorizationURL, tokenURL, clientID, callbackURL: this.callbackURLFor(req, route) };
+  }
+
+  private askOverride(accessToken: string): Promise<unknown> | undefined {
+    if (this.userProfile === ClassicStrategy.prototype.userProfile) return undefined;
+    const answered = askByCallback('userProfile', (done) => this.userProfile(accessToken, done));
+    return answered.then(([profile]) => profile);
+  }
 }

@@ -1,6 +1,8 @@
 // passport-oauth2's verify signatures, as one of the engine's.
 import type { Profile as PassportProfile } from 'passport';
+import type { SignInError } from '../../../lib/errors.js';
 import type { Identity } from '../../../lib/passport/identity.js';
+import { Refused } from '../../../lib/refusals.js';
 import { fieldsOf } from '../../../lib/values.js';
 import type { Done, Verify } from '../../../lib/verify.js';
 
@@ -28,13 +30,16 @@ export interface TokenParams {
 /** Verify's last argument: it takes an error, a user, or `false` and why. */
 export type VerifyCallback = Done;
 
-/** Carries `done(null, false, info)` past the engine, which would put a failure in its place. */
+/** Carries the app's own `info` past the engine, which would put a failure in its place. */
 export class Refusal extends Error {
-  readonly info: unknown;
-
-  constructor(info: unknown) {
-    super('Verify refused the sign-in.');
-    this.info = info;
+  constructor(
+    readonly info: unknown,
+    /** What `setUpSignIn` and `failureOf` take it for. */
+    readonly failure: SignInError = new Refused('not_allowed'),
+    /** Passport's default is 401. */
+    readonly status?: number,
+  ) {
+    super('The app refused the sign-in.');
   }
 }
 

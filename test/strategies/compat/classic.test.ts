@@ -319,27 +319,6 @@ describe('/classic, where it departs from the originals', () => {
     });
   });
 
-  describe('subclasses', () => {
-    it('may add authorization parameters, but not replace the state', async () => {
-      const app = await start('github');
-      app.strategy.authorizationParams = () => ({ allow_signup: false });
-      expect(await app.asked()).to.include({ allow_signup: 'false' });
-      app.strategy.authorizationParams = () => ({ state: 'fixed' });
-      expect(codeOf(await app.visitor().get('/auth/github'))).to.equal('misconfigured');
-    });
-
-    for (const hook of ['userProfile', 'tokenParams']) {
-      it(`are told that ${hook} would never be called`, async () => {
-        const google = class extends GoogleStrategy {
-          [hook]() {}
-        };
-        const app = await suite.start({ google }, 'google');
-        const { json } = await app.visitor().get('/auth/google');
-        expect(json.error.message).to.include(`${hook} is never called`);
-      });
-    }
-  });
-
   describe('options', () => {
     const build = (options, Strategy = GoogleStrategy) =>
       new Strategy({ clientID: 'id', clientSecret: 'hush', ...options }, () => {});
@@ -348,7 +327,7 @@ describe('/classic, where it departs from the originals', () => {
       [{ clientID: undefined }, '"clientID" is missing'],
       [{ clientSecret: undefined }, '"clientSecret" is missing'],
       [{ callbackURL: 'javascript:alert(1)' }, '"callbackURL" must be an absolute URL'],
-      [{ store: { store() {}, verify() {} } }, 'Remove it, and add session middleware'],
+      [{ store: { get() {}, set() {} } }, 'must have the methods "store" and "verify"'],
       [{ hostedDomain: 'mail.example' }, '"hostedDomain" protects nothing'],
       [{ organizations: undefined }, '"organizations" protects nothing'],
       [{ pseudonymSecret: 'x'.repeat(32) }, '"pseudonymSecret" protects nothing'],

@@ -1,0 +1,26 @@
+// The app's own state, which waits with the attempt while the provider sees a random one.
+import { misconfigured } from '../../../lib/errors.js';
+import type { SignInRequest } from '../../../lib/hosts/index.js';
+import { fieldsOf, textOf } from '../../../lib/values.js';
+import type { Route } from './options.js';
+
+/** Puts the app's own state, or none, in place of the random one. */
+export function putInQuery(req: SignInRequest, state: string | undefined): void {
+  const query = fieldsOf(req.query);
+  if (state) query.state = state;
+  else delete query.state;
+  // Express 5 parses the query anew at each read.
+  if (req.query !== query) {
+    Object.defineProperty(req, 'query', { value: query, configurable: true, writable: true });
+  }
+}
+
+/** Throws if the app took the random state for its own, and is about to send the visitor there. */
+export function checkNotReadEarly(owner: string, route: Route, random: string): void {
+  const landing = textOf(route.successReturnToOrRedirect ?? route.successRedirect);
+  if (!landing?.includes(random)) return;
+  throw misconfigured(
+    `${owner}: this route read req.query.state before passport.authenticate, where it is still ` +
+      "the library's random value. Read strategy.stateOf(req) there in its place.",
+  );
+}

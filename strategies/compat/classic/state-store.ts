@@ -1,0 +1,63 @@
+// An app's own state store, in passport-oauth2's form. It runs inside the library's check of the
+// state, so it can refuse a sign-in but never admit one.
+import { randomToken } from '../../../lib/crypto.js';
+import type { SignInRequest } from '../../../lib/hosts/index.js';
+import { must } from '../../../lib/options.js';
+import { Refused } from '../../../lib/refusals.js';
+import { isFields } from '../../../lib/values.js';
+import { askByCallback } from './ask.js';
+import { Refusal } from './verify.js';
+
+/** A state store for passport-oauth2. Each method's number of parameters tells which form it has. */
+export interface StateStore {
+  /** `(req, [verifier], [state], [meta], done)`. It gives `done` the text that `verify` will get. */
+  store(...args: never[]): unknown;
+  /** `(req, text, [meta], done)`. It answers `done(error, ok, state)`. */
+  verify(...args: never[]): unknown;
+}
+
+/** What a store is told about the strategy. */
+export interface Meta {
+  authorizationURL: string | undefined;
+  tokenURL: string | undefined;
+  clientID: string;
+  callbackURL: string | undefined;
+}
+
+/** Checks the option `store`. `true` asks for the originals' own, which is not needed. */
+export function stateStore(value: unknown): StateStore | undefined {
+  if (!isFields(value)) return undefined;
+  const hasBoth = typeof value.store === 'function' && typeof value.verify === 'function';
+  must(hasBoth, 'must have the methods "store" and "verify"');
+  return value as unknown as StateStore;
+}
+
+/** Gives the text that the original would have sent to the provider as its state. */
+export async function keepIn(
+  store: StateStore,
+  req: SignInRequest,
+  { state, meta, pkce }: { state: unknown; meta: Meta; pkce: boolean },
+): Promise<unknown> {
+  // A store may refuse unless it kept a verifier. The real one stays with the attempt.
+  const all = [pkce ? randomToken() : undefined, state, meta];
+  const arity = store.store.length;
+  const between = arity >= 3 && arity <= 5 ? all.slice(2 - arity) : [];
+  const [text] = await askByCallback('store.store', (done) =>
+    store.store(...([req, ...between, done] as never[])),
+  );
+  return text;
+}
+
+/** Gives the app's state as the store knows it. Throws if the store refuses. */
+export async function checkWith(
+  store: StateStore,
+  req: SignInRequest,
+  { text, meta }: { text: string | undefined; meta: Meta },
+): Promise<unknown> {
+  const between = store.verify.length === 4 ? [text, meta] : [text];
+  const [isOk, state] = await askByCallback('store.verify', (done) =>
+    store.verify(...([req, ...between, done] as never[])),
+  );
+  if (!isOk) throw new Refusal(state, new Refused('state_mismatch'), 403);
+  return state || undefined;
+}

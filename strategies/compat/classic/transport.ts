@@ -1,0 +1,51 @@
+// The originals call providers through node:http, so that is where an app's proxy agent,
+// global-agent or nock 13 waits. Node's `fetch` would slip past them all.
+import http, { type Agent } from 'node:http';
+import https from 'node:https';
+import { fieldsOf } from '../../../lib/values.js';
+
+/** What the engine gives to a `fetch`. */
+export interface Call {
+  method: string;
+  headers: Record<string, string>;
+  body: string | undefined;
+  signal: AbortSignal;
+}
+
+const fetchAtLoad = globalThis.fetch;
+
+/** Gives as much of a `Response` as the engine reads. It follows no redirect. */
+export function send(url: string, call: Call, agent: Agent | undefined): Promise<unknown> {
+  if (!agent && isFetchDiverted() && !isHttpDiverted()) return globalThis.fetch(url, call);
+
+  const { method, body, signal } = call;
+  const length = body !== undefined && { 'content-length': Buffer.byteLength(body) };
+  const options = { method, headers: { ...call.headers, ...length }, signal, agent };
+  return new Promise((resolve, reject) => {
+    // `request` is looked up now, since those packages replace it.
+    const request = (url.startsWith('https:') ? https : http).request(url, options);
+    request.on('error', reject).end(body);
+    request.on('response', (reply) => {
+      const headers = Object.entries(reply.headers).map(([name, value]) => [name, String(value)]);
+      // In a promise, so that a header that `Headers` refuses cannot end the process.
+      const response = Promise.resolve().then(() => ({
+        status: reply.statusCode,
+        headers: new Headers(headers),
+        body: reply,
+      }));
+      resolve(response);
+    });
+  });
+}
+
+/** An app may equally have put its proxy or its test double on `fetch`. */
+function isFetchDiverted(): boolean {
+  const dispatcher = fieldsOf(Reflect.get(globalThis, Symbol.for('undici.globalDispatcher.1')));
+  return globalThis.fetch !== fetchAtLoad || /Proxy|Mock/.test(dispatcher.constructor.name);
+}
+
+function isHttpDiverted(): boolean {
+  return (
+    http.ClientRequest.name !== 'ClientRequest' || https.globalAgent.constructor !== https.Agent
+  );
+}
