@@ -1,6 +1,7 @@
 import { Client } from 'pg';
 import { startPostgres } from '../support/postgres.js';
-import { itSharesSessions, itSurvivesStoreOutage } from './sessions.js';
+import { itIsSafe } from './safe-store.js';
+import { itSharesSessions } from './sessions.js';
 import { twoServers } from './support.js';
 import { itSharesTheThrottle, itSurvivesLimiterOutage, LIMITS } from './throttle.js';
 
@@ -26,15 +27,14 @@ describe('two servers on PostgreSQL', () => {
     };
   }
 
-  for (const [name, table, traits] of [
+  for (const [name, table] of [
     ['connect-pg-simple', 'session'],
-    ['connect-session-sequelize', 'Sessions', { checksExpiry: false }],
+    ['connect-session-sequelize', 'Sessions'],
   ]) {
     describe(`with ${name}`, () => {
       const site = twoServers(() => ({ store: { name, url: postgres.url } }));
-      itSharesSessions(site, traits);
-      itSurvivesStoreOutage(site, 'is stopped', stopped);
-      itSurvivesStoreOutage(site, 'is silent', locked(table));
+      itSharesSessions(site);
+      itIsSafe(site, { stopped, silent: locked(table) });
     });
   }
 

@@ -1,5 +1,6 @@
 import { startRedis } from '../support/redis.js';
-import { itSharesSessions, itSurvivesStoreOutage } from './sessions.js';
+import { itIsSafe } from './safe-store.js';
+import { itSharesSessions } from './sessions.js';
 import { twoServers } from './support.js';
 import { itSharesTheThrottle, itSurvivesLimiterOutage, LIMITS } from './throttle.js';
 
@@ -16,8 +17,7 @@ describe('two servers on Redis', () => {
   describe('with connect-redis', () => {
     const site = twoServers(() => ({ store: { name: 'connect-redis', url: redis.url } }));
     itSharesSessions(site);
-    itSurvivesStoreOutage(site, 'is stopped', stopped);
-    itSurvivesStoreOutage(site, 'is silent', silent);
+    itIsSafe(site, { stopped, silent });
   });
 
   describe('with RateLimiterRedis', () => {

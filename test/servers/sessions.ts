@@ -1,11 +1,10 @@
 // What two servers do with one session store.
 import { expect } from 'chai';
 import { codeOf } from '../support/app.js';
-import { Visitor } from '../support/http.js';
-import { approve, during, eventually, logIn, newName, userAt } from './support.js';
+import { approve, later, logIn, newName, POST, userAt } from './support.js';
 
-/** The options say where stores differ. They are the table in docs/deployment.md. */
-export function itSharesSessions(site, { finalLogout = false, checksExpiry = true } = {}) {
+/** The table in docs/deployment.md. */
+export function itSharesSessions(site) {
   let name;
   beforeEach(() => (name = newName()));
 
@@ -59,54 +58,36 @@ export function itSharesSessions(site, { finalLogout = false, checksExpiry = tru
     expect(await userAt(site.b, visitor)).to.equal(null);
   });
 
-  const verb = finalLogout ? 'keeps' : 'loses';
-  it(`${verb} a logout while a request on the other server writes, but never a new stamp`, async () => {
+  it('keeps a logout on one server while a request on the other writes', async () => {
     const { visitor } = await logIn(site.a, name);
-    const finishAtB = await site.b.hold(visitor, '/visit', { method: 'POST' });
+    const finishAtB = await site.b.hold(visitor, '/visit', POST);
     await visitor.copy().post('/logout');
-    await finishAtB();
-    expect(await userAt(site.a, visitor)).to.equal(finalLogout ? null : name);
-
-    const { visitor: second } = await logIn(site.a, name);
-    const finishSecond = await site.b.hold(second, '/visit', { method: 'POST' });
-    await site.changeStamp(name);
-    expect(await userAt(site.a, second)).to.equal(null);
-    await finishSecond();
-    expect(await userAt(site.a, second)).to.equal(null);
+    expect((await finishAtB()).status).to.equal(200);
+    expect(await userAt(site.a, visitor)).to.equal(null);
+    expect(await userAt(site.b, visitor)).to.equal(null);
   });
 
-  it(`${checksExpiry ? 'refuses' : 'admits'} an expired session before it is pruned`, async () => {
+  it('refuses an expired session before it is pruned', async () => {
     const { visitor } = await logIn(site.a, name);
     await visitor.copy().post('/expire');
-    expect(await userAt(site.b, visitor)).to.equal(checksExpiry ? null : name);
+    expect(await userAt(site.b, visitor)).to.equal(null);
   });
-}
 
-/** Every request here would outlast the test if it waited for the store to come back. */
-export function itSurvivesStoreOutage(site, how, outage) {
-  it(`gives errors and no login while the store ${how}, and recovers`, async function () {
-    this.timeout(60_000);
-    const name = newName();
-    const { visitor: signedIn } = await logIn(site.a, name);
-    const { visitor: returning, callback } = await approve(site.a, name);
-    let refused;
+  it('keeps a session that the servers use by turns, and ends it when idle', async () => {
+    const { visitor } = await logIn(site.a, name);
+    const userAfter = (minutes, server) => later(server, minutes, () => userAt(server, visitor));
+    expect(await userAfter(50, site.b)).to.equal(name);
+    expect(await userAfter(100, site.a)).to.equal(name);
+    expect(await userAfter(150, site.b)).to.equal(name);
+    expect(await userAfter(211, site.a)).to.equal(null);
+  });
 
-    await during(outage, async () => {
-      const replies = await Promise.all([
-        logIn(site.b, name),
-        signedIn.get('/me'),
-        signedIn.copy(site.b.url).post('/logout'),
-        new Visitor(site.a.url).get('/auth/github'),
-        returning.copy(site.b.url).get(callback),
-      ]);
-      expect(replies.map(({ status }) => status)).to.deep.equal([500, 500, 500, 500, 500]);
-      refused = replies[0].visitor;
-    });
-
-    for (const server of [site.a, site.b]) {
-      expect(await eventually(() => userAt(server, signedIn))).to.equal(name);
-      expect(await userAt(server, refused)).to.equal(null);
-    }
-    expect((await returning.get(callback)).json.user.id, 'a reloaded callback').to.equal(name);
+  it('keeps a shorter lifetime against a request on the other server', async () => {
+    const { visitor } = await logIn(site.a, name);
+    const finishAtB = await site.b.hold(visitor, '/visit', POST);
+    await visitor.copy().post('/shorten');
+    await finishAtB();
+    expect(await userAt(site.a, visitor)).to.equal(name);
+    expect(await later(site.b, 6, () => userAt(site.b, visitor))).to.equal(null);
   });
 }

@@ -4,7 +4,7 @@ import { logIn, newName, twoServers, userAt } from './support.js';
 
 describe('two servers on one SQLite file', () => {
   const site = twoServers();
-  itSharesSessions(site, { finalLogout: true });
+  itSharesSessions(site);
 
   it('lists and ends the sessions that either server made', async () => {
     const name = newName();

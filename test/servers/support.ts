@@ -13,7 +13,8 @@ const CALLBACK_URL = 'http://localhost/auth/github/callback';
 
 /**
  * Runs the app servers `a` and `b` for the calling suite. They share a provider and what
- * `settings()` names: a `store` (by default a SQLite file), and perhaps a `limiter`.
+ * `settings()` names: a `store` (by default a SQLite file), and perhaps a `limiter`. Any other store
+ * is in `safeStore`. Each server has two more apps: `unwrapped`, and `impatient` with a short deadline.
  */
 export function twoServers(settings = () => ({})) {
   const site = {};
@@ -26,16 +27,35 @@ export function twoServers(settings = () => ({})) {
     const exited = once(child, 'exit');
     children.push({ child, exited });
     const died = exited.then(() => Promise.reject(new Error('The app server ended.')));
-    const [url] = await Promise.race([once(child, 'message'), died]);
-    return {
+    died.catch(() => {});
+    const ask = (event) => Promise.race([once(child, event), died]);
+    const [urls] = await ask('message');
+    child.on('message', (name) => child.emit(`heard ${name}`));
+
+    const serverAt = (url) => ({
       url,
-      /** Sends a request that reads its session and waits. Gives a function that finishes it. */
-      async hold(visitor, path, options) {
-        const held = once(child, 'message');
-        const reply = visitor.copy(url).request(path, { ...options, headers: { 'x-hold': '1' } });
+      /**
+       * Sends a request that waits at each of the points in `at`: `route`, or `before` or `after` a
+       * call to the store for its session, as in `after set`. Gives a function that lets it finish.
+       * That has a method `next`, which lets it go as far as the next point.
+       */
+      async hold(visitor, path, { at = ['route'], ...options } = {}) {
+        const name = randomUUID();
+        const held = ask(`heard ${name}`);
+        const headers = { 'x-hold': [name, ...at].join() };
+        const reply = visitor.copy(url).request(path, { ...options, headers });
+        reply.catch(() => {}); // Its server may be killed.
         await held;
-        return () => (child.send('go'), reply);
+        const next = () => (child.send({ name }), ask(`heard ${name}`));
+        return Object.assign(() => (child.send({ name }), reply), { next });
       },
+    });
+    return {
+      ...serverAt(urls.usual),
+      unwrapped: serverAt(urls.unwrapped),
+      impatient: serverAt(urls.impatient),
+      setClockAhead: (aheadMs) => (child.send({ aheadMs }), ask('heard clock')),
+      crash: () => (child.kill('SIGKILL'), exited),
     };
   }
 
@@ -61,6 +81,14 @@ export function twoServers(settings = () => ({})) {
     if (folder) await rm(folder, { recursive: true, force: true });
   });
   return site;
+}
+
+export const POST = { method: 'POST' };
+
+/** Runs `work` with a server's clock set ahead. Sessions last an hour. */
+export async function later(server, minutes, work) {
+  await server.setClockAhead(minutes * 60_000);
+  return work().finally(() => server.setClockAhead(0));
 }
 
 export const newName = () => `user-${randomUUID()}`;

@@ -4,7 +4,8 @@ import { closingAfterEach } from '../../support/http.js';
 import { itKeepsItsPromisesToRequests } from '../requests.js';
 import { signedInOn } from '../site.js';
 import { HOUR, MINUTE, SECOND, stoppedClock } from '../support.js';
-import { describeOnEachStore, watched } from './support.js';
+import { describeOnEachStore } from './support.js';
+import { watched } from './watched.js';
 
 describeOnEachStore('safeStore', (space) => {
   const closing = closingAfterEach();
