@@ -13,6 +13,7 @@ export type {
 export { defineHidden, type Answer, type Session } from './host.js';
 export * from './isolated.js';
 export * from './nest.js';
+export * from './old-passport.js';
 export { beforeHostLogin, logInTo } from './passport.js';
 export * from './request.js';
 export * from './response.js';

@@ -3,6 +3,7 @@ import { misconfigured } from '../errors.js';
 import {
   appRequestOf,
   checkIsolatable,
+  checkPassportVersion,
   findSession,
   isolatedView,
   isolatePassport,
@@ -41,6 +42,7 @@ export function isolate<
   Instance extends passportTypes.Authenticator = passportTypes.Authenticator,
 >(passport: Instance, name: Name): Instance & Isolated<Name, User> {
   checkIsolatable(passport);
+  checkPassportVersion('isolate', passport);
   checkName(name);
   const keys = sessionKeysFor(name);
   const ownKeys: string[] = Object.values(keys);

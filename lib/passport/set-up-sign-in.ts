@@ -1,6 +1,7 @@
 import { misconfigured } from '../errors.js';
 import {
   adapterFor,
+  checkPassportVersion,
   currentUser,
   instanceOf,
   isolationOf,
@@ -99,6 +100,7 @@ export function setUpSignIn<
 function checkedAdapterFor(instance: object): PassportAdapter {
   const passport = adapterFor(instance);
   if (!passport) throw misconfigured('setUpSignIn: the first argument must be a Passport.');
+  checkPassportVersion('setUpSignIn', instance);
   if ('sendFailure' in instance)
     throw misconfigured('setUpSignIn: this Passport is set up already.');
   if (passport.hasSerializers()) {

@@ -1,5 +1,11 @@
 // What outlives the renewal of the session at a login.
-import { requireSession, sessionKeysOf, write, type SignInRequest } from '../hosts/index.js';
+import {
+  requireSession,
+  sessionKeysOf,
+  warnOfOldPassport,
+  write,
+  type SignInRequest,
+} from '../hosts/index.js';
 import { isIsolatedKey, PENDING_NAMES } from '../session-keys.js';
 import { fieldsOf } from '../values.js';
 import { keepCookieLifetime } from './cookie-lifetime.js';
@@ -7,6 +13,7 @@ import { carryThroughRenewal } from './renewal.js';
 
 /** Other tabs' sign-ins, isolated Passports' logins, and a lifetime that the app gave the cookie. */
 export function carryThroughLogin(req: SignInRequest): void {
+  warnOfOldPassport(req);
   const keys = sessionKeysOf(req);
   const pending = PENDING_NAMES.filter((name) => name !== 'secondFactor').map((name) => keys[name]);
   carryThroughRenewal(req, { keep: (key) => pending.includes(key) || isIsolatedKey(key) });
