@@ -49,6 +49,8 @@ export interface Session extends Fields {
 export interface Store {
   get(id: string, done: Callback): void;
   set(id: string, data: Fields, done: Callback): void;
+  /** Only `safeStore` has it. */
+  endsForGood?(session: object): boolean;
 }
 
 /** What differs between session layers. */
@@ -61,7 +63,7 @@ export interface SessionLayer {
   /** The ID in the store. There is none if the whole session travels in a cookie. */
   idOf(req: SignInRequest, session: Session): string | undefined;
   /** The store, for a layer that does not put it on the request. */
-  storeOf?(session: Session): Store | undefined;
+  storeOf?(req: SignInRequest): Store | undefined;
   /** The settings of the session cookie, as far as the layer shows them. */
   cookieOf(req: SignInRequest, session: Session): Fields;
   /** How long the cookie lasts: milliseconds, or the layer's own value for anything else. */

@@ -3,20 +3,21 @@ import { toError } from '../errors.js';
 import { fieldsOf, isFields, type Fields } from '../values.js';
 import { expressSession } from './express-session.js';
 import { defineHidden, type Callback, type SessionLayer, type Store } from './host.js';
+import { contextOf } from './koa.js';
 import { toCallback } from './passport.js';
 import type { SignInRequest } from './request.js';
 
-/** What koa-session keeps for one request. */
-interface SessionContext {
-  ctx: unknown;
-  opts: Fields;
-  store?: Record<'get' | 'set', (...args: unknown[]) => unknown>;
+type KoaStore = Record<'get' | 'set', (...args: unknown[]) => unknown>;
+
+interface KoaOptions extends Fields {
+  store?: KoaStore;
+  ContextStore?: new (ctx: unknown) => KoaStore;
 }
 
 export const koaSession: SessionLayer = {
   ...expressSession,
   owns: (session) => typeof session.manuallyCommit === 'function',
-  storeOf: (session) => storeIn(fieldsOf(session._sessCtx) as unknown as SessionContext),
+  storeOf: (req) => storeIn(contextOf(req)),
   lifetimeOf: (_req, session) => session.maxAge,
   setLifetime(_req, session, lifetime) {
     // Assigning it forces a write, which would send the cookie with every response.
@@ -25,7 +26,9 @@ export const koaSession: SessionLayer = {
 };
 
 /** Its stores give promises, and take a row's lifetime as an argument. */
-function storeIn({ ctx, opts, store }: SessionContext): Store | undefined {
+function storeIn(ctx: SignInRequest): Store | undefined {
+  const opts: KoaOptions = fieldsOf(fieldsOf(ctx).sessionOptions);
+  const store = opts.ContextStore ? new opts.ContextStore(ctx) : opts.store;
   if (!store) return undefined;
   const answer = (call: () => unknown, done: Callback): void =>
     void Promise.resolve()

@@ -35,6 +35,11 @@ export function hasStore(req: SignInRequest): boolean {
   return storeOf(req) !== undefined;
 }
 
+/** Whether the store itself has two ways to end the old session at a renewal. */
+export function endsForGood(req: SignInRequest): boolean {
+  return storeOf(req)?.endsForGood?.(requireSession(req)) === true;
+}
+
 /** A row of the store as it is now, if it exists. */
 export async function readRow(req: SignInRequest, id: string): Promise<Fields | undefined> {
   // Stores that keep files report a missing session as an error.
@@ -89,7 +94,7 @@ function storeOf(req: SignInRequest): Store | undefined {
   const { sessionStore } = fieldsOf(req);
   if (sessionStore) return sessionStore as Store;
   const session = findSession(req);
-  return session && layerOf(session).storeOf?.(session);
+  return session && layerOf(session).storeOf?.(req);
 }
 
 function storeCall(call: (done: Callback) => unknown): Promise<unknown> {

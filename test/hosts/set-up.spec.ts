@@ -21,6 +21,7 @@ import { onNest, onNestWithFastify } from './set-up/drivers/nest.js';
 import { onNext } from './set-up/drivers/next.js';
 import { factorScenarios } from './set-up/factors.js';
 import { gateScenarios } from './set-up/gate.js';
+import { providerLogoutScenarios } from './set-up/provider-logout.js';
 
 const inMemory = () => storedSessions();
 const inSqlite = (closing) => closing(new SqliteSessionStore(':memory:'));
@@ -60,6 +61,7 @@ const SCENARIOS = {
   'without a session': sessionlessScenarios,
   'the gate': gateScenarios,
   'codes and passkeys': factorScenarios,
+  'back-channel logout': providerLogoutScenarios,
 };
 
 for (const [name, host] of Object.entries(HOSTS)) {

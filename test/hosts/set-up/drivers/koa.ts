@@ -28,7 +28,7 @@ export function onKoa({ hasStore }) {
       return other.initialize();
     },
 
-    mount({ passport, routes, hasSessions, trustProxy }) {
+    mount({ passport, routes, hasSessions, trustProxy, sessionOptions }) {
       const router = new (require('@koa/router').Router)();
       for (const { path, steps, handler } of routes) router.all(path, ...steps, answering(handler));
 
@@ -39,7 +39,11 @@ export function onKoa({ hasStore }) {
         ),
       );
       app.use(require('@koa/bodyparser').bodyParser());
-      const options = { maxAge: 'session', ...(hasStore && { store: memoryStore() }) };
+      const options = {
+        maxAge: 'session',
+        ...(hasStore && { store: memoryStore() }),
+        ...sessionOptions,
+      };
       if (hasSessions) app.use(require('koa-session').createSession(options, app));
       app.use(passport.initialize());
       if (hasSessions) app.use(passport.session());
