@@ -1,8 +1,7 @@
-import { appendFileSync } from 'node:fs';
-import Database from 'better-sqlite3';
 import { fold } from './names.js';
 import { Notes } from './notes.js';
 import { PasskeyTable } from './passkeys.js';
+import { Sqlite } from './sqlite.js';
 import { Users } from './users.js';
 
 // AUTOINCREMENT never reuses an ID, so a deleted user's sessions cannot become someone else's.
@@ -29,9 +28,12 @@ const FIRST_TABLES = `
 `;
 
 // A name whose new form is taken keeps its old one, so both of those users can still sign in.
-const REFOLD_NAMES = `
-  UPDATE OR IGNORE users SET foldedName = fold(username) WHERE username IS NOT NULL;
-`;
+function refoldNames(db: Sqlite): void {
+  const named = 'SELECT id, username FROM users WHERE username IS NOT NULL ORDER BY id';
+  for (const { id, username } of db.all<{ id: number; username: string }>(named)) {
+    db.run('UPDATE OR IGNORE users SET foldedName = ? WHERE id = ?', fold(username), id);
+  }
+}
 
 const SECOND_FACTOR_AND_PASSKEYS = `
   ALTER TABLE users ADD COLUMN totp TEXT;
@@ -45,14 +47,11 @@ const SECOND_FACTOR_AND_PASSKEYS = `
 `;
 
 /** Each runs once, in order, and the file's `user_version` counts them. Only ever add to the end. */
-const MIGRATIONS = [FIRST_TABLES, REFOLD_NAMES, SECOND_FACTOR_AND_PASSKEYS];
+const MIGRATIONS = [FIRST_TABLES, refoldNames, SECOND_FACTOR_AND_PASSKEYS];
 
 export function openDatabase(path: string) {
-  appendFileSync(path, '', { mode: 0o600 }); // SQLite would let anyone on the machine read it.
-  const db = new Database(path);
-  db.pragma('foreign_keys = ON');
-  db.function('fold', fold);
-  db.transaction(migrate).immediate(db);
+  const db = new Sqlite(path);
+  db.atomically(() => migrate(db));
   return {
     users: new Users(db),
     notes: new Notes(db),
@@ -61,10 +60,13 @@ export function openDatabase(path: string) {
   };
 }
 
-function migrate(db: Database.Database): void {
-  const version = db.pragma('user_version', { simple: true }) as number;
+function migrate(db: Sqlite): void {
+  const version = db.one<{ user_version: number }>('PRAGMA user_version')!.user_version;
   // A newer version may protect accounts in ways that this one would ignore.
-  if (version > MIGRATIONS.length) throw new Error(`${db.name} needs a newer version of Notes.`);
-  for (const sql of MIGRATIONS.slice(version)) db.exec(sql);
-  db.pragma(`user_version = ${MIGRATIONS.length}`);
+  if (version > MIGRATIONS.length) throw new Error(`${db.path} needs a newer version of Notes.`);
+  for (const step of MIGRATIONS.slice(version)) {
+    if (typeof step === 'string') db.exec(step);
+    else step(db);
+  }
+  db.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
 }

@@ -1,20 +1,24 @@
-import type { Database } from 'better-sqlite3';
+import type { Sqlite } from './sqlite.js';
 
 /** Every query names the user, so nobody reaches another's notes. */
 export class Notes {
-  constructor(private readonly db: Database) {}
+  constructor(private readonly db: Sqlite) {}
 
   of(userId: number) {
-    return this.db.prepare('SELECT * FROM notes WHERE userId = ? ORDER BY id DESC').all(userId);
+    // As bytes, since libsql would cut text short at a NUL character.
+    const sql = `SELECT id, CAST(text AS BLOB) AS bytes, createdAt FROM notes
+                 WHERE userId = ? ORDER BY id DESC`;
+    return this.db
+      .all<{ id: number; bytes: ArrayBuffer; createdAt: number }>(sql, userId)
+      .map(({ bytes, ...note }) => ({ ...note, text: Buffer.from(bytes).toString() }));
   }
 
   add(userId: number, text: string): void {
-    this.db
-      .prepare('INSERT INTO notes (userId, text, createdAt) VALUES (?, ?, ?)')
-      .run(userId, text, Date.now());
+    const sql = 'INSERT INTO notes (userId, text, createdAt) VALUES (?, ?, ?)';
+    this.db.run(sql, userId, text, Date.now());
   }
 
   remove(userId: number, id: string): void {
-    this.db.prepare('DELETE FROM notes WHERE userId = ? AND id = ?').run(userId, id);
+    this.db.run('DELETE FROM notes WHERE userId = ? AND id = ?', userId, id);
   }
 }

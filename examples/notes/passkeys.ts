@@ -1,12 +1,12 @@
-import type { Database } from 'better-sqlite3';
 import type { Passkey, Passkeys } from 'passport-signin/passkey';
+import type { Sqlite, Value } from './sqlite.js';
 
 /** A passkey, with the name of the browser that added it. */
 export type NamedPasskey = Passkey<number> & { label?: string };
 
 /** The four functions that `PasskeyStrategy` asks for, and two for the profile page. */
 export class PasskeyTable implements Passkeys<number> {
-  constructor(private readonly db: Database) {}
+  constructor(private readonly db: Sqlite) {}
 
   find(id: string) {
     return this.where('id = ?', id)[0];
@@ -34,13 +34,13 @@ export class PasskeyTable implements Passkeys<number> {
     return this.run('DELETE FROM passkeys WHERE userId = ? AND id = ?', userId, id);
   }
 
-  private where(condition: string, value: unknown): NamedPasskey[] {
+  private where(condition: string, value: Value): NamedPasskey[] {
     const sql = `SELECT json, label FROM passkeys WHERE ${condition} ORDER BY rowid`;
-    const rows = this.db.prepare<unknown[], { json: string; label: string }>(sql).all(value);
+    const rows = this.db.all<{ json: string; label: string }>(sql, value);
     return rows.map(({ json, label }) => ({ ...JSON.parse(json), label }));
   }
 
-  private run(sql: string, ...values: unknown[]): boolean {
-    return this.db.prepare(sql).run(...values).changes === 1;
+  private run(sql: string, ...values: Value[]): boolean {
+    return this.db.run(sql, ...values) === 1;
   }
 }

@@ -1,7 +1,7 @@
-import type { Database } from 'better-sqlite3';
 import { Refusal } from './messages.js';
 import { fold, formerFold } from './names.js';
 import type { Provider } from './providers.js';
+import { codeOf, type Sqlite, type Value } from './sqlite.js';
 
 export interface User {
   id: number;
@@ -15,7 +15,7 @@ export interface User {
 }
 
 export class Users {
-  constructor(private readonly db: Database) {}
+  constructor(private readonly db: Sqlite) {}
 
   byId(id: number) {
     return this.one('SELECT * FROM users WHERE id = ?', id);
@@ -43,17 +43,17 @@ export class Users {
   /** Does nothing if the password was changed meanwhile. */
   replaceHash({ id }: User, newHash: string, oldHash: string): void {
     const sql = 'UPDATE users SET passwordHash = ? WHERE id = ? AND passwordHash = ?';
-    this.db.prepare(sql).run(newHash, id, oldHash);
+    this.db.run(sql, newHash, id, oldHash);
   }
 
   /** One conditional write, which is what makes each code work only once. */
   replaceTotp(id: number, next: string, previous: string | null): boolean {
     const sql = 'UPDATE users SET totp = ? WHERE id = ? AND totp IS ?';
-    return this.db.prepare(sql).run(next, id, previous).changes === 1;
+    return this.db.run(sql, next, id, previous) === 1;
   }
 
   clearTotp({ id }: User): void {
-    this.db.prepare('UPDATE users SET totp = NULL WHERE id = ?').run(id);
+    this.db.run('UPDATE users SET totp = NULL WHERE id = ?', id);
   }
 
   /** Ends all of the user's sessions. */
@@ -63,7 +63,7 @@ export class Users {
 
   /** Makes a change and ends the user's sessions, or does neither. Gives the changed user. */
   change(user: User, write = () => {}): User {
-    return this.atomically(() => {
+    return this.db.atomically(() => {
       // `user` was read when the request began, and a slow request can outlast its session.
       if (this.byId(user.id)?.stamp !== user.stamp) throw new Refusal('session_ended');
       write();
@@ -77,7 +77,7 @@ export class Users {
   }
 
   findOrCreate(key: string): User {
-    return this.atomically(
+    return this.db.atomically(
       () =>
         this.byKey(key) ??
         this.link(this.one('INSERT INTO users DEFAULT VALUES RETURNING *')!, key),
@@ -88,13 +88,13 @@ export class Users {
     if (this.byKey(key)) throw new Refusal('linked_elsewhere');
     // One account for each provider: a second would not show on the profile page.
     if (this.keyOf(user, key.split(':')[0]!)) throw new Refusal('already_linked');
-    this.db.prepare('INSERT INTO identities (key, userId) VALUES (?, ?)').run(key, user.id);
+    this.db.run('INSERT INTO identities (key, userId) VALUES (?, ?)', key, user.id);
     return user;
   }
 
   unlink({ id }: User, keyPrefix: string): void {
     const sql = 'DELETE FROM identities WHERE userId = ? AND key GLOB ?';
-    this.db.prepare(sql).run(id, `${keyPrefix}:*`);
+    this.db.run(sql, id, `${keyPrefix}:*`);
   }
 
   /** Those of the providers that the user can sign in with. */
@@ -114,20 +114,16 @@ export class Users {
 
   private keyOf({ id }: User, keyPrefix: string): string | undefined {
     const sql = 'SELECT key FROM identities WHERE userId = ? AND key GLOB ?';
-    return this.db.prepare<unknown[], string>(sql).pluck().get(id, `${keyPrefix}:*`);
+    return this.db.one<{ key: string }>(sql, id, `${keyPrefix}:*`)?.key;
   }
 
-  private one(sql: string, ...values: unknown[]): User | undefined {
+  private one(sql: string, ...values: Value[]): User | undefined {
     try {
-      return this.db.prepare<unknown[], User>(sql).get(...values);
+      return this.db.one<User>(sql, ...values);
     } catch (error) {
       // The index decides who gets a name: a look-up beforehand could lose a race.
-      const isTaken = (error as { code?: string }).code === 'SQLITE_CONSTRAINT_UNIQUE';
+      const isTaken = codeOf(error) === 'SQLITE_CONSTRAINT_UNIQUE';
       throw isTaken ? new Refusal('username_taken') : error;
     }
-  }
-
-  private atomically<Result>(work: () => Result): Result {
-    return this.db.transaction(work).immediate();
   }
 }

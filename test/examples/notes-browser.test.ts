@@ -124,7 +124,7 @@ describe('notes app: in Chromium', function () {
     await tab.send('Add note', { text: markup });
     await expectText(page.innerText('.note'));
     await tab.press('Profile');
-    await expectText(page.locator('h2').first().innerText());
+    await expectText(page.innerText('.name'));
     await tab.press('Change password');
     await expectText(page.inputValue('[name=username]'));
   });
@@ -242,6 +242,18 @@ describe('notes app: in Chromium', function () {
     expect(second.address).to.equal('/profile');
   });
 
+  it('lists the sessions, and signs out everywhere', async () => {
+    await tab.register('ada');
+    const other = app.visitor({ 'user-agent': 'Mozilla/5.0 (iPhone) Safari' });
+    await other.logIn('ada');
+    expect(await other.user()).to.include({ username: 'ada' });
+    await tab.press('Profile');
+    expect(await page.innerText('main')).to.include('Safari on iPhone');
+    await tab.press('Sign out everywhere');
+    expect(await tab.notice()).to.equal('You are signed out everywhere.');
+    expect(await other.user()).to.equal(undefined);
+  });
+
   it('has pages that fit a phone and pass axe-core', async () => {
     for (const path of ['register', 'missing', 'login']) {
       await tab.go(`/${path}`);
@@ -253,5 +265,8 @@ describe('notes app: in Chromium', function () {
       await tab.go(`/${path}`);
       await tab.check(path.replace('/', '-'));
     }
+    await tab.go('/notes');
+    await tab.press('Delete');
+    expect(await page.innerText('main')).to.include('No notes yet');
   });
 });

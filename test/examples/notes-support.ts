@@ -5,9 +5,9 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import Database from 'better-sqlite3';
 import { TOTP } from 'otpauth';
 import { readSettings } from '../../examples/notes/settings.js';
+import { Sqlite } from '../../examples/notes/sqlite.js';
 import { startNotes } from '../../examples/notes/start.js';
 import { Visitor } from '../support/http.js';
 import { startMailServer } from './notes-mail-server.js';
@@ -30,11 +30,11 @@ export async function openNotes(env = {}) {
   const settings = readSettings({ PORT: '0', DATA_DIR: folder.path, ...env });
   const app = await startNotes(settings);
 
+  // With the app's own driver: two copies of SQLite in one process do not see each other's locks.
   function query(file, sql, ...values) {
-    const db = new Database(join(settings.dataDir, file));
+    const db = new Sqlite(join(settings.dataDir, file));
     try {
-      const statement = db.prepare(sql);
-      return statement.reader ? statement.all(...values) : statement.run(...values);
+      return db.all(sql, ...values);
     } finally {
       db.close();
     }
