@@ -49,22 +49,28 @@ async function firstSignIn() {
     await mock.setDelay(delayMs);
     const server = await start('providers', settings);
     const finish = await approve(server, 'ada');
-    const before = performance.now();
+    const [cpuBefore, before] = [await server.cpu(), performance.now()];
     await finish();
     const ms = performance.now() - before;
+    const cpu = ((await server.cpu()) - cpuBefore) / 1000;
     await server.stop();
-    return ms;
+    return { ms, cpu };
   }
   const results = await inRounds(contenders, { warmUp: 1, rounds: 11 }, async (settings) => ({
-    ms: await timeFirstCallback(settings, DELAY_MS),
+    ...(await timeFirstCallback(settings, DELAY_MS)),
     // A new process's own time varies by tens of milliseconds, so trips are counted by a long delay.
-    slow: await timeFirstCallback(settings, 10 * DELAY_MS),
+    slow: (await timeFirstCallback(settings, 10 * DELAY_MS)).ms,
   }));
 
   const tripsOf = ({ ms, slow }) => (slow - ms) / (9 * DELAY_MS);
   printTable(
-    ['First Google sign-in', 'Callback, ms', 'Round trips'],
-    Object.entries(results).map(([label, it]) => [label, fixed(it.ms), fixed(tripsOf(it), 2)]),
+    ['First Google sign-in', 'CPU, ms', 'By the clock, ms', 'Round trips'],
+    Object.entries(results).map(([label, it]) => [
+      label,
+      fixed(it.cpu),
+      fixed(it.ms),
+      fixed(tripsOf(it), 2),
+    ]),
   );
   const share = fixed(results.Ours.ms / results['passport-google-oauth20'].ms, 2);
   const measure = `Round trips of the first sign-in (${share} of the peer's time)`;
