@@ -14,7 +14,7 @@ import {
 import { instanceAt, isIsolatedKey } from '../session-keys.js';
 import { fieldsOf } from '../values.js';
 import { forgetRemembered } from './cookie-lifetime.js';
-import { renewKeeping } from './renewal.js';
+import { renewEmpty, renewKeeping } from './renewal.js';
 import { clearSealedCookies } from './sealed-cookies.js';
 
 /** Ends the login and all that is pending, and renews the session. `all` includes other Passports'. */
@@ -36,8 +36,9 @@ export async function endLogin(req: SignInRequest, all = false): Promise<void> {
   }
   const keepsSomething = entriesOf(session).some(([key]) => keep(key));
   forgetRemembered(req);
+  if (!keepsSomething) return renewEmpty(req, keep);
   await renewKeeping(req, keep);
-  if (keepsSomething) await save(req);
+  await save(req);
 }
 
 function endWithoutSession(req: SignInRequest, all: boolean): void {

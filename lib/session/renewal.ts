@@ -1,6 +1,7 @@
 // A login or logout renews the session, which wipes it. These keep what has to outlive that.
 import {
   canReread,
+  endsForGood,
   entriesOf,
   findSession,
   interceptRenewals,
@@ -22,6 +23,8 @@ export type KeyFilter = (key: string) => boolean;
 
 interface Carrier {
   keep: KeyFilter;
+  /** These are not kept, whatever another carrier says. */
+  drop?: KeyFilter;
   /** Across every renewal in this request, not just the next. */
   always?: boolean;
   /** This request has just written the keys, so the store knows no better. */
@@ -51,6 +54,16 @@ export async function renewKeeping(req: SignInRequest, keep: KeyFilter): Promise
   await regenerate(req);
 }
 
+/** The same for a sign-out whose session has none of those keys, in fewer calls where that is safe. */
+export async function renewEmpty(req: SignInRequest, keep: KeyFilter): Promise<void> {
+  // An isolated Passport that has met this request may have stored something from another tab.
+  const isShared = carriers.get(req)?.some(({ always }) => always);
+  if (isShared || !endsForGood(req)) return renewKeeping(req, keep);
+  dropKeys(requireSession(req), () => true);
+  carryThroughRenewal(req, { keep, alone: true, unsaved: true });
+  await regenerate(req);
+}
+
 async function renewCarrying(req: SignInRequest, renew: () => Promise<unknown>): Promise<void> {
   const all = carriers.get(req) ?? [];
   const alone = all.findLast((carrier) => carrier.alone);
@@ -61,9 +74,12 @@ async function renewCarrying(req: SignInRequest, renew: () => Promise<unknown>):
   );
   if (active.length === 0) return void (await renew());
 
-  const keepersOf = (key: string): Carrier[] => active.filter(({ keep }) => keep(key));
+  const keepersOf = (key: string): Carrier[] =>
+    active.some(({ drop }) => drop?.(key)) ? [] : active.filter(({ keep }) => keep(key));
   const isKept = (key: string): boolean => keepersOf(key).length > 0;
-  await catchUp(req, (key) => isKept(key) && !keepersOf(key).some(({ unsaved }) => unsaved));
+  if (!active.every(({ unsaved }) => unsaved)) {
+    await catchUp(req, (key) => isKept(key) && !keepersOf(key).some(({ unsaved }) => unsaved));
+  }
   const old = Object.fromEntries(entriesOf(requireSession(req)));
   const kept = Object.fromEntries(Object.entries(old).filter(([key]) => isKept(key)));
 

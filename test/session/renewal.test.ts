@@ -2,6 +2,8 @@ import { promisify } from 'node:util';
 import { expect } from 'chai';
 import flash from 'connect-flash';
 import cookieSession from 'cookie-session';
+import session from 'express-session';
+import { safeStore } from 'passport-signin';
 import { SqliteSessionStore } from 'passport-signin/sqlite';
 import { logIn, whoIs } from '../support/set-up-app.js';
 import { cookieDaysIn, DAY_MS, describeBothWays } from './support.js';
@@ -12,6 +14,7 @@ describeBothWays('the renewal at a login', ({ isSetUp, start, closing }) => {
   const layers = {
     'the memory store': () => ({}),
     'the SQLite store': () => ({ store: closing(new SqliteSessionStore(':memory:')) }),
+    safeStore: () => ({ store: safeStore(new session.MemoryStore()) }),
     'cookie-session': () => ({ sessions: cookieSession({ keys: ['a key for tests'] }) }),
   };
 
@@ -114,67 +117,69 @@ describeBothWays('the renewal at a login', ({ isSetUp, start, closing }) => {
     });
   }
 
-  describe('of an isolated Passport, while another request with the same cookie runs', () => {
-    /** Ada is signed in to the host and has a cart. Her second isolated login waits for `first`. */
-    async function overlap(first, { reloads = false } = {}) {
-      const app = await start();
-      let arrive, release;
-      const arrived = new Promise((resolve) => (arrive = resolve));
-      const released = new Promise((resolve) => (release = resolve));
-      app.router.all('/cart', (req, res) =>
-        res.json((req.session.cart ??= req.body?.cart) ?? null),
-      );
-      app.router.use(async (req, _res, next) => {
-        if (!req.query.slow) return next();
-        if (reloads) await promisify(req.session.reload).call(req.session);
-        arrive();
-        await released;
-        next();
-      });
-      app.addAdmin();
-      const ada = app.client();
-      await logIn(ada);
-      await ada.post('/cart', { json: { cart: ['tea'] } });
+  for (const layer of ['the memory store', 'safeStore']) {
+    describe(`of an isolated Passport, while another request with the same cookie runs, on ${layer}`, () => {
+      /** Ada is signed in to the host and has a cart. Her second isolated login waits for `first`. */
+      async function overlap(first, { reloads = false } = {}) {
+        const app = await start(layers[layer]());
+        let arrive, release;
+        const arrived = new Promise((resolve) => (arrive = resolve));
+        const released = new Promise((resolve) => (release = resolve));
+        app.router.all('/cart', (req, res) =>
+          res.json((req.session.cart ??= req.body?.cart) ?? null),
+        );
+        app.router.use(async (req, _res, next) => {
+          if (!req.query.slow) return next();
+          if (reloads) await promisify(req.session.reload).call(req.session);
+          arrive();
+          await released;
+          next();
+        });
+        app.addAdmin();
+        const ada = app.client();
+        await logIn(ada);
+        await ada.post('/cart', { json: { cart: ['tea'] } });
 
-      const second = logIn(ada, 'bob', { path: '/admin/login?slow=1' });
-      await arrived;
-      await first(ada.copy());
-      release();
-      await second;
-      const [cart, admin] = [await ada.get('/cart'), await ada.get('/admin/me')];
-      return { user: await whoIs(ada), cart: cart.json, admin: admin.json.id };
-    }
+        const second = logIn(ada, 'bob', { path: '/admin/login?slow=1' });
+        await arrived;
+        await first(ada.copy());
+        release();
+        await second;
+        const [cart, admin] = [await ada.get('/cart'), await ada.get('/admin/me')];
+        return { user: await whoIs(ada), cart: cart.json, admin: admin.json.id };
+      }
 
-    for (const reloads of [false, true]) {
-      const also = reloads ? ', also after session.reload()' : '';
+      for (const reloads of [false, true]) {
+        const also = reloads ? ', also after session.reload()' : '';
 
-      it(`keeps the host's user and cart through a doubled login${also}`, async () => {
-        const outcome = await overlap((tab) => logIn(tab, 'bob', ADMIN), { reloads });
-        expect(outcome).to.eql({ user: 'ada', cart: ['tea'], admin: 'bob' });
-      });
+        it(`keeps the host's user and cart through a doubled login${also}`, async () => {
+          const outcome = await overlap((tab) => logIn(tab, 'bob', ADMIN), { reloads });
+          expect(outcome).to.eql({ user: 'ada', cart: ['tea'], admin: 'bob' });
+        });
 
-      it(`does not bring them back after a sign-out${also}`, async () => {
-        const outcome = await overlap((tab) => tab.post('/logout'), { reloads });
+        it(`does not bring them back after a sign-out${also}`, async () => {
+          const outcome = await overlap((tab) => tab.post('/logout'), { reloads });
+          expect(outcome).to.eql({ user: null, cart: null, admin: 'bob' });
+        });
+      }
+
+      it('does not bring them back after a login and then a sign-out', async () => {
+        const outcome = await overlap(async (tab) => {
+          await logIn(tab, 'bob', ADMIN);
+          await tab.post('/logout');
+        });
         expect(outcome).to.eql({ user: null, cart: null, admin: 'bob' });
       });
-    }
 
-    it('does not bring them back after a login and then a sign-out', async () => {
-      const outcome = await overlap(async (tab) => {
-        await logIn(tab, 'bob', ADMIN);
-        await tab.post('/logout');
+      it('does not bring them back after someone else has signed in to the host', async () => {
+        const outcome = await overlap(async (tab) => {
+          await logIn(tab, 'bob', ADMIN);
+          await logIn(tab, 'bob');
+        });
+        expect(outcome).to.eql({ user: null, cart: null, admin: 'bob' });
       });
-      expect(outcome).to.eql({ user: null, cart: null, admin: 'bob' });
     });
-
-    it('does not bring them back after someone else has signed in to the host', async () => {
-      const outcome = await overlap(async (tab) => {
-        await logIn(tab, 'bob', ADMIN);
-        await logIn(tab, 'bob');
-      });
-      expect(outcome).to.eql({ user: null, cart: null, admin: 'bob' });
-    });
-  });
+  }
 
   it("keeps an isolated login through the host's, also after session.reload()", async () => {
     const app = await start();

@@ -72,6 +72,11 @@ export class Wrapper extends EventEmitter {
     );
   }
 
+  /** Tells lib/hosts/ that a renewal of this session goes through `regenerate`, and so is final. */
+  endsForGood(session: Fields): boolean {
+    return this.visitOf(session.id as string, session) !== undefined;
+  }
+
   load(id: string, callback: Callback<object>): void {
     this.get(id, (error, data) => {
       if (error || !data) return callback(error);
