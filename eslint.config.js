@@ -10,7 +10,7 @@ const SOURCE = ['index.ts', 'lib/**/*.ts', 'strategies/**/*.ts'];
 /** From the top down. A folder imports only from itself and from the rows below its own. */
 const LAYERS = [
   ['index.ts'],
-  ['strategies/compat/**'],
+  ['strategies/compat/**', 'strategies/mock/**'],
   ['strategies/*.ts'],
   ['strategies/providers/**'],
   ['lib/passport/**'],

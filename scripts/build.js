@@ -11,7 +11,7 @@ import { build } from 'rolldown';
 
 const ENTRY_POINTS = {
   index: 'index.ts',
-  mock: 'lib/mock/index.ts',
+  mock: 'strategies/mock/index.ts',
   sqlite: 'lib/stores/sqlite/index.ts',
   passkey: 'strategies/passkey.ts',
   backend: 'strategies/compat/backend/index.ts',
@@ -20,7 +20,7 @@ const ENTRY_POINTS = {
 
 /** What not every app loads. All the rest goes into core.js. */
 const OUTSIDE_CORE =
-  /^(index\.ts|lib\/(mock|stores\/sqlite|factors\/passkey)\/|strategies\/(compat|passkey))/;
+  /^(index\.ts|lib\/(mock|stores\/sqlite|factors\/passkey)\/|strategies\/(compat|mock|passkey))/;
 
 /** How a source file gets `require`. The build has a real one, which an app's bundler can follow. */
 const OWN_REQUIRE = /^const require = createRequire\(import\.meta\.url\);$/m;
