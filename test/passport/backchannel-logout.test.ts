@@ -217,6 +217,17 @@ describe('back-channel logout', () => {
     });
   });
 
+  it('takes the algorithms that the app names, whatever discovery lists', async () => {
+    provider.metadata = { id_token_signing_alg_values_supported: ['ES256'] };
+    const app = await open({}, { algorithms: ['HS256'] });
+    expect(await app.logOut({ sub: 'ada' })).to.equal(400);
+    provider.signer = { alg: 'HS256', privateKey: Buffer.from(CLIENT.clientSecret) };
+    const ada = await app.signIn();
+    expect(await whoIs(ada)).to.equal('ada');
+    expect(await app.logOut({ sub: 'ada' })).to.equal(200);
+    expect(await whoIs(ada)).to.equal(null);
+  });
+
   it('leaves the session of a browser that posts junk to the route', async () => {
     const options = { secret: SECRET, resave: false, saveUninitialized: false, unset: 'destroy' };
     const ada = await (await open({ sessionMiddleware: session(options) })).signIn();
