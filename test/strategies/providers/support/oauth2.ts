@@ -49,6 +49,9 @@ const STANDARD = {
   /** What a refresh does with the refresh token: `replaces`, `repeats` or `omits`. */
   refresh: undefined,
   refreshScope: undefined,
+  /** The reply to a refresh or revocation that the provider refuses though the token is good. */
+  refusesRefresh() {},
+  refusesRevocation() {},
   tokenReply: (tokens, { scopes }) => ({
     ...tokens,
     token_type: 'bearer',
@@ -57,8 +60,11 @@ const STANDARD = {
   }),
   /** The ID token's claims, where there is one. */
   claims: undefined,
+  idTokenAtRefresh: false,
   sign: signedByKey,
   keys: [PUBLISHED_KEY],
+  /** Whether a grant's access token is good at the user endpoint. */
+  servesUser: () => true,
   routes: [],
   badClient: [401, { error: 'invalid_client' }],
   badCode: [400, { error: 'invalid_grant' }],
@@ -76,7 +82,7 @@ export async function startOAuth2(differences) {
     return value;
   }
 
-  function answer(location, { cancel = false, sparse = false } = {}) {
+  function answer(location, { cancel = false, sparse = false, ...choice } = {}) {
     const url = new URL(location);
     const query = Object.fromEntries(url.searchParams);
     const scopes = query.scope?.split(dialect.separator) ?? [];
@@ -88,7 +94,7 @@ export async function startOAuth2(differences) {
     expect(scopes).to.include.members(dialect.neededScopes);
     expect(query.code_challenge_method).to.equal(dialect.pkce ? 'S256' : undefined);
     expect('code_challenge' in query, 'a PKCE challenge').to.equal(dialect.pkce);
-    const grant = { query, scopes, sparse, has: (scope) => scopes.includes(scope) };
+    const grant = { ...choice, query, scopes, sparse, has: (scope) => scopes.includes(scope) };
     dialect.checkAuthorization(grant);
 
     const outcome = cancel
@@ -96,6 +102,12 @@ export async function startOAuth2(differences) {
       : { code: issue(codes, grant), ...dialect.callbackExtras(grant) };
     const params = { ...outcome, state: query.state };
     return { url: query.redirect_uri, params, posted: query.response_mode === 'form_post' };
+  }
+
+  function idTokenOf(grant, nonce) {
+    const iat = Math.floor(Date.now() / 1000);
+    const common = { aud: CLIENT.clientID, iat, exp: iat + 600, nonce };
+    return dialect.sign({ ...common, ...dialect.claims(grant) });
   }
 
   async function redeem(call) {
@@ -110,19 +122,18 @@ export async function startOAuth2(differences) {
     if (refresh && (!refreshScope || grant.has(refreshScope))) {
       tokens.refresh_token = issue(refreshTokens, grant);
     }
-    if (dialect.claims) {
-      const iat = Math.floor(Date.now() / 1000);
-      const common = { aud: CLIENT.clientID, iat, exp: iat + 600, nonce: grant.query.nonce };
-      tokens.id_token = await dialect.sign({ ...common, ...dialect.claims(grant) });
-    }
+    if (dialect.claims) tokens.id_token = await idTokenOf(grant, grant.query.nonce);
     return [200, dialect.tokenReply(tokens, grant, call)];
   }
 
-  function renew(call) {
+  async function renew(call) {
     const old = call.form.refresh_token;
     const grant = refreshTokens.get(old);
     if (!grant) return dialect.badRefreshToken ?? dialect.badCode;
+    const refusal = dialect.refusesRefresh(grant, call);
+    if (refusal) return refusal;
     const tokens = { access_token: issue(accessTokens, grant) };
+    if (dialect.idTokenAtRefresh) tokens.id_token = await idTokenOf(grant);
     if (refresh === 'repeats') tokens.refresh_token = old;
     if (refresh === 'replaces') {
       refreshTokens.delete(old);
@@ -139,6 +150,8 @@ export async function startOAuth2(differences) {
   function revoke(call) {
     const revoked = dialect.revokedTokenIn(call);
     expect(revoked, 'the token to revoke').to.be.a('string');
+    const refusal = dialect.refusesRevocation({ isAccessToken: accessTokens.has(revoked) });
+    if (refusal) return refusal;
     const grant = accessTokens.get(revoked) ?? refreshTokens.get(revoked);
     for (const grants of [accessTokens, refreshTokens]) {
       for (const [value, its] of grants) if (its === grant) grants.delete(value);
@@ -151,7 +164,7 @@ export async function startOAuth2(differences) {
 
   function user(call) {
     const grant = accessTokens.get(dialect.accessTokenIn(call));
-    return grant ? [200, dialect.user(grant, call)] : dialect.badToken;
+    return grant && dialect.servesUser(grant) ? [200, dialect.user(grant, call)] : dialect.badToken;
   }
 
   const server = await startServer(

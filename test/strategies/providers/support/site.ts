@@ -5,7 +5,8 @@ import { startOAuth1 } from './oauth1.js';
 import { startOAuth2 } from './oauth2.js';
 
 /** The long values of fields with such names, but for error codes in PascalCase. */
-const SECRET = /(?:code|verifier|secret|token|proof)"?[=:]"?(?!(?:[A-Z][a-z]+)+")([^"&\s,]{16,})/g;
+const SECRET =
+  /(?:code|verifier|secret|token|proof|assertion)"?[=:]"?(?!(?:[A-Z][a-z]+)+")([^"&\s,]{16,})/g;
 
 /**
  * An app with the subject's strategy, the subject's provider, and one visitor. `dialect` changes
