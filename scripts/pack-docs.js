@@ -15,7 +15,9 @@ restore(); // Also after a pack that failed halfway.
 if (!process.argv.includes('--restore')) unlink();
 
 function unlink() {
-  const docs = readdirSync('docs').map((name) => `docs/${name}`);
+  const docs = readdirSync('docs', { recursive: true }).map(
+    (name) => `docs/${name.replaceAll('\\', '/')}`,
+  );
   const changes = ['README.md', 'SECURITY.md', ...docs]
     .filter((page) => page.endsWith('.md'))
     .map((page) => ({ page, before: read(page), after: withoutDeadLinks(page) }));

@@ -30,6 +30,16 @@ for (const [source, location] of [
 
     const visitorTo = async (program) => new Visitor(closing(await start(app, [program])).url);
 
+    function getsOneCopyOf(name) {
+      it(`gets the same ${name} by import and by require`, () => {
+        const script = `import('${name}').then((it) => {
+          assert.deepStrictEqual({ ...it }, { ...require('${name}') });
+          console.log(Object.keys(it).length);
+        })`;
+        expect(Number(node('--eval', script))).to.be.above(0);
+      });
+    }
+
     before(() => {
       app = newApp(location);
       install(app, packed()[location], 'passport', '@types/passport', '@types/node');
@@ -40,15 +50,7 @@ for (const [source, location] of [
         .map(({ name }) => name)
         .filter((name) => !name.endsWith('/sqlite'));
 
-      for (const name of others) {
-        it(`gets the same ${name} by import and by require`, () => {
-          const script = `import('${name}').then((it) => {
-            assert.deepStrictEqual({ ...it }, { ...require('${name}') });
-            console.log(Object.keys(it).length);
-          })`;
-          expect(Number(node('--eval', script))).to.be.above(0);
-        });
-      }
+      others.forEach(getsOneCopyOf);
 
       it('compiles against those entry points', () => {
         compile('--noEmit', 'entry-points.mts');
@@ -72,6 +74,8 @@ for (const [source, location] of [
 
     describe('with Express', () => {
       before(() => install(app, 'express', 'express-session', '@types/express-session'));
+
+      getsOneCopyOf('passport-signin/sqlite');
 
       it('is told that /sqlite lacks better-sqlite3', () => {
         const script = "new (require('passport-signin/sqlite').SqliteSessionStore)(':memory:')";

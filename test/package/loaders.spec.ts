@@ -1,12 +1,13 @@
 // One app on the packed package, under each loader, test runner and bundler that users have.
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 import { Authenticator } from '../support/authenticator.js';
 import { closingAfterEach, Visitor } from '../support/http.js';
+import { snippetsIn } from '../support/snippets.js';
 import { entryPoints, folderOf, install, link, LONG_MS, newApp, newFolder } from './project.js';
-import { packed, pinned, run, start } from './project.js';
+import { packed, pinned, ROOT, run, start } from './project.js';
 
 const PEERS = ['passport', 'express', 'express-session', '@simplewebauthn/server'];
 const TYPES = ['@types/passport', '@types/express-session', '@types/node@latest'];
@@ -53,7 +54,7 @@ describe('an app on the packed package', function () {
 
     const { isSignInError, stack } = await get('/error');
     expect(isSignInError).to.equal(true);
-    expect(stack).to.match(/at checkStoreOptions .*\n.*at new _?SqliteSessionStore /, stack);
+    expect(stack).to.match(/at checkStoreOptions .*\n.*at new _?SqliteSessionStore\d* /, stack);
 
     await visitor.post('/stop');
     const { code, printed } = await ended;
@@ -146,4 +147,17 @@ describe('an app on the packed package', function () {
       );
     });
   }
+
+  it("compiles the manual's first apps with the settings of `tsc --init`", async () => {
+    const folder = join(app, 'manual');
+    mkdirSync(folder);
+    for (const [index, page] of ['README.md', 'docs/getting-started.md'].entries()) {
+      const [{ code }] = await snippetsIn(ROOT, page);
+      writeFileSync(join(folder, `${index}.mts`), code);
+    }
+    const tsc = (...args) =>
+      run(folder, process.execPath, bin('typescript-newest', 'bin/tsc'), ...args);
+    tsc('--init');
+    expect(tsc('--noEmit', '--listFiles')).to.include('0.mts').and.include('1.mts');
+  });
 });

@@ -8,6 +8,7 @@ const PUBLISHED =
   /^(dist\/(.+\.(m?js|d\.m?ts)|package\.json)|docs\/.+\.(md|png|svg)|(README|SECURITY)\.md|LICENSE|package\.json)$/;
 const TEST = /(^|\/)(test|fixtures|examples)\/|\.(test|spec)\./;
 const SECRET = /PRIVATE KEY-----\s*[\w+/]{40}|\b(gh[opsur]_|npm_|glpat-|GOCSPX-)[\w-]{20}/;
+const REQUIRED = /\brequire\("((?:@[\w-]+\/)?[\w-]+)[/"]/g;
 
 const isPublished = (path) => PUBLISHED.test(path);
 const read = (...path) => readFileSync(join(...path), 'utf8');
@@ -47,6 +48,16 @@ describe('the tarball', function () {
   it("carries jose's licence with its code", () => {
     const licence = read(ROOT, 'node_modules/jose/LICENSE.md');
     expect(read(packed().folder, 'dist/jose.js')).to.include(licence);
+  });
+
+  it('loads every dependency, and no package that it does not declare', () => {
+    const { folder, files } = packed();
+    const { dependencies, peerDependencies } = JSON.parse(read(folder, 'package.json'));
+    const loaded = files
+      .filter((path) => /^dist\/.*\.js$/.test(path))
+      .flatMap((path) => [...read(folder, path).matchAll(REQUIRED)].map(([, name]) => name))
+      .filter((name) => !(name in peerDependencies));
+    expect([...new Set(loaded)]).to.have.members(Object.keys(dependencies));
   });
 
   it('passes publint', () => {
