@@ -8,7 +8,11 @@ import type { Warn } from '../warnings.js';
 export function checkSameOrigin(req: SignInRequest, trusted: readonly string[], warn: Warn): void {
   const { origin, 'sec-fetch-site': site } = req.headers;
   // A WebSocket opens with a GET, and then lets the page that opened it act as the visitor.
-  const isHarmless = /^(GET|HEAD|OPTIONS)$/.test(req.method ?? '') && !isUpgrade(req);
+  // A GET with a body is a form's POST that method-override has renamed.
+  const isHarmless =
+    /^(GET|HEAD|OPTIONS)$/.test(req.method ?? '') &&
+    !isUpgrade(req) &&
+    !Number(req.headers['content-length']);
   if (isHarmless || (origin !== undefined && trusted.includes(origin))) return;
   if (site === 'same-origin' || site === 'none') return;
   // Browsers send that header only to HTTPS and localhost. Clients that are no browser send neither.

@@ -3,12 +3,13 @@ import type { AnyFailureCode, SignInError } from '../errors.js';
 import { findSession, queryOf, type AnyStrategy, type SignInRequest } from '../hosts/index.js';
 import { Refused } from '../refusals.js';
 import { pendingInSession, type Pending, type PendingKind } from '../session/pending.js';
+import type { SignInSettings } from './sign-in-options.js';
 
 const DETOURS: PendingKind = { name: 'detours', limit: 5, bytes: 3900 };
 const DETOUR_MS = 15 * 60 * 1000;
 
 /** The names under which the usual packages recognise a token or an old cookie. */
-const TOKEN_STRATEGIES = ['jwt', 'bearer', 'remember-me'];
+const TOKEN_STRATEGIES = ['jwt', 'bearer', 'headerapikey', 'localapikey', 'cookie', 'remember-me'];
 
 const CODES_BY_STATUS: Record<number, AnyFailureCode> = {
   400: 'missing_credentials',
@@ -17,26 +18,45 @@ const CODES_BY_STATUS: Record<number, AnyFailureCode> = {
   503: 'busy',
 };
 
-export function recognisesToken({ name = '' }: AnyStrategy): boolean {
-  return TOKEN_STRATEGIES.includes(name);
+/** One strategy of a route. */
+export interface Contender {
+  strategy: AnyStrategy;
+  name: string;
+  /** It is in `secondFactor.except`. */
+  isExcepted: boolean;
+  /** It only recognises a token or an old cookie. */
+  takesTokens: boolean;
+}
+
+export function contenderOf(
+  { secondFactor, tokenStrategies }: SignInSettings,
+  strategy: AnyStrategy,
+  name: string,
+  isRegistered: boolean,
+): Contender {
+  // A strategy that a route was given as an object may share its name with a registered one.
+  const isExcepted = isRegistered && Boolean(secondFactor?.except?.includes(name));
+  const takesTokens =
+    TOKEN_STRATEGIES.includes(strategy.name ?? '') || Boolean(tokenStrategies?.includes(name));
+  return { strategy, name, isExcepted, takesTokens };
 }
 
 /** One of our failures, with its fixed text. Passport never showed the strategy's own to visitors. */
 export function refusalFor(
   req: SignInRequest,
-  strategy: AnyStrategy,
+  contender: Contender,
   challenge: unknown,
   status = 401,
 ): SignInError {
-  const code = codeFor(req, strategy, challenge, status);
-  const isGuard = recognisesToken(strategy) || code === 'not_signed_in';
+  const code = codeFor(req, contender, challenge, status);
+  const isGuard = contender.takesTokens || code === 'not_signed_in';
   const isStatus = Number.isInteger(status) && status >= 400 && status < 600;
   return Object.assign(new Refused(code, { isGuard }), isStatus && { status });
 }
 
 function codeFor(
   req: SignInRequest,
-  strategy: AnyStrategy,
+  { strategy, takesTokens }: Contender,
   challenge: unknown,
   status: number,
 ): AnyFailureCode {
@@ -45,7 +65,7 @@ function codeFor(
   if (status === 403 && state !== undefined && error === undefined) return 'state_mismatch';
   if (CODES_BY_STATUS[status]) return CODES_BY_STATUS[status];
   if (strategy.name === 'local' || /^basic /i.test(authorization)) return 'bad_credentials';
-  if (!recognisesToken(strategy) && typeof challenge !== 'string') return 'access_denied';
+  if (!takesTokens && typeof challenge !== 'string') return 'access_denied';
   if (String(challenge).includes('insufficient_user_auth')) return 'reauthentication_required';
   return authorization ? 'token_invalid' : 'not_signed_in';
 }

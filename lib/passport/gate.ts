@@ -6,9 +6,14 @@ import type { LoginRecord } from '../session/login-record.js';
 import { appStateFrom } from '../session/pending.js';
 import { spendOn } from '../throttle/single-use.js';
 import { isUserId, type UserId } from '../users.js';
+import { isPlainObject } from '../values.js';
 import type { SignInInfo } from './route-options.js';
 import { dropPendingSignIn, holdBack, type Waiting } from './second-factor.js';
 import type { Admission, SetUp } from './set-up.js';
+
+const SHARED_ID =
+  'A strategy gave something that does not look like a user, but has the ID of one who must give a ' +
+  'second factor. It was refused. Have verify return the user, or an object without that ID.';
 
 /** How a user comes to the gate. */
 export interface Arrival {
@@ -19,6 +24,10 @@ export interface Arrival {
   record: LoginRecord;
   /** No second factor is asked for, even of a user who has one. */
   isExempt?: boolean | undefined;
+  /** Only an earlier login was recognised, so a second factor will not make it recent. */
+  isOld?: boolean | undefined;
+  /** The user is looked up even if no rule needs them. */
+  mustExist?: boolean | undefined;
   /** What came may be no user of the app's at all, and is then none of the gate's business. */
   mayBeStranger?: boolean | undefined;
   remember?: boolean | undefined;
@@ -33,9 +42,8 @@ export async function admit(
 ): Promise<Admission> {
   const { logins, settings } = setUp;
   const { user, strategy, record, remember = false, mayBeStranger } = arrival;
-  const isExempt = arrival.isExempt || settings.secondFactor?.except?.includes(strategy ?? '');
-  const secondFactor = isExempt ? undefined : settings.secondFactor;
-  const hasRules = Boolean(settings.mayEnter ?? secondFactor);
+  const secondFactor = arrival.isExempt ? undefined : settings.secondFactor;
+  const hasRules = Boolean(settings.mayEnter ?? secondFactor ?? arrival.mustExist);
   const found = hasRules && !mayBeStranger ? logins.idOf(user) : looseIdOf(setUp, user);
   const admission = { user, id: found, strategy, record, remember, isAnnounced: false };
   if (!hasRules || found === undefined) return admission;
@@ -52,13 +60,17 @@ export async function admit(
     return admission;
   }
 
+  if (mayBeStranger && !mayBePartOf(whole, user)) {
+    setUp.warn(SHARED_ID);
+    throw new Refused('second_factor_required');
+  }
   const { returnTo, state } = arrival.info ?? {};
   await holdBack(setUp, req, {
     userId: found,
     stamp: await logins.stampFor(user),
     methods: strategy === undefined ? [] : [strategy],
     tie: record.tie,
-    isOld: record.at === undefined || undefined,
+    isOld: arrival.isOld || record.at === undefined || undefined,
     remember: remember || undefined,
     returnTo,
     state: appStateFrom(state),
@@ -100,6 +112,12 @@ export function looseIdOf({ logins }: SetUp, user: object): UserId | undefined {
   } catch {
     return undefined; // `idOf` was written for the app's users, and this may be something else.
   }
+}
+
+/** An account's row can have a user's ID by chance, and must not count as their first factor. */
+function mayBePartOf(whole: object, given: object): boolean {
+  const isSameKind = isPlainObject(given) || given.constructor === whole.constructor;
+  return isSameKind && Object.keys(given).every((field) => field in whole);
 }
 
 async function checkMayEnter(

@@ -15,7 +15,7 @@ import {
 } from '../hosts/index.js';
 import { detailsOf } from '../refusals.js';
 import { PENDING_NAMES } from '../session-keys.js';
-import { carryThroughLogin } from '../session/carry.js';
+import { carryNothingPending, carryThroughLogin } from '../session/carry.js';
 import { carryCookieLifetime, forgetRemembered } from '../session/cookie-lifetime.js';
 import { loginRecordOf, type LoginRecord } from '../session/login-record.js';
 import { returnPathOf } from '../session/return-path.js';
@@ -61,11 +61,13 @@ export class LoginHooks {
     const arrival = {
       user,
       record: earlier ?? {
-        [isRecognised ? 'since' : 'at']: Date.now(),
+        // A login with no session may well be another Passport's, for a token.
+        [isRecognised || !session ? 'since' : 'at']: Date.now(),
         methods: [],
         tie: providerTies.get(req),
       },
       isExempt: skipSecondFactor || isVouchedFor || (isRecognised && recognised.mayLogIn),
+      isOld: earlier !== undefined,
       mayBeStranger: byOtherPassport && !session,
       remember: earlier ? Boolean(earlier.remember) : setUp.wantsRemembering(req),
       info: { returnTo: returnPathOf(req) },
@@ -88,9 +90,10 @@ export class LoginHooks {
   earlierRecordOf(req: SignInRequest, id: UserId | undefined): LoginRecord | undefined {
     const known = this.setUp.logins.known.get(req);
     if (known && isSameId(id, known.id)) return { ...known.record, stamp: undefined };
-    return isSameId(id, storedLoginOf(req))
-      ? { ...loginRecordOf(req), stamp: undefined }
-      : undefined;
+    if (!isSameId(id, storedLoginOf(req))) return undefined;
+    // Nothing has checked this login, and it may have ended. So it passes on none of its standing.
+    const { at, since = at ?? Date.now(), ...rest } = loginRecordOf(req);
+    return { ...rest, since, stamp: undefined, secondFactor: undefined };
   }
 
   async logIn(req: SignInRequest, user: object, proceed: () => Promise<unknown>): Promise<void> {
@@ -104,6 +107,9 @@ export class LoginHooks {
     try {
       const stamp = admission.record.stamp ?? (await setUp.logins.stampFor(user));
       admission.record = { ...admission.record, stamp: undefined }; // It may change before the next.
+      // A new stamp also ends what a copy of the cookie may have begun, such as a link.
+      const isTheirs = isSameId(admission.id, storedLoginOf(req));
+      if (isTheirs && stamp !== loginRecordOf(req).stamp) carryNothingPending(req);
       const remember = this.prepareSession(req, admission.remember);
       setUp.logins.planned.set(req, { ...admission.record, stamp, remember });
       await proceed();

@@ -33,7 +33,7 @@ export function referrerOf(req: SignInRequest): string | undefined {
 
 /** Whether sending this GET to `url` would bring the browser straight back. */
 export function leadsBackHere(req: SignInRequest, url: string): boolean {
-  if (req.method !== 'GET') return false;
+  if (req.method !== 'GET' && req.method !== 'HEAD') return false;
   const here = pathIn(pageAddressOf(req));
   const { host } = URL.canParse(url) ? new URL(url) : { host: undefined };
   if (host !== undefined && host !== (forwarded(req, 'host') ?? req.headers.host)) return false;

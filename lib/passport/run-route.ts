@@ -17,13 +17,14 @@ import { detailsOf } from '../refusals.js';
 import { fieldsOf, textOf } from '../values.js';
 import { answerFailure, landingAfterBackButton } from './failure-answer.js';
 import { forgetFailure, recordFailure } from './failures.js';
+import { contenderOf } from './foreign.js';
 import { Guard } from './guard.js';
 import type { LoginHooks } from './login-hooks.js';
 import type { AllRouteOptions } from './route-options.js';
 import { Turn, type Failed, type Verdict } from './run-strategy.js';
 import type { SetUp } from './set-up.js';
 import { actionsOf, carryOut, errorOutcome, type Outcome } from './strategy.js';
-import { prepareForLogin } from './success.js';
+import { offerReturnPath, prepareForLogin } from './success.js';
 
 /** A failure that only says that nothing was sent tells less than any other. */
 const NOTHING_SENT = ['missing_credentials', 'not_signed_in'];
@@ -69,9 +70,11 @@ export class RouteRunner {
     for (const given of call.strategies) {
       const name = nameOf(given);
       try {
-        const strategy = typeof given === 'string' ? passport.strategyNamed(given) : given;
+        const registered = passport.strategyNamed(name);
+        const strategy = typeof given === 'string' ? registered : given;
         if (!strategy) throw new Error(`Unknown authentication strategy "${name}"`);
-        const verdict = await new Turn(setUp, hooks, req, call, name, strategy).verdict();
+        const contender = contenderOf(setUp.settings, strategy, name, strategy === registered);
+        const verdict = await new Turn(setUp, hooks, req, call, contender).verdict();
         if (verdict.kind !== 'failed') return outcomeOf(req, call, verdict);
         // Passport reports the first failure.
         if (verdict.isFinal) failures.unshift(verdict);
@@ -128,6 +131,7 @@ function outcomeOf(
   }
   const { user, info, returnTo, isLogin } = verdict;
   if (isLogin) prepareForLogin(req, options, returnTo);
+  else offerReturnPath(req, options, undefined);
   // Not every Passport does this under `authorize`.
   if (options.assignProperty && options.authInfo !== false) fieldsOf(req).authInfo = info ?? {};
   return (host) => host.success(user, info);

@@ -9,13 +9,14 @@ import {
   type SignInRequest,
 } from '../hosts/index.js';
 import { Refused, withDetails } from '../refusals.js';
-import type { LoginRecord } from '../session/login-record.js';
+import { isRecent, type LoginRecord } from '../session/login-record.js';
 import { isSessionOwner } from '../session/owner.js';
 import { returnPathOf } from '../session/return-path.js';
 import { asUser, isSameId } from '../users.js';
 import { fieldsOf, isPlainObject } from '../values.js';
+import { checkMayChangeFactors } from './factor-changes.js';
 import { failureInQuery } from './failures.js';
-import { detourOf, keepDetour, recognisesToken, refusalFor } from './foreign.js';
+import { detourOf, keepDetour, refusalFor, type Contender } from './foreign.js';
 import { admit, looseIdOf } from './gate.js';
 import { checkMayLink, isAuthorizeRoute, loginDigestOf } from './linking.js';
 import type { LoginHooks } from './login-hooks.js';
@@ -59,6 +60,7 @@ type Action =
   | { kind: 'answer'; answer: Answer };
 
 export class Turn {
+  private readonly name: string;
   private readonly options: RouteOptions;
   private readonly isOurs: boolean;
   private route: Route | undefined;
@@ -68,19 +70,23 @@ export class Turn {
     private readonly hooks: LoginHooks,
     private readonly req: SignInRequest,
     private readonly call: RouteCall,
-    private readonly name: string,
-    private readonly strategy: AnyStrategy,
+    private readonly contender: Contender,
   ) {
+    this.name = contender.name;
     this.options = call.options;
-    this.isOurs = strategy instanceof SignInStrategy;
+    this.isOurs = contender.strategy instanceof SignInStrategy;
   }
 
   /** Rejects for an error. A failure is a verdict. */
   async verdict(): Promise<Verdict> {
+    const { setUp, req, options, contender } = this;
     try {
-      const checksLink =
-        isAuthorizeRoute(this.options) && !Reflect.get(this.strategy, CHECKS_LINKS);
-      if (checksLink && !this.isBackFromLink()) checkMayLink(this.setUp, this.req, this.options);
+      const isLink = isAuthorizeRoute(options);
+      const checksLink = isLink && !Reflect.get(contender.strategy, CHECKS_LINKS);
+      if (checksLink && !this.isBackFromLink()) checkMayLink(setUp, req, options);
+      // A way in that needs no second factor is as good as one.
+      const linker = isLink && contender.isExcepted && currentUser(req);
+      if (linker) await checkMayChangeFactors(setUp, req, setUp.logins.idOf(linker));
       const action = await this.act();
       if (action.kind === 'success') return await this.succeeded(action.user, action.info);
       if (action.kind === 'fail') return this.failed(action.challenge, action.status);
@@ -94,7 +100,8 @@ export class Turn {
 
   /** The first action wins, since a promise settles once. */
   private act(): Promise<Action> {
-    const { setUp, req, name, strategy, call } = this;
+    const { setUp, req, name, call } = this;
+    const { strategy } = this.contender;
     const outer = routes.get(req);
     return new Promise<Action>((resolve, reject) => {
       const error = (thrown: unknown): void => reject(toError(thrown));
@@ -124,7 +131,7 @@ export class Turn {
     const proof = this.route?.proof?.user === user ? this.route.proof : undefined;
 
     if (proof?.kind === 'session' || proof?.kind === 'token') {
-      if (proof.kind === 'token' && options.secondFactor) throw lacksSecondFactor();
+      if (proof.kind === 'token' && options.secondFactor) throw fallsShort();
       const mayLogIn = proof.kind === 'token' && options.session === true;
       hooks.recognised.set(req, { user, mayLogIn });
       return { kind: 'success', user, info, isLogin: mayLogIn };
@@ -138,7 +145,7 @@ export class Turn {
     const id = looseIdOf(setUp, user);
     const isLink = isAuthorizeRoute(options);
     const linker = isLink ? looseIdOf(setUp, currentUser(req) ?? {}) : undefined;
-    const isToken = !proof && recognisesToken(this.strategy);
+    const isToken = !proof && this.contender.takesTokens;
     const hasBoth = proof?.kind === 'both_factors';
     const methods = [name];
     const record: LoginRecord = isToken
@@ -150,7 +157,8 @@ export class Turn {
       strategy: name,
       record,
       remember,
-      isExempt: hasBoth,
+      isExempt: hasBoth || this.contender.isExcepted,
+      isOld: isToken,
       info: { returnTo, state },
     };
 
@@ -160,11 +168,14 @@ export class Turn {
       setUp.emit('linked', req, { strategy: name, userId: linker });
       return { kind: 'success', user, info, isLogin: false };
     }
-    const admission = proof?.admission ?? (await admit(setUp, req, arrival));
-    if (options.secondFactor && (isToken || !admission.record.secondFactor))
-      throw lacksSecondFactor();
     const isStoredNext =
       !this.call.hasCallback && !options.assignProperty && options.session !== false;
+    // If the next request cannot find the user, the guard and a provider redirect to each other.
+    const mustExist = isStoredNext && req.method === 'GET';
+    const admission = proof?.admission ?? (await admit(setUp, req, { ...arrival, mustExist }));
+    if (options.secondFactor && (isToken || !admission.record.secondFactor)) throw fallsShort();
+    if (isToken && !isRecent(record.at, options.maxAge)) throw fallsShort();
+    if (isToken) hooks.recognised.set(req, { user, mayLogIn: false });
     // The app's own code may change the user before it logs them in.
     if (!isStoredNext) admission.record.stamp = undefined;
     setUp.admissions.set(req, { ...admission, isAnnounced: isToken && !isStoredNext });
@@ -175,10 +186,10 @@ export class Turn {
   }
 
   private failed(challenge: unknown, status: number | undefined): Failed {
-    const { req, name, strategy } = this;
+    const { req, name, contender } = this;
     const own = this.route?.refusal;
     const returnTo = detourOf(req, name)?.returnTo;
-    const refusal = own ?? withDetails(refusalFor(req, strategy, challenge, status), { returnTo });
+    const refusal = own ?? withDetails(refusalFor(req, contender, challenge, status), { returnTo });
     const isFinal = own?.code === 'not_allowed';
     return { kind: 'failed', strategy: name, refusal, challenge, status, isFinal };
   }
@@ -224,6 +235,6 @@ export class Turn {
   }
 }
 
-function lacksSecondFactor(): SignInError {
+function fallsShort(): SignInError {
   return new Refused('reauthentication_required', { isGuard: true });
 }

@@ -11,7 +11,8 @@ import {
   text,
 } from '../options.js';
 import { lifetimeOption, loginChecks, type UserIdSessionsOptions } from '../session/logins.js';
-import { limiterOption, type Limiter } from '../throttle/limiter.js';
+import { limiterOption } from '../throttle/limiter-option.js';
+import type { Limiter } from '../throttle/limiter.js';
 import type { UserId } from '../users.js';
 import type { Awaitable } from '../values.js';
 import { originList } from './cross-site.js';
@@ -65,6 +66,11 @@ export interface SignInOptions<
   ) => Awaitable<boolean>;
   /** Holds back the sign-in of some users until they give a second factor. */
   secondFactor?: SecondFactorOptions<User>;
+  /**
+   * The registered names of other packages' strategies that take a token or an API key, and so never
+   * make a recent login. By default the usual ones are known, such as passport-jwt.
+   */
+  tokenStrategies?: readonly string[] | undefined;
   /** Other origins whose pages may post to the sign-in routes, such as `https://app.example`. */
   trustedOrigins?: readonly string[] | undefined;
   /**
@@ -94,6 +100,7 @@ export function signInSettingsFrom(options: unknown): Readonly<SignInSettings> {
     rememberFor: lifetimeOption,
     mayEnter: protective(callable<NonNullable<SignInSettings['mayEnter']>>),
     secondFactor: protective(secondFactorOption),
+    tokenStrategies: optional(strategyNames),
     trustedOrigins: optional(originList),
     secret: optional(secretKeys),
     singleUse: optional(singleUseOption),
@@ -112,11 +119,13 @@ function secondFactorOption(value: unknown): SecondFactorOptions<object> {
   return checkOptions<SecondFactorOptions<object>>('setUpSignIn, in "secondFactor"', value, {
     when: callable,
     url: pathOrURL,
-    except: optional((names) => {
-      must(Array.isArray(names), "must be a list of strategies' names, such as ['jwt']");
-      return Array.from(names, text);
-    }),
+    except: optional(strategyNames),
   });
+}
+
+function strategyNames(names: unknown): string[] {
+  must(Array.isArray(names), "must be a list of strategies' names, such as ['jwt']");
+  return Array.from(names, text);
 }
 
 function singleUseOption(value: unknown): Limiter {

@@ -48,11 +48,8 @@ export function prepareForLogin(
   options: AllRouteOptions,
   returnTo: string | undefined,
 ): void {
-  const session = findSession(req);
-  if (session) {
-    if (options.successReturnToOrRedirect && !options.assignProperty) {
-      // Passport follows session.returnTo unchecked, and other middleware may have set it.
-      write(session, 'returnTo', returnTo ?? localPath(session.returnTo));
+  if (findSession(req)) {
+    if (offerReturnPath(req, options, returnTo)) {
       carryThroughRenewal(req, { keep: (key) => key === 'returnTo' });
     }
     if (options.successMessage || options.successFlash) carryNewMessages(req);
@@ -64,4 +61,16 @@ export function prepareForLogin(
       return options;
     });
   }
+}
+
+/** Passport follows `session.returnTo` unchecked, and other middleware may have set it. */
+export function offerReturnPath(
+  req: SignInRequest,
+  options: AllRouteOptions,
+  returnTo: string | undefined,
+): boolean {
+  const session = findSession(req);
+  if (!session || !options.successReturnToOrRedirect || options.assignProperty) return false;
+  write(session, 'returnTo', localPath(returnTo) ?? localPath(session.returnTo));
+  return true;
 }

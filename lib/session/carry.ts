@@ -20,6 +20,14 @@ export function carryThroughLogin(req: SignInRequest): void {
   keepCookieLifetime(req);
 }
 
+/** In spite of that, nothing that is under way outlives this login. */
+export function carryNothingPending(req: SignInRequest): void {
+  const pending = PENDING_NAMES.map((name) => sessionKeysOf(req)[name]);
+  // Some session layers keep their data through a renewal.
+  for (const key of pending) write(requireSession(req), key, undefined);
+  carryThroughRenewal(req, { keep: () => false, drop: (key) => pending.includes(key) });
+}
+
 /** The messages that Passport is about to add. Older ones, such as a failure's, end here. */
 export function carryNewMessages(req: SignInRequest): void {
   const { messages, flash } = requireSession(req);
