@@ -1,5 +1,5 @@
 // Runs a step inside a request to the app, at the point where `passport.session()` would run. The
-// app's session middleware has run by then, and none of its routes will.
+// app's session middleware has run by then, and its routes have not.
 import { randomToken } from '../../lib/crypto.js';
 import { misconfigured, toError } from '../../lib/errors.js';
 import type {
@@ -72,10 +72,18 @@ function runnerOn(passport: PassportAdapter): Runner {
           usual.authenticate.call(copy, req, options);
         });
       const actions = actionsOf(this);
-      const end = (): void => actions.redirect('/');
+      const end = (): void => endRequest(actions);
       return void step({ req, setUp, restoreUser }).then(end, end);
     },
   });
   passport.use(runner);
   return runner;
+}
+
+function endRequest(actions: Actions): void {
+  try {
+    actions.redirect('/');
+  } catch {
+    actions.pass(); // Passport cannot write to every host's reply. The app then answers the GET.
+  }
 }

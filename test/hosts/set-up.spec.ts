@@ -22,6 +22,7 @@ import { onNext } from './set-up/drivers/next.js';
 import { factorScenarios } from './set-up/factors.js';
 import { gateScenarios } from './set-up/gate.js';
 import { providerLogoutScenarios } from './set-up/provider-logout.js';
+import { testCookieScenarios } from './set-up/test-cookie.js';
 
 const inMemory = () => storedSessions();
 const inSqlite = (closing) => closing(new SqliteSessionStore(':memory:'));
@@ -62,6 +63,7 @@ const SCENARIOS = {
   'the gate': gateScenarios,
   'codes and passkeys': factorScenarios,
   'back-channel logout': providerLogoutScenarios,
+  signedInCookie: testCookieScenarios,
 };
 
 for (const [name, host] of Object.entries(HOSTS)) {

@@ -44,7 +44,7 @@ async function startApp(host, closing, options = {}, { hasSessions = true, ...ho
   passport.use(new JwtStrategy(jwt, ({ sub }, done) => done(null, users.get(sub))));
 
   let mounted;
-  const { url } = closing(
+  const { url, server } = closing(
     await serve(async (req, res) => {
       mounted ??= host.mount({ passport, routes, hasSessions, closing, ...how });
       (await mounted)(req, res);
@@ -52,7 +52,7 @@ async function startApp(host, closing, options = {}, { hasSessions = true, ...ho
   );
 
   const app = {
-    ...{ url, passport, users, events },
+    ...{ url, server, passport, users, events },
     /** The users, or null for nobody, for whom `show` has run. */
     reached,
     client: (headers) => new Visitor(url, headers),
