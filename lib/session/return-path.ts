@@ -1,4 +1,4 @@
-import { bodyOf, queryOf, type SignInRequest } from '../hosts/index.js';
+import { bodyOf, queryOf, siteOf, type SignInRequest } from '../hosts/index.js';
 
 const MAX_LENGTH = 2000;
 
@@ -15,6 +15,16 @@ export function localPath(value: unknown): string | undefined {
   if (new URL(value, 'http://localhost').pathname.startsWith('//')) return undefined;
   const path = value.replace(/[^!-~]|["<>\\`]/gu, encodeURIComponent);
   return path.length > MAX_LENGTH ? undefined : path;
+}
+
+/** The same, except that a whole URL gives its path too, if it has this request's host and port. */
+export function pathOnSite(req: SignInRequest, value: unknown): string | undefined {
+  if (typeof value !== 'string' || !/^https?:\/\//i.test(value)) return localPath(value);
+  if (value.length > MAX_LENGTH || !URL.canParse(value)) return undefined;
+  const { protocol, host, pathname, search, hash } = new URL(value);
+  const site = `${protocol}//${siteOf(req).host ?? ''}`;
+  const isOurs = URL.canParse(site) && new URL(site).host === host;
+  return isOurs ? localPath(pathname + search + hash) : undefined;
 }
 
 /** The route's `returnTo`, else the body's, else the query's, if it is a path on this site. */
