@@ -232,6 +232,14 @@ describe('EmailStrategy', () => {
         res.end();
       });
       await client.post('/password');
+      expect(outcomeOf(await enter(client, code))).to.equal('session_lost');
+    });
+
+    it('ends too if the stamp changes while another user has the browser', async () => {
+      const code = await app.codeFor(client, NEW, LINK);
+      await logIn(client, 'bob');
+      app.users.get('ada').stamp++;
+      await logIn(client);
       expect(outcomeOf(await enter(client, code))).to.equal('state_mismatch');
     });
 
