@@ -1,8 +1,12 @@
+import { askApp } from '../lib/deadline.js';
 import { misconfigured, SignInError } from '../lib/errors.js';
 import {
   appRequestOf,
   checkCookieCanBeSet,
+  handlerRequestOf,
+  hasClientGone,
   hasUnreadBody,
+  RequestSlot,
   watchForWithheldCookie,
   type SignInRequest,
 } from '../lib/hosts/index.js';
@@ -11,18 +15,39 @@ import type { RouteOptions } from '../lib/passport/route-options.js';
 import { routes } from '../lib/passport/route.js';
 import { NO_BODY_PARSER, SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
 import { success } from '../lib/passport/success.js';
-import { Accounts, type AccountOptions } from '../lib/password/accounts.js';
+import {
+  Accounts,
+  fingerprintOf,
+  type AccountName,
+  type AccountOptions,
+  type Claim,
+  type Found,
+  type Login,
+} from '../lib/password/accounts.js';
 import { credentialsIn, type CredentialFields } from '../lib/password/credentials.js';
 import { costOption } from '../lib/password/hash.js';
-import { Refused } from '../lib/refusals.js';
+import { inHashingSlot } from '../lib/password/slots.js';
 import { returnPathOf } from '../lib/session/return-path.js';
-import { Throttle, throttleOption, type ThrottleOptions } from '../lib/throttle/passwords.js';
+import { clientOf } from '../lib/throttle/address.js';
+import {
+  Throttle,
+  throttleOption,
+  type CountedAttempt,
+  type Target,
+  type ThrottleOptions,
+} from '../lib/throttle/passwords.js';
+import type { Awaitable } from '../lib/values.js';
 import { checkVerify, type Verify } from '../lib/verify.js';
 
 /** The options of `LocalStrategy`. */
 export interface LocalOptions<User = Express.User> extends AccountOptions<User>, CredentialFields {
   /** Other limits or shared counts, or `false` for no throttling. */
   throttle?: ThrottleOptions | false | undefined;
+  /**
+   * For an app in which each tenant, such as a company, has its own usernames. It gives a string,
+   * which `findUser` gets as its second argument. Each tenant's names are throttled separately.
+   */
+  tenantOf?(this: void, req: SignInRequest): Awaitable<string>;
   /** Replaces the name `local`. */
   name?: string | undefined;
 }
@@ -38,10 +63,13 @@ declare module 'passport' {
   }
 }
 
+/** What the earlier strategies of a list have counted as failures. */
+const failedAttempts = new RequestSlot<{ claim: Claim; attempt: CountedAttempt }[]>();
+
 /** Sign-in by username and password. The optional verify gets the user whose password matched. */
 export class LocalStrategy<User extends object = Express.User> extends SignInStrategy {
   // Named so as to leave `users`, `options` and the like to a subclass, as under Nest.
-  private readonly credentialFields: CredentialFields;
+  private readonly passwordOptions: LocalOptions<User>;
   private readonly passwordAccounts: Accounts<User>;
   private readonly passwordThrottle: Throttle | undefined;
 
@@ -58,47 +86,53 @@ export class LocalStrategy<User extends object = Express.User> extends SignInStr
     const checked = checkOptions<typeof options>('LocalStrategy', options, {
       findUser: callable,
       hashOf: optional(callable<typeof options.hashOf>),
+      compareImported: optional(callable<typeof options.compareImported>),
       onRehash: optional(callable<typeof options.onRehash>),
       cost: costOption,
       throttle: optional(throttleOption),
+      tenantOf: optional(callable<typeof options.tenantOf>),
       usernameField: optional(text),
       passwordField: optional(text),
       name: optional(text),
     });
     super(checked.name ?? 'local');
     if (verify !== undefined) checkVerify('LocalStrategy', verify);
-    this.credentialFields = checked;
-    this.passwordAccounts = new Accounts(checked, verify);
+    this.passwordOptions = checked;
+    this.passwordAccounts = new Accounts(checked, verify, this.warnOnce);
     this.passwordThrottle = checked.throttle === false ? undefined : new Throttle(checked.throttle);
   }
 
-  /** Clears a name's failed attempts, from every address. Call it when its password is reset. */
-  async resetThrottle(username: string): Promise<void> {
+  /**
+   * Clears an account's failed attempts, from every address. Call it once its new password is stored.
+   * It calls `findUser`, so as to leave the counts of other accounts whose names look alike. With
+   * `tenantOf`, it needs the tenant.
+   */
+  async resetThrottle(username: string, tenant?: string): Promise<void> {
     if (typeof username !== 'string') throw misconfigured('resetThrottle takes a username.');
-    await this.passwordThrottle?.reset(username);
+    const hasTenants = this.passwordOptions.tenantOf !== undefined;
+    if (hasTenants && typeof tenant !== 'string') {
+      throw misconfigured('With tenantOf, resetThrottle takes a username and a tenant.');
+    }
+    const name = { username, tenant: hasTenants ? tenant : undefined };
+    await this.passwordThrottle?.reset(targetOf(name, () => this.passwordAccounts.find(name)));
   }
 
   protected async decide(req: SignInRequest, options: LocalRouteOptions): Promise<Outcome> {
     routes.get(req)?.setUp.checkSameOrigin(req);
     if (options.session !== false) checkCookieCanBeSet(req);
     if (hasUnreadBody(req)) this.warnOnce(NO_BODY_PARSER);
+    const { tenantOf, throttle } = this.passwordOptions;
     const credentials = credentialsIn(
       req.body,
-      this.credentialFields,
+      this.passwordOptions,
       options.badRequestMessage,
       this.warnOnce,
     );
+    const tenant = tenantOf && (await tenantIn(req, tenantOf));
+    const client = await clientOf(appRequestOf(req), throttle ? throttle.addressOf : undefined);
+    const claim = { ...credentials, tenant, asker: { client, hasGone: () => hasClientGone(req) } };
 
-    const attempt = await this.passwordThrottle?.admit(credentials.username, appRequestOf(req));
-    if (attempt && 'code' in attempt)
-      throw new Refused('throttled', { retryAfter: attempt.retryAfter });
-    const login = await this.passwordAccounts.check(credentials).catch(async (error) => {
-      await attempt?.refund();
-      throw error;
-    });
-    if (!login) throw new SignInError('bad_credentials', 'Wrong username or password.');
-    await attempt?.forgive();
-
+    const login = await checkThrottled(req, claim, this.passwordAccounts, this.passwordThrottle);
     const verified = await this.passwordAccounts.accept(login);
     if (options.session !== false && !routes.get(req)) watchForWithheldCookie(req, this.warnOnce);
     return success(req, options, verified, {
@@ -106,4 +140,56 @@ export class LocalStrategy<User extends object = Express.User> extends SignInStr
       state: options.state,
     });
   }
+}
+
+/** Many queries ignore a condition that is undefined, and would find another tenant's user. */
+async function tenantIn(
+  req: SignInRequest,
+  tenantOf: (req: SignInRequest) => unknown,
+): Promise<string> {
+  const tenant = await askApp('tenantOf', () => tenantOf(handlerRequestOf(req)));
+  if (typeof tenant !== 'string') throw misconfigured('tenantOf must give a string.');
+  return tenant;
+}
+
+/** Gives the login, or throws. Every password that is tried and is not right stays counted. */
+async function checkThrottled<User extends object>(
+  req: SignInRequest,
+  claim: Claim & { asker: { client: string } },
+  accounts: Accounts<User>,
+  throttle: Throttle | undefined,
+): Promise<Login<User>> {
+  let lookUp: Promise<Found<User>> | undefined;
+  const find = (): Promise<Found<User>> => (lookUp ??= accounts.find(claim));
+  const attempt = await throttle?.admit(targetOf(claim, find), claim.asker.client);
+
+  let isTried = false;
+  let login: Login<User> | undefined;
+  try {
+    const found = await find();
+    login = await inHashingSlot(() => {
+      isTried = true;
+      return accounts.check(claim, found);
+    }, claim.asker);
+  } finally {
+    if (!isTried) await attempt?.refund();
+  }
+
+  const earlier = failedAttempts.get(req) ?? [];
+  if (!login) {
+    if (attempt) failedAttempts.set(req, [...earlier, { claim, attempt }]);
+    throw new SignInError('bad_credentials', 'Wrong username or password.');
+  }
+  await attempt?.forgive();
+  for (const failed of earlier.splice(0)) {
+    // Strategies may read different fields, so one request can hold a login and a guess.
+    const { username, password } = failed.claim;
+    const isSame = username === claim.username && password === claim.password;
+    if (isSame) await failed.attempt.excuse(password);
+  }
+  return login;
+}
+
+function targetOf({ username, tenant }: AccountName, find: () => Promise<Found<object>>): Target {
+  return { username, tenant, accountOf: async () => fingerprintOf(await find(), tenant) };
 }

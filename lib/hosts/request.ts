@@ -40,6 +40,11 @@ export function clientAddressOf(req: SignInRequest): string | undefined {
   return textOf(ip) ?? textOf(fieldsOf(socket).remoteAddress);
 }
 
+/** Whether the client has closed the connection, so that no answer can reach it. */
+export function hasClientGone(req: SignInRequest): boolean {
+  return fieldsOf(fieldsOf(req).socket).destroyed === true;
+}
+
 /** Whether the host takes the request for HTTPS. */
 export function isSecure(req: SignInRequest): boolean {
   const { secure, protocol, socket } = fieldsOf(req);

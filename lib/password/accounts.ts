@@ -1,55 +1,104 @@
+import { digestOf } from '../crypto.js';
 import { withDeadline } from '../deadline.js';
 import { misconfigured, SignInError } from '../errors.js';
-import { asUser } from '../users.js';
+import { asUser, isUserId } from '../users.js';
 import { fieldsOf, type Awaitable } from '../values.js';
 import { runVerify, type Verified, type Verify } from '../verify.js';
-import type { Credentials } from './credentials.js';
+import type { Warn } from '../warnings.js';
+import { parseHash, storedTextOf } from './format.js';
+import { hashWarnings } from './hash-warnings.js';
 import { DEFAULT_COST, matchPassword, type Match } from './hash.js';
+import { matchImported } from './imported.js';
+import { inHashingSlot, type Asker } from './slots.js';
 
 const LOOK_UP_MS = 30_000;
 const REHASH_STEP_MS = 3000;
 
 /** How the app keeps its users and their hashes. */
 export interface AccountOptions<User> {
-  /** The user with this name, exactly as it was typed, or nothing. */
-  findUser: (username: string) => Awaitable<User | false | null | undefined>;
-  // These two are methods, so that they accept the app's user type where a mixin has erased `User`.
-  /** The user's stored hash, if there is one. Default: `user.passwordHash`. */
-  hashOf?(this: void, user: User): Awaitable<string | null | undefined>;
-  /** Stores `newHash`, if the user still has `oldHash`, after a match at a lower cost. */
+  /**
+   * The user with this name, exactly as it was typed, or nothing. With `tenantOf`, the second argument
+   * is the tenant, a string. With `hashOf` it may take 30 seconds.
+   */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- without tenants, an app's function may have a second parameter of its own
+  findUser: (username: string, tenant?: any) => Awaitable<User | false | null | undefined>;
+  // These are methods, so that they accept the app's user type where a mixin has erased `User`.
+  /** The user's stored hash, as text or bytes, if there is one. Default: `user.passwordHash`. */
+  hashOf?(this: void, user: User): Awaitable<string | Uint8Array | null | undefined>;
+  /**
+   * Checks the password of a user who has no bcrypt hash, which includes users with no password. Only
+   * `true` matches, and a match goes to `onRehash`. It runs under the throttle and in the hashing
+   * queue, for at most 30 seconds. If it throws, the sign-in is an error and counts as a failure.
+   */
+  compareImported?(this: void, password: string, user: User): Awaitable<boolean>;
+  /**
+   * Stores `newHash`, if the user still has `oldHash`, after a match at a lower cost or by
+   * `compareImported`. `oldHash` is what `hashOf` gave, as text, and is empty if that was nothing.
+   * If this throws or takes over 3 seconds, the login goes ahead with a warning.
+   */
   onRehash?(this: void, user: User, newHash: string, oldHash: string): unknown;
   /** The bcrypt cost that failures take and rehashes get, from 4 to 18. Default: 12. */
   cost?: number | undefined;
 }
 
+export interface AccountName {
+  username: string;
+  tenant?: string | undefined;
+}
+
+/** What a look-up gave. */
+export interface Found<User> {
+  user?: User;
+  hash?: unknown;
+}
+
+/** One visitor's try at an account. */
+export interface Claim extends AccountName {
+  password: string;
+  asker?: Asker;
+}
+
 /** A user whose password matched. */
 export interface Login<User> {
-  username: string;
+  claim: Claim;
   user: User;
+  hash: string;
   match: Match;
 }
 
 /** Every call to the app's own code in a password sign-in. */
 export class Accounts<User extends object> {
   private readonly cost: number;
+  private readonly warnAbout: (hash: unknown) => void;
 
   constructor(
     private readonly options: AccountOptions<User>,
     private readonly verify: Verify<User> | undefined,
+    warn: Warn,
   ) {
     this.cost = options.cost ?? DEFAULT_COST;
+    this.warnAbout = hashWarnings(warn, options.compareImported !== undefined);
   }
 
-  /** The login, or undefined after the same work whatever was wrong. */
-  async check({ username, password }: Credentials): Promise<Login<User> | undefined> {
-    const { user, hash } = await withDeadline(this.lookUp(username), LOOK_UP_MS, () =>
+  find(name: AccountName): Promise<Found<User>> {
+    return withDeadline(this.lookUp(name), LOOK_UP_MS, () =>
       misconfigured('findUser or hashOf gave no answer in 30 seconds.'),
     );
-    const match = await matchPassword(password, hash, this.cost);
-    return user && match && { username, user, match };
   }
 
-  /** Replaces a cheap hash, which never fails the login, and then asks verify. */
+  /** The login, or undefined after the same work whatever was wrong. It runs in the caller's slot. */
+  async check(claim: Claim, { user, hash }: Found<User>): Promise<Login<User> | undefined> {
+    const { password } = claim;
+    const { compareImported } = this.options;
+    if (user) this.warnAbout(hash);
+    const match =
+      user && compareImported && !parseHash(hash)
+        ? await matchImported(password, () => compareImported(password, user), this.cost)
+        : await matchPassword(password, hash, this.cost);
+    return user && match && { claim, user, hash: storedTextOf(hash), match };
+  }
+
+  /** Replaces a cheap or imported hash, which never fails the login, and then asks verify. */
   async accept(login: Login<User>): Promise<Verified> {
     const isCheap = this.options.onRehash && login.match.cost < this.cost;
     // The session's stamp may be the hash, so the user who is logged in must carry the stored one.
@@ -59,32 +108,47 @@ export class Accounts<User extends object> {
   }
 
   /** Has the app store a new hash. Gives the stored user, if this login may go on as that one. */
-  private async rehash({ username, user, match }: Login<User>): Promise<User | undefined> {
-    const newHash = await match.rehash(this.cost);
+  private async rehash({ claim, user, hash, match }: Login<User>): Promise<User | undefined> {
+    const newHash = await inHashingSlot(() => match.rehash(this.cost), claim.asker);
     try {
-      await promptly(this.options.onRehash?.(user, newHash, match.hash));
+      await promptly(this.options.onRehash?.(user, newHash, hash));
     } catch (cause) {
       const message = 'onRehash failed or gave no answer in 3 seconds. The login went ahead.';
       process.emitWarning(new SignInError('misconfigured', message, { cause }));
     }
-    const stored = await promptly(this.lookUp(username));
-    // Any other hash is a change of password, which this login must not outlive.
-    if (stored.hash === newHash) return stored.user;
-    // `user.passwordHash = newHash; await user.save()` leaves a wrong hash behind if it fails.
-    const isUnsaved = stored.hash === match.hash && (await promptly(this.hashOf(user))) === newHash;
-    return isUnsaved ? stored.user : undefined;
+    const stored = await promptly(this.lookUp(claim));
+    const storedHash = storedTextOf(stored.hash);
+    if (parseHash(storedHash)?.bcrypt === parseHash(newHash)!.bcrypt) return stored.user;
+    if (storedHash === hash) {
+      // `user.passwordHash = newHash; await user.save()` leaves a wrong hash behind if it fails.
+      const isUnsaved = storedTextOf(await promptly(this.hashOf(user))) === newHash;
+      return isUnsaved ? stored.user : undefined;
+    }
+    // Any other hash is a change of password, which this login must not outlive. But two logins at
+    // once (a double click) replace an imported hash with different hashes of the same password.
+    const compare = (): Promise<unknown> => matchPassword(claim.password, storedHash, this.cost);
+    return match.cost === 0 && (await inHashingSlot(compare, claim.asker))
+      ? stored.user
+      : undefined;
   }
 
-  private async lookUp(username: string): Promise<{ user?: User; hash?: unknown }> {
+  private async lookUp({ username, tenant }: AccountName): Promise<Found<User>> {
+    const name: [string, string?] = tenant === undefined ? [username] : [username, tenant];
     // Databases refuse, cut or replace these, which would be an error or another name's account.
-    if (/[\0\p{Cs}]/u.test(username)) return {};
-    const user = asUser<User>(await this.options.findUser(username), 'findUser');
+    if (/[\0\p{Cs}]/u.test(name.join(' '))) return {};
+    const user = asUser<User>(await this.options.findUser(...name), 'findUser');
     return user ? { user, hash: await this.hashOf(user) } : {};
   }
 
   private hashOf(user: User): unknown {
     return this.options.hashOf ? this.options.hashOf(user) : fieldsOf(user).passwordHash;
   }
+}
+
+/** Tells an account from those whose names look like its own: by its ID, or else by its hash. */
+export function fingerprintOf({ user, hash }: Found<object>, tenant?: string): string | undefined {
+  const { id, _id } = fieldsOf(user);
+  return user && digestOf([tenant, isUserId(id) ? id : (_id ?? storedTextOf(hash))]);
 }
 
 /** A login waits only so long for what it can do without. */

@@ -1,5 +1,6 @@
 // What is stored, and what bcrypt is given for it. Apps keep hashes for good: change nothing here.
 import { createHash } from 'node:crypto';
+import { isUint8Array } from 'node:util/types';
 
 export const MIN_COST = 4;
 /** 64 times the default's work. bcrypt's own limit, 31, would hold a thread for days. */
@@ -8,7 +9,8 @@ export const MAX_COST = 18;
 /** bcrypt reads no further. */
 const KEY_BYTES = 72;
 const DIGEST_PREFIX = 'bcrypt_sha256$';
-const FORMAT = /^(bcrypt_sha256\$)?\$2[aby]\$(\d\d)\$([./A-Za-z0-9]{53})$/;
+/** A BINARY column pads with NULs, as a CHAR column does with spaces. */
+const FORMAT = /^(bcrypt_sha256\$)?\$2[aby]\$(\d\d)\$([./A-Za-z0-9]{53})\0*$/;
 
 export interface StoredHash {
   /** The bcrypt part, as `$2b$`: for a key of at most 72 bytes the three versions agree. */
@@ -24,10 +26,15 @@ export interface HashInput {
   key: Buffer;
 }
 
+/** What a column holds, as text. Drivers give a binary column as bytes. Anything else is empty. */
+export function storedTextOf(hash: unknown): string {
+  if (isUint8Array(hash)) return Buffer.from(hash).toString();
+  return typeof hash === 'string' ? hash : '';
+}
+
 /** The hash, unless it is missing, malformed or of a cost out of range. */
 export function parseHash(hash: unknown): StoredHash | undefined {
-  // A CHAR column pads with spaces.
-  const [, prefix, digits, rest] = FORMAT.exec(typeof hash === 'string' ? hash.trim() : '') ?? [];
+  const [, prefix, digits, rest] = FORMAT.exec(storedTextOf(hash).trim()) ?? [];
   const cost = Number(digits);
   if (!(cost >= MIN_COST && cost <= MAX_COST)) return undefined;
   return { bcrypt: headerOf(cost) + rest, cost, digested: prefix !== undefined };

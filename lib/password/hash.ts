@@ -34,10 +34,9 @@ export interface HashOptions {
 
 /** A password that was found right. */
 export interface Match {
-  /** The stored hash, and its cost. */
-  hash: string;
+  /** The stored hash's cost, or 0 if it is not bcrypt. */
   cost: number;
-  /** Makes the hash that is to replace it. */
+  /** Makes the hash that is to replace it, in the caller's slot. */
   rehash(cost: number): Promise<string>;
 }
 
@@ -47,54 +46,63 @@ export function isCredential(value: unknown): value is string {
 }
 
 /**
- * The hash to store for a password, of up to 74 characters. Rejects with `missing_credentials` for
- * empty text or more than 1,024 bytes, and with `busy` when too many hashes are waiting.
+ * The hash to store for a password, of up to 74 characters. The password is normalised to NFC. Up to
+ * 71 bytes give plain bcrypt. A longer password, or one with a NUL, gives Django's `bcrypt_sha256$`
+ * format, so that every byte counts. Rejects with `missing_credentials` for empty text or more than
+ * 1,024 bytes, and with `busy` when too many hashes are waiting.
  */
 export async function hashPassword(password: string, options: HashOptions = {}): Promise<string> {
   const { cost } = checkOptions<HashOptions>('hashPassword', options, { cost: costOption });
   if (!isCredential(password)) {
     throw new SignInError('missing_credentials', 'A password must be text of 1 to 1,024 bytes.');
   }
-  return makeHash(inputFor(password), cost ?? DEFAULT_COST);
+  return inHashingSlot(() => makeHash(inputFor(password), cost ?? DEFAULT_COST));
 }
 
 /**
  * Whether the password is the hash's. A missing or malformed hash gives false, at once: only
  * `LocalStrategy` evens out the time. Rejects with `busy` when too many hashes are waiting.
+ *
+ * It reads `$2a$`, `$2b$` and `$2y$` hashes up to cost 18, also of text that was not normalised. In
+ * a plain bcrypt hash only the first 72 bytes count. Such a hash never matches a password with a NUL
+ * or a lone surrogate, nor one of 255 bytes or more whose length was wrapped, as `$2a$` may have been.
  */
 export async function verifyPassword(
   password: string,
-  hash: string | null | undefined,
+  hash: string | Uint8Array | null | undefined,
 ): Promise<boolean> {
   const stored = parseHash(hash);
   if (!stored || !isCredential(password)) return false;
-  return (await matchPassword(password, hash, stored.cost)) !== undefined;
+  return (await inHashingSlot(() => matchPassword(password, hash, stored.cost))) !== undefined;
 }
 
 /**
- * Compares a password with whatever an account holds. A failure takes the work of one comparison
- * at `cost` for each form of the password, all in one slot, so its time tells nothing of the account.
+ * Compares a password with whatever an account holds, in the caller's slot. A failure takes the work
+ * of one comparison at `cost` for each form of the password, so its time tells nothing of the account.
  */
-export function matchPassword(
+export async function matchPassword(
   password: string,
   hash: unknown,
   cost: number,
 ): Promise<Match | undefined> {
   const stored = parseHash(hash);
-  return inHashingSlot(async () => {
-    const padding: number[] = [];
-    for (const form of formsOf(password)) {
-      const key = stored && keyFor(form, stored);
-      if (key && (await bcrypt().compare(key, stored.bcrypt))) {
-        const rehash = (higher: number): Promise<string> =>
-          makeHash(inputToReplace(password, key), headerOf(higher) + saltAfter(stored));
-        return { hash: hash as string, cost: stored.cost, rehash };
-      }
-      padding.push(...(key ? costsBetween(stored.cost, cost) : [cost]));
+  const padding: number[] = [];
+  for (const form of formsOf(password)) {
+    const key = stored && keyFor(form, stored);
+    if (key && (await bcrypt().compare(key, stored.bcrypt))) {
+      const rehash = (higher: number): Promise<string> =>
+        makeHash(inputToReplace(password, key), headerOf(higher) + saltAfter(stored));
+      return { cost: stored.cost, rehash };
     }
-    for (const step of padding) await bcrypt().compare('padding', headerOf(step) + '.'.repeat(53));
-    return undefined;
-  });
+    padding.push(...(key ? costsBetween(stored.cost, cost) : [cost]));
+  }
+  for (const step of padding) await pad(step);
+  return undefined;
+}
+
+/** Does the work of one comparison, for nothing. */
+export async function pad(cost: number): Promise<void> {
+  await bcrypt().compare('padding', headerOf(cost) + '.'.repeat(53));
 }
 
 /** Work doubles with each step, so `low` once more and each step below `high` add up to `high`. */
@@ -110,6 +118,9 @@ function saltAfter(stored: StoredHash): string {
   return sha256(stored.bcrypt).slice(0, 22).replaceAll('-', '.').replaceAll('_', '/');
 }
 
-async function makeHash({ prefix, key }: HashInput, costOrSalt: number | string): Promise<string> {
-  return prefix + (await inHashingSlot(() => bcrypt().hash(key, costOrSalt)));
+export async function makeHash(
+  { prefix, key }: HashInput,
+  costOrSalt: number | string,
+): Promise<string> {
+  return prefix + (await bcrypt().hash(key, costOrSalt));
 }

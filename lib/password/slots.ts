@@ -1,8 +1,22 @@
 // The thread pool belongs to the process, so this is the one piece of state that is not a strategy's.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { availableParallelism } from 'node:os';
-import { SignInError } from '../errors.js';
+import { Refused } from '../refusals.js';
+import { FairQueue } from './fair-queue.js';
 
 const MAX_WAITING = 256;
+
+/** Who a hash is for. */
+export interface Asker {
+  /** The client's address. The app's own calls have none, and together count as one client. */
+  client?: string;
+  hasGone?: () => boolean;
+}
+
+interface Waiter extends Asker {
+  start(): void;
+  refuse(): void;
+}
 
 /** How many hashes may run at once, so that files and DNS keep a thread. */
 export function slotCount(cores: number, poolSetting = '4'): number {
@@ -11,18 +25,55 @@ export function slotCount(cores: number, poolSetting = '4'): number {
 }
 
 let free = slotCount(availableParallelism(), process.env.UV_THREADPOOL_SIZE);
-const waiting: (() => void)[] = [];
+const waiting = new FairQueue<Waiter>(MAX_WAITING);
+const loans = new AsyncLocalStorage<object>();
+const openLoans = new Set<object | undefined>();
 
-/** Runs `work`, which may make one bcrypt call at a time, in its turn. Throws `busy` if too many wait. */
-export async function inHashingSlot<T>(work: () => Promise<T>): Promise<T> {
+/**
+ * Runs `work`, which may make one bcrypt call at a time, in its client's turn. Throws `busy`, before
+ * any of the work, if there is no place to wait or the client has gone.
+ */
+export async function inHashingSlot<T>(work: () => Promise<T>, asker: Asker = {}): Promise<T> {
+  if (openLoans.has(loans.getStore())) return work();
+  if (asker.hasGone?.()) throw new Refused('busy');
   if (free > 0) free--;
-  else if (waiting.length < MAX_WAITING) await new Promise<void>((start) => waiting.push(start));
-  else throw new SignInError('busy', 'The server is busy. Try again in a moment.');
+  else if (!(await turnOf(asker))) throw new Refused('busy');
   try {
     return await work();
   } finally {
-    const next = waiting.shift();
-    if (next) next();
-    else free++;
+    waiting.sendToBack(asker.client);
+    passSlotOn();
   }
+}
+
+/** Lets the app's code hash in the caller's slot. If it queued, it could be waiting for itself. */
+export async function lendingSlot<T>(work: () => Promise<T>): Promise<T> {
+  const loan = {};
+  openLoans.add(loan);
+  try {
+    return await loans.run(loan, work);
+  } finally {
+    openLoans.delete(loan);
+    // While it is enabled, it slows every promise of the process.
+    if (openLoans.size === 0) loans.disable();
+  }
+}
+
+/** Gives true once the asker has a slot, or false if it has lost its place. */
+function turnOf(asker: Asker): Promise<boolean> {
+  if (waiting.isFull) {
+    for (const gone of waiting.remove((waiter) => waiter.hasGone?.())) gone.refuse();
+  }
+  return new Promise((resolve) => {
+    const waiter = { ...asker, start: () => resolve(true), refuse: () => resolve(false) };
+    waiting.add(asker.client, waiter)?.refuse();
+  });
+}
+
+function passSlotOn(): void {
+  for (let next = waiting.take(); next; next = waiting.take()) {
+    if (!next.hasGone?.()) return next.start();
+    next.refuse();
+  }
+  free++;
 }

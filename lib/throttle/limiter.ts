@@ -1,10 +1,8 @@
 import { withDeadline } from '../deadline.js';
 import { SignInError, type Failure } from '../errors.js';
-import { must } from '../options.js';
 import { fieldsOf, type Awaitable } from '../values.js';
 
 const DEADLINE_MS = 2000;
-const METHODS = ['consume', 'penalty', 'reward', 'get', 'set'] as const;
 
 /** A limiter's count for one key. */
 export interface Count {
@@ -22,14 +20,6 @@ export interface Limiter {
   reward(key: string, points: number): Awaitable<Count>;
   get(key: string): Awaitable<Count | null>;
   set(key: string, points: number, seconds: number): Awaitable<unknown>;
-}
-
-export function limiterOption(value: unknown): Limiter {
-  must(
-    METHODS.every((method) => typeof fieldsOf(value)[method] === 'function'),
-    `must be a limiter from rate-limiter-flexible, with the methods ${METHODS.join(', ')}`,
-  );
-  return value as Limiter;
 }
 
 /** The answer of a limiter. If it fails or is silent, nobody may sign in uncounted. */
@@ -70,7 +60,7 @@ export class Charge {
 
   /** Lowers the count, but not below zero. Gives the number of points that were there to take. */
   async takeBack(points: number): Promise<number> {
-    if (points === 0) return 0;
+    if (points <= 0) return 0;
     const { consumedPoints } = await this.limiter.reward(this.key, points);
     // Limiters go below zero when the window has ended meanwhile, which would be free guesses.
     const excess = Math.min(points, Math.max(0, -consumedPoints));

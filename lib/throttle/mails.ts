@@ -5,7 +5,8 @@ import { Refused } from '../refusals.js';
 import { isFields } from '../values.js';
 import { clientOf, type ClientOptions } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
-import { Charge, chargeAll, limiterOption, refundAll, type Limiter } from './limiter.js';
+import { limiterOption } from './limiter-option.js';
+import { Charge, chargeAll, refundAll, type Limiter } from './limiter.js';
 
 const MINUTE = 60;
 const HOUR = 60 * MINUTE;

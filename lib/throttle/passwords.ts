@@ -1,23 +1,42 @@
-import { randomInt } from 'node:crypto';
 import { digestOf } from '../crypto.js';
-import type { Failure } from '../errors.js';
-import type { SignInRequest } from '../hosts/index.js';
 import { callable, checkOptions, must, optional } from '../options.js';
+import { Refused } from '../refusals.js';
 import { isFields } from '../values.js';
-import { clientOf, type ClientOptions } from './address.js';
+import type { ClientOptions } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
-import { answerOf, Charge, chargeAll, limiterOption, refundAll, type Limiter } from './limiter.js';
+import { Eras } from './eras.js';
+import { Excuses } from './excuses.js';
+import { limiterOption } from './limiter-option.js';
+import { answerOf, Charge, chargeAll, type Limiter } from './limiter.js';
 
 const MINUTE = 60;
 const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
 
-/** The `throttle` option of `LocalStrategy`. */
+/**
+ * The `throttle` option of `LocalStrategy`. A count in this process holds at most 50,000 keys, and
+ * drops the lowest counts first. A limiter that fails, or is silent for 2 seconds, makes the sign-in
+ * an error, so do not use `execEvenly`. Strategies over different users need different `keyPrefix`es.
+ */
 export interface ThrottleOptions extends ClientOptions {
   /** A rate-limiter-flexible limiter, in place of 10 failures in 15 minutes in this process. */
   perNameAndAddress?: Limiter | undefined;
   /** A rate-limiter-flexible limiter, in place of 100 failures an hour in this process. */
   perName?: Limiter | undefined;
+  /**
+   * Limits one address's failures at all names and tenants: `true` for 100 an hour in this process, or
+   * a rate-limiter-flexible limiter. `resetThrottle` does not clear it. Default: off, because all
+   * visitors share one address behind a proxy that is not trusted.
+   */
+  perAddress?: Limiter | boolean | undefined;
+}
+
+/** The name that is tried, as it was typed. */
+export interface Target {
+  username: string;
+  tenant?: string | undefined;
+  /** Looks the name up. Gives text that tells its account from others, or nothing if it has none. */
+  accountOf: () => Promise<string | undefined>;
 }
 
 /** An attempt that has been counted as a failure, until one of these says otherwise. */
@@ -26,6 +45,8 @@ export interface CountedAttempt {
   forgive(): Promise<void>;
   /** The password was never tried. Never rejects. */
   refund(): Promise<void>;
+  /** The password was wrong here, but right at another strategy. Never rejects. */
+  excuse(password: string): Promise<void>;
 }
 
 export function throttleOption(value: unknown): ThrottleOptions | false {
@@ -34,6 +55,7 @@ export function throttleOption(value: unknown): ThrottleOptions | false {
   return checkOptions<ThrottleOptions>('LocalStrategy, in "throttle"', value, {
     perNameAndAddress: optional(limiterOption),
     perName: optional(limiterOption),
+    perAddress: optional((given) => (typeof given === 'boolean' ? given : limiterOption(given))),
     addressOf: optional(callable<ThrottleOptions['addressOf']>),
   });
 }
@@ -42,57 +64,73 @@ export function throttleOption(value: unknown): ThrottleOptions | false {
 export class Throttle {
   private readonly perNameAndAddress: Limiter;
   private readonly perName: Limiter;
-  /**
-   * Limiters cannot list a name's keys. So all of them include the name's "era", a number kept
-   * where every process sees it, and a reset starts a new one.
-   */
-  private readonly eras: Limiter;
-  private readonly addressOf: ThrottleOptions['addressOf'];
+  private readonly perAddress: Limiter | undefined;
+  private readonly eras: Eras;
+  private readonly excuses = new Excuses();
 
-  constructor({ perNameAndAddress, perName, addressOf }: ThrottleOptions = {}) {
+  constructor({ perNameAndAddress, perName, perAddress }: ThrottleOptions = {}) {
     this.perNameAndAddress = perNameAndAddress ?? new BoundedLimiter(10, 15 * MINUTE);
     this.perName = perName ?? new BoundedLimiter(100, HOUR);
-    this.eras = perNameAndAddress ?? perName ?? new BoundedLimiter(Infinity, DAY);
-    this.addressOf = addressOf;
+    this.perAddress = perAddress === true ? new BoundedLimiter(100, HOUR) : perAddress || undefined;
+    this.eras = new Eras(
+      perNameAndAddress ?? perName ?? new BoundedLimiter(Infinity, DAY),
+      secondsOutlasting([this.perNameAndAddress, this.perName]),
+    );
   }
 
   /** Counts an attempt before it is tried, so that parallel guesses cannot pass the limit. */
-  async admit(username: string, req: SignInRequest): Promise<CountedAttempt | Failure> {
-    const name = fold(username);
-    const network = await clientOf(req, this.addressOf);
-    const era = (await answerOf(() => this.eras.get(eraKeyOf(name))))?.consumedPoints ?? 0;
+  async admit(target: Target, client: string): Promise<CountedAttempt> {
+    const spelling = spellingOf(target);
+    const name = spelling.map(fold);
+    const era = await this.eras.of(name, target.accountOf);
     const keyOf = (...parts: string[]): string => digestOf([era, ...parts]);
 
-    const here = new Charge(this.perNameAndAddress, keyOf('address', name, network));
-    const anywhere = new Charge(this.perName, keyOf('name', name));
-    // The share of both that a success here forgives. Not another address's guesses, nor those
-    // at another spelling: where `Ada` and `ada` are two accounts, one could guess at the other for ever.
-    const own = new Charge(this.perNameAndAddress, keyOf('spelling', username, network), 'penalty');
+    const limits = [
+      ...(this.perAddress ? [new Charge(this.perAddress, digestOf(['client', client]))] : []),
+      new Charge(this.perNameAndAddress, keyOf('address', ...name, client)),
+      new Charge(this.perName, keyOf('name', ...name)),
+    ];
+    // The share of those counts that may be taken back from here. Not another address's guesses, nor
+    // those at another spelling: where `Ada` and `ada` are two accounts, one could guess at the other.
+    const own = new Charge(
+      this.perNameAndAddress,
+      keyOf('spelling', ...spelling, client),
+      'penalty',
+    );
+    const refusal = await chargeAll([...limits, own]);
+    if (refusal) throw new Refused('throttled', { retryAfter: refusal.retryAfter });
 
-    const charges = [here, anywhere, own];
-    const forgive = async (): Promise<void> => {
-      const points = await answerOf(() => own.takeBack(own.count));
-      await answerOf(() => Promise.all([here.takeBack(points), anywhere.takeBack(points)]));
+    // Always by way of the share, so that a point which a parallel login has forgiven goes only once.
+    const takeBack = async (most: number): Promise<void> => {
+      const points = await answerOf(() => own.takeBack(most));
+      await answerOf(() => Promise.all(limits.map((limit) => limit.takeBack(points))));
     };
-    return (await chargeAll(charges)) ?? { forgive, refund: () => refundAll(charges) };
+    const refund = (): Promise<void> => takeBack(1).catch(() => undefined);
+    return {
+      forgive: () => takeBack(Math.max(1, own.count)),
+      refund,
+      excuse: async (password) => (this.excuses.allow(name, password) ? refund() : undefined),
+    };
   }
 
   /** Clears both of a name's counts, at every address. */
-  async reset(username: string): Promise<void> {
-    const limiters = [this.perNameAndAddress, this.perName];
-    // The era must outlast the counts that it hides. To a limiter, 0 seconds means for ever.
-    const spans = limiters.flatMap((it) => [it.duration ?? 0, it.blockDuration ?? 0]);
-    const seconds = limiters.some((it) => it.duration === 0) ? 0 : Math.max(DAY, ...spans);
-    await answerOf(() => this.eras.set(eraKeyOf(fold(username)), randomInt(1, 2 ** 31), seconds));
+  async reset(target: Target): Promise<void> {
+    await this.eras.renew(spellingOf(target).map(fold), await target.accountOf());
   }
 }
 
+function spellingOf({ username, tenant }: Target): string[] {
+  return tenant === undefined ? [username] : [username, tenant];
+}
+
 /** Apps and databases take such spellings for one name, so each must not bring guesses of its own. */
-function fold(username: string): string {
-  const visible = username.replace(/\p{DI}/gu, '').normalize('NFKC');
+function fold(name: string): string {
+  const visible = name.replace(/\p{DI}/gu, '').normalize('NFKC');
   return visible.replace(/\s+/g, ' ').replace(/[‘’]/g, "'").trim().toLowerCase();
 }
 
-function eraKeyOf(name: string): string {
-  return digestOf(['era', name]);
+/** To a limiter, 0 seconds means for ever. */
+function secondsOutlasting(limiters: Limiter[]): number {
+  const spans = limiters.flatMap((it) => [it.duration ?? 0, it.blockDuration ?? 0]);
+  return limiters.some((it) => it.duration === 0) ? 0 : Math.max(DAY, ...spans);
 }

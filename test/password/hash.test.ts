@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import bcrypt from 'bcrypt';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { hashPassword, verifyPassword } from '../../lib/password/hash.js';
 import { slotCount } from '../../lib/password/slots.js';
 import { closingAfterEach } from '../support/http.js';
-import { bcryptWork, CHEAP_HASH, fillQueue, PASSWORD, rejectionOf } from './support.js';
+import { bcryptWork, CHEAP_HASH, fillQueue, PASSWORD, rejectionOf, SLOTS } from './support.js';
 
 const fixtures = JSON.parse(
   readFileSync(new URL('../fixtures/password-hashes.json', import.meta.url), 'utf8'),
@@ -125,7 +124,6 @@ describe('hashPassword and verifyPassword', () => {
 
 describe('the cap on concurrent hashes', () => {
   const closing = closingAfterEach();
-  const slots = slotCount(availableParallelism(), process.env.UV_THREADPOOL_SIZE);
 
   it('is the lesser of the cores and the thread pool less one, and at least one', () => {
     expect([1, 2, 16].map((cores) => slotCount(cores))).to.eql([1, 2, 3]);
@@ -135,13 +133,13 @@ describe('the cap on concurrent hashes', () => {
 
   it('holds in a burst, and uses every slot', async () => {
     const pair = () => [hash(PASSWORD), verifyPassword(PASSWORD, CHEAP_HASH)];
-    const burst = () => Promise.all(Array.from({ length: slots + 24 }, pair).flat());
-    expect((await bcryptWork(burst)).mostAtOnce).to.equal(slots);
+    const burst = () => Promise.all(Array.from({ length: SLOTS + 24 }, pair).flat());
+    expect((await bcryptWork(burst)).mostAtOnce).to.equal(SLOTS);
   });
 
   it('lets 256 wait, answers more with busy, and recovers', async () => {
     const queue = closing(await fillQueue());
-    expect(queue).to.include({ running: slots, waiting: 256 });
+    expect(queue).to.include({ running: SLOTS, waiting: 256 });
     expect(await rejectionOf(hash(PASSWORD))).to.include({ code: 'busy', status: 503 });
     await queue.close();
     expect(await verifyPassword(PASSWORD, CHEAP_HASH)).to.equal(true);

@@ -154,8 +154,9 @@ describe('rehashing', () => {
   });
 
   it('logs in when the hashing queue is full', async () => {
-    const accounts = new Accounts({ findUser: () => ada, cost: 5, onRehash });
-    const login = await accounts.check({ username: 'ada', password: PASSWORD });
+    const accounts = new Accounts({ findUser: () => ada, cost: 5, onRehash }, undefined, () => {});
+    const claim = { username: 'ada', password: PASSWORD };
+    const login = await accounts.check(claim, await accounts.find(claim));
     closing(await fillQueue());
     expect({ ...(await accounts.accept(login)), calls }).to.eql({ user: ada, info: {}, calls: [] });
   });

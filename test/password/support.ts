@@ -1,7 +1,9 @@
+import { availableParallelism } from 'node:os';
 import bcrypt from 'bcrypt';
-import { inHashingSlot } from '../../lib/password/slots.js';
+import { inHashingSlot, slotCount } from '../../lib/password/slots.js';
 import { LocalStrategy } from '../../strategies/local.js';
 
+export const SLOTS = slotCount(availableParallelism(), process.env.UV_THREADPOOL_SIZE);
 export const PASSWORD = 'correct horse';
 export const CHEAP_HASH = bcrypt.hashSync(PASSWORD, 4);
 
@@ -63,13 +65,15 @@ export async function bcryptWork(work) {
   }
 }
 
-/** Takes every hashing slot and every place in the queue, until `close`. */
-export async function fillQueue() {
+/** Takes every hashing slot, and by default every place in the queue, until `close`. */
+export async function fillQueue(count = 2000) {
   let release;
   const held = new Promise((resolve) => (release = resolve));
   const queue = { running: 0, refused: 0 };
-  const jobs = Array.from({ length: 2000 }, () =>
-    inHashingSlot(() => (queue.running++, held)).catch(() => queue.refused++),
+  const jobs = Array.from({ length: count }, (_, index) =>
+    inHashingSlot(() => (queue.running++, held), { client: `client ${index}` }).catch(
+      () => queue.refused++,
+    ),
   );
   await new Promise(setImmediate);
   return {
@@ -78,6 +82,9 @@ export async function fillQueue() {
     close: () => (release(), Promise.all(jobs)),
   };
 }
+
+/** Takes every hashing slot, and leaves the queue empty. */
+export const holdSlots = () => fillQueue(SLOTS);
 
 /** Runs `work` with the deadlines of the given length cut short. */
 export async function hurrying(ms, work) {

@@ -251,7 +251,9 @@ describe('LocalStrategy', () => {
       [{ findUser, userNameField: 'email' }, 'Did you mean "usernameField"?'],
       [{ findUser, cost: 0 }, '"cost" must be a whole number'],
       [{ findUser, throttle: 'false' }, '"throttle" must be false or an object'],
-      [{ findUser, throttle: { perAddress: {} } }, 'no option "perAddress"'],
+      [{ findUser, throttle: { perIP: {} } }, 'no option "perIP"'],
+      [{ findUser, throttle: { perAddress: 100 } }, '"perAddress" must be a limiter'],
+      [{ findUser, tenantOf: 'acme' }, '"tenantOf" must be a function'],
       [{ findUser, throttle: { perName: { points: 5 } } }, '"perName" must be a limiter'],
     ]) {
       it(`says: ${complaint}`, () => {

@@ -1,0 +1,23 @@
+import { digestOf, randomToken } from '../crypto.js';
+import { BoundedLimiter } from './bounded-limiter.js';
+
+const PASSWORDS_PER_NAME = 5;
+const HOUR = 60 * 60;
+
+/**
+ * A password that fails at one strategy of a list and is right at the next is no guess. But the owner
+ * of the second account could make each guess their password, so a name is excused only a few.
+ */
+export class Excuses {
+  private readonly counts = new BoundedLimiter(PASSWORDS_PER_NAME, HOUR);
+  private readonly secret = randomToken();
+
+  allow(name: string[], password: string): boolean {
+    // 18 bits tell a few passwords apart, and are too few to recover one from.
+    const key = digestOf([name, digestOf([this.secret, password]).slice(0, 3)]);
+    if (this.counts.get(key)) return true;
+    if (this.counts.penalty(digestOf([name]), 1).consumedPoints > PASSWORDS_PER_NAME) return false;
+    this.counts.penalty(key, 1);
+    return true;
+  }
+}

@@ -1,0 +1,65 @@
+// Accepts an app's limiter, and evens out the ways in which those of rate-limiter-flexible differ.
+import { must } from '../options.js';
+import { fieldsOf, isFields } from '../values.js';
+import type { Count, Limiter } from './limiter.js';
+
+const METHODS = ['consume', 'penalty', 'reward', 'get', 'set'] as const;
+
+/** The rest of such a limiter, as far as it is needed here. */
+interface FlexibleLimiter extends Limiter {
+  limiter?: FlexibleLimiter;
+  points: number;
+  inMemoryBlockOnConsumed?: number;
+  inMemoryBlockDuration?: number;
+  deleteInMemoryBlockedAll?(): void;
+  delete(key: string): Promise<unknown>;
+  penalty(key: string, points: number, options?: { customDuration: number }): Promise<Count>;
+}
+
+export function limiterOption(value: unknown): Limiter {
+  must(
+    METHODS.every((method) => typeof fieldsOf(value)[method] === 'function'),
+    `must be a limiter from rate-limiter-flexible, with the methods ${METHODS.join(', ')}`,
+  );
+  const given = value as FlexibleLimiter;
+  const inner = unwrapped(given);
+  return {
+    duration: inner.duration,
+    blockDuration: inner.blockDuration,
+    consume: (key, points) => given.consume(key, points),
+    penalty: (key, points) => given.penalty(key, points),
+    get: (key) => given.get(key),
+
+    async reward(key, points) {
+      const count = await given.reward(key, points);
+      forgetCachedBlocks(inner, count.consumedPoints + points, count.consumedPoints);
+      return count;
+    },
+
+    async set(key, points, seconds) {
+      // The `set` of RateLimiterCluster only throws.
+      if (!inner.constructor?.name.startsWith('RateLimiterCluster')) {
+        return given.set(key, points, seconds);
+      }
+      await given.delete(key);
+      return given.penalty(key, points, { customDuration: seconds });
+    },
+  } as Limiter;
+}
+
+/** A wrapper such as RLWrapperTimeouts hides the settings of the limiter that does the counting. */
+function unwrapped(given: FlexibleLimiter): FlexibleLimiter {
+  const { limiter } = given;
+  return isFields(limiter) && typeof limiter.consume === 'function' ? unwrapped(limiter) : given;
+}
+
+/**
+ * With `inMemoryBlockOnConsumed`, a limiter remembers that a key is at its limit, even after a reward.
+ * It can only forget all such keys at once, which is safe because its store still has their counts.
+ */
+function forgetCachedBlocks(limiter: FlexibleLimiter, before: number, after: number): void {
+  const isCache = limiter.inMemoryBlockOnConsumed && !limiter.inMemoryBlockDuration;
+  if (isCache && before >= limiter.points && after < limiter.points) {
+    limiter.deleteInMemoryBlockedAll?.();
+  }
+}
