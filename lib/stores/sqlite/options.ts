@@ -18,7 +18,7 @@ export interface SqliteSessionStoreOptions {
   ttl?: number | undefined;
   /** Switches the file to write-ahead logging. Default true. */
   wal?: boolean | undefined;
-  /** Lets only a change to a session extend its life. */
+  /** Lets only a change to a session extend its life. Default false. */
   disableTouch?: boolean | undefined;
   /** The seconds between removals of expired rows, or `false` for none. Default 15 minutes. */
   pruneInterval?: number | false | undefined;

@@ -39,7 +39,14 @@ const MAX_DEPTH = 50;
 
 const BaseStore: typeof Store = loadPeer<{ Store: typeof Store }>('express-session').Store;
 
-/** An express-session store in a SQLite file. A session that it destroyed cannot be written back. */
+/**
+ * An express-session store in a SQLite file. A session that it destroyed cannot be written back.
+ *
+ * `all`, `ids` and `clear` go through every row and block meanwhile, so keep them out of requests.
+ * A failure with no callback becomes a process warning named `SqliteSessionStoreWarning`. The store
+ * adds the tables `sessions`, `sessions_signin_logins` and `sessions_signin_tombstones`, which follow
+ * `tableName`, and `passport_signin_versions`.
+ */
 export class SqliteSessionStore extends BaseStore {
   private readonly db: Connection;
   private readonly ownsDatabase: boolean;
@@ -55,7 +62,11 @@ export class SqliteSessionStore extends BaseStore {
   private depth = 0;
   private closed = false;
 
-  /** Takes the file's path, or an open database of better-sqlite3, libsql or node:sqlite. */
+  /**
+   * Takes the file's path, `':memory:'`, or an open database of better-sqlite3, libsql or node:sqlite.
+   * If that database's `busy_timeout` is 0, it becomes 5,000 ms. libsql and node:sqlite flush each
+   * write to the disk unless you run `PRAGMA synchronous = NORMAL`.
+   */
   constructor(
     database: string | SqliteDatabase | NodeSqliteDatabase,
     options: SqliteSessionStoreOptions = {},
