@@ -11,6 +11,8 @@ const USUAL = [
   'passwords',
   'memory',
   'request',
+  'stores',
+  'store-calls',
   'set-up',
   'factors',
   'scale',

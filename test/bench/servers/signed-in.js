@@ -6,7 +6,7 @@ import express from 'express';
 import session from 'express-session';
 import { SignedInStrategy } from '#signin';
 import { SqliteSessionStore } from '#signin/sqlite';
-import { MapStore, passportApp, SECRET, showUser } from '../support/app.js';
+import { MapStore, passportApp, showUser } from '../support/app.js';
 import { expose, listen, settings } from '../support/child.js';
 import { openDatabase } from '../support/sqlite.js';
 
@@ -47,23 +47,9 @@ function sails() {
   return onStore(new Store({ client: openDatabase(file) }));
 }
 
-async function betterAuthApp() {
-  const { fromNodeHeaders } = await import('better-auth/node');
-  const { betterAuthOn } = await import('../support/better-auth.js');
-  const { api } = await betterAuthOn(file, { session: { cookieCache: { enabled: cookieCache } } });
-
-  const app = express();
-  app.get('/me', async (req, res) => {
-    const found = await api.getSession({ headers: fromNodeHeaders(req.headers) });
-    if (found) res.json({ id: found.user.id });
-    else res.sendStatus(401);
-  });
-  app.get('/login/:user', async ({ params: { user } }, res) => {
-    const body = { name: `User ${user}`, email: `user${user}@mail.example`, password: SECRET };
-    const { headers, response } = await api.signUpEmail({ body, returnHeaders: true });
-    res.set('set-cookie', headers.getSetCookie()).json({ id: response.user.id });
-  });
-  return { app };
+async function betterAuth() {
+  const { betterAuthApp } = await import('../support/better-auth.js');
+  return { app: await betterAuthApp(file, { session: { cookieCache: { enabled: cookieCache } } }) };
 }
 
 const kinds = {
@@ -71,7 +57,7 @@ const kinds = {
   map: () => onStore(new MapStore()),
   ours: () => onStore(new SqliteSessionStore(file)),
   sails,
-  betterAuth: betterAuthApp,
+  betterAuth,
 };
 const { app, store } = await kinds[kind]();
 
