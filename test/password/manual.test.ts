@@ -1,0 +1,61 @@
+import Database from 'better-sqlite3';
+import { expect } from 'chai';
+import express from 'express';
+import { Passport } from 'passport';
+import { serve, Visitor } from '../support/http.js';
+import { SECRET } from '../support/set-up-app.js';
+import { blocksOf, run } from './pages.js';
+
+const blockWith = await blocksOf('passwords.md');
+
+describe('the guide to sign-up and passwords', function () {
+  this.timeout(60_000);
+  const password = 'seven green kettles';
+  const db = new Database(':memory:');
+  let site;
+  const browser = () => new Visitor(site.url, { accept: 'text/html' });
+  const post = (visitor, path, form) => visitor.follow(path, { method: 'POST', form });
+
+  before(async () => {
+    const app = express();
+    const modules = {
+      'better-sqlite3': function () {
+        return db;
+      },
+      express: Object.assign(() => Object.assign(app, { listen() {} }), express),
+      passport: new Passport(),
+    };
+    const code = `${blockWith("'/register'")}\n${blockWith("'/password'")}`;
+    run(code, { process: { env: { SESSION_SECRET: SECRET } } }, modules);
+    site = await serve(app);
+  });
+  after(() => (db.close(), site.close()));
+
+  it('signs up, signs in, and changes the password', async () => {
+    const [first, second] = [browser(), browser()];
+    const ada = { username: 'ada', password };
+    expect((await post(first, '/register', ada)).text).to.equal('Hello, ada.');
+    expect((await post(browser(), '/register', { ...ada, username: 'ADA' })).text).to.include(
+      'is taken',
+    );
+    expect((await post(second, '/login', ada)).text).to.equal('Hello, ada.');
+
+    const changed = { ...ada, password: 'eight blue kettles' };
+    expect((await post(first, '/password', changed)).text).to.equal('Hello, ada.');
+    expect((await second.follow('/')).text).to.include('Sign in');
+    expect((await post(second, '/login', ada)).text).to.include('Wrong username or password.');
+    expect((await post(second, '/login', changed)).text).to.equal('Hello, ada.');
+  });
+
+  it('refuses a bad name or password at sign-up, with the reason', async () => {
+    for (const [form, reason] of [
+      [undefined, 'Choose a username'],
+      [{ username: '<b>', password }, 'Choose a username'],
+      [{ username: 'bob', password: 'password' }, 'too easy to guess'],
+      [{ username: 'bob' }, 'at least 8'],
+    ]) {
+      const { status, text } = await post(browser(), '/register', form);
+      expect([status, text.includes(reason)], reason).to.eql([400, true]);
+    }
+  });
+});
