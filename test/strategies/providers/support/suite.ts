@@ -223,7 +223,7 @@ export function behavesAsAProvider(subject) {
     it('says that it cannot revoke', async () => {
       const site = await open();
       await expectLacking(site, site.client.revoke('an-access-token'));
-      expect(site.calls).to.eql([]);
+      expect(site.calls).to.have.length(steps.includes('discovery') ? 1 : 0);
     });
   }
 }

@@ -1,0 +1,110 @@
+// Each recipe of the manual, against the stand-in for its server.
+import { expect } from 'chai';
+import { codeOf } from '../../support/app.js';
+import { closingAfterEach } from '../../support/http.js';
+import { compileErrorsIn } from '../../support/snippets.js';
+import { startSite } from '../providers/support/site.js';
+import { behavesAsAProvider } from '../providers/support/suite.js';
+import { adfs } from './servers/adfs.js';
+import { auth0 } from './servers/auth0.js';
+import { authentik } from './servers/authentik.js';
+import { b2c } from './servers/b2c.js';
+import { cognito } from './servers/cognito.js';
+import { entra } from './servers/entra.js';
+import { keycloak } from './servers/keycloak.js';
+import { okta } from './servers/okta.js';
+import { zitadel } from './servers/zitadel.js';
+import { HEADINGS, programFor, strategyFor } from './support/recipes.js';
+import { CLIENT_KEY, subjectOf } from './support/stand-in.js';
+
+const SERVERS = [keycloak, okta, auth0, entra, b2c, adfs, cognito, authentik, zitadel];
+
+describe('the recipes for company servers', () => {
+  it('each have a stand-in', () => {
+    expect(SERVERS.map(({ heading }) => heading)).to.eql(HEADINGS);
+  });
+
+  it('each compile in the code that they are put into', function () {
+    this.timeout(120_000);
+    const programs = HEADINGS.map((page) => ({ page, line: 0, code: programFor(page) }));
+    expect(compileErrorsIn(programs)).to.eql([]);
+  });
+
+  for (const server of SERVERS) {
+    describe(server.heading, () => {
+      const subject = subjectOf(server);
+      behavesAsAProvider(subject);
+      behavesAsACompanyServer(subject, server);
+    });
+  }
+});
+
+function behavesAsACompanyServer(subject, server) {
+  const {
+    key,
+    refresh,
+    revoke,
+    groups = true,
+    withKey,
+    signOut = (same) => same,
+  } = subject.expected;
+  const closing = closingAfterEach();
+  const open = async (options, which = subject) => closing(await startSite(which, options));
+
+  async function signedIn(options, choice) {
+    const site = await open(options);
+    expect((await site.signIn(choice)).json).to.have.nested.property('user.id', key);
+    return site;
+  }
+
+  // B2C needs its recipe. Auth0 does too, unless the app there takes its secret by Basic.
+  if (server !== b2c) {
+    it('signs in with only an issuer and credentials', async () => {
+      const options = { issuer: server.metadata.issuer };
+      const plain = subjectOf(server === auth0 ? { ...server, isClient: undefined } : server);
+      const site = await open(options, { ...plain, Strategy: strategyFor() });
+      expect((await site.signIn({ groups: [] })).json.user).to.eql({ id: key });
+    });
+  }
+
+  if (groups) {
+    it('admits someone whose only group is the named one, and refuses those outside it', async () => {
+      const site = await open();
+      for (const theirs of [['Cooks'], ['Cooks', 'Staffers'], []]) {
+        expect(codeOf(await site.signIn({ groups: theirs })), theirs).to.equal('not_allowed');
+      }
+      expect(site.app.identities).to.eql([]);
+      expect((await site.signIn({ groups: ['Staff'] })).json.user).to.eql({ id: key });
+    });
+  } else {
+    it('refuses everyone if groups are demanded, since it names none', async () => {
+      const site = await open({ groups: ['Staff'] });
+      expect(codeOf(await site.signIn())).to.equal('not_allowed');
+    });
+  }
+
+  it('gives a sign-out URL from which the server sends the visitor back', async () => {
+    const { client, identity } = await signedIn({ tokens: true });
+    const returnTo = 'https://notes.example.com/goodbye';
+    const { idToken } = identity.tokens;
+    const url = new URL(await client.signOutURL(signOut({ idToken, returnTo })));
+    expect(url.origin + url.pathname).to.equal(server.metadata.end_session_endpoint);
+    expect(server.signOut(Object.fromEntries(url.searchParams))).to.equal(returnTo);
+  });
+
+  it("takes the same user's new ID token at a refresh", async () => {
+    const { client, identity } = await signedIn({ tokens: true, ...refresh });
+    const { refreshToken, idToken } = identity.tokens;
+    const tokens = await client.refresh(refreshToken, { idToken });
+    expect(tokens.idToken).to.be.a('string').and.not.equal(idToken);
+  });
+
+  if (server.assertion) {
+    it('signs in, refreshes and revokes with a private key', async () => {
+      const credential = { clientSecret: undefined, privateKey: CLIENT_KEY.privateKey, ...withKey };
+      const { client, identity } = await signedIn({ tokens: true, ...refresh, ...credential });
+      const { refreshToken } = await client.refresh(identity.tokens.refreshToken);
+      if (revoke) await client.revoke(refreshToken);
+    });
+  }
+}

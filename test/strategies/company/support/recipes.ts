@@ -1,0 +1,57 @@
+// Runs the code of the manual's page on company servers, as it stands there.
+import { join } from 'node:path';
+import { expect } from 'chai';
+import express from 'express';
+import { OidcStrategy } from 'passport-signin';
+import ts from 'typescript';
+import { nodesOf } from '../../../support/markdown.js';
+
+export const TENANT_ID = 'aaaabbbb-0000-cccc-1111-dddd2222eeee';
+
+const PAGE = join(import.meta.dirname, '../../../../docs/company-servers.md');
+const PLAIN_SERVER = 'const server = { issuer: env.ISSUER };';
+
+const nodes = await nodesOf(PAGE);
+const blocks = nodes.filter(({ type }) => type === 'code').map(({ value }) => value);
+const [opening, ...recipes] = blocks;
+
+export const HEADINGS = nodes
+  .filter(({ type, depth }) => type === 'heading' && depth === 2)
+  .map(({ children }) => children[0].value);
+
+/** The page's opening code, with the recipe under `heading` in its place, if there is a heading. */
+export function programFor(heading) {
+  expect(opening).to.include(PLAIN_SERVER);
+  expect(recipes).to.have.length(HEADINGS.length);
+  if (heading === undefined) return opening;
+  return opening.replace(PLAIN_SERVER, () => recipes[HEADINGS.indexOf(heading)]);
+}
+
+/**
+ * Stands for a strategy's class, but gives the strategy that the page's code makes. A test's options
+ * are added to the recipe's, and one that is undefined is taken out.
+ */
+export function strategyFor(heading) {
+  const script = ts.transpile(programFor(heading).replace(/^import .*/gm, ''), {
+    target: 'es2023',
+  });
+
+  return function ({ clientID, clientSecret, issuer, callbackURL, scope, ...changes }, verify) {
+    let strategy;
+    const names = {
+      express,
+      env: { CLIENT_ID: clientID, CLIENT_SECRET: clientSecret, ISSUER: issuer, TENANT_ID },
+      callbackURL,
+      // The test's app has routes and users of its own.
+      app: { all() {} },
+      passport: { use: (made) => (strategy = made), authenticate() {} },
+      OidcStrategy: function (options) {
+        const all = { ...options, scope: [options.scope ?? [], scope ?? []].flat(), ...changes };
+        const given = Object.entries(all).filter(([, value]) => value !== undefined);
+        return new OidcStrategy(Object.fromEntries(given), verify);
+      },
+    };
+    new Function(...Object.keys(names), script)(...Object.values(names));
+    return strategy;
+  };
+}
