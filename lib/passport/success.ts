@@ -8,7 +8,7 @@ import {
 } from '../hosts/index.js';
 import { carryNewMessages, carryThroughLogin } from '../session/carry.js';
 import { carryThroughRenewal } from '../session/renewal.js';
-import { localPath } from '../session/return-path.js';
+import { localPath, pathOnSite } from '../session/return-path.js';
 import { compact } from '../values.js';
 import type { Verified } from '../verify.js';
 import { looseIdOf } from './gate.js';
@@ -71,6 +71,6 @@ export function offerReturnPath(
 ): boolean {
   const session = findSession(req);
   if (!session || !options.successReturnToOrRedirect || options.assignProperty) return false;
-  write(session, 'returnTo', localPath(returnTo) ?? localPath(session.returnTo));
+  write(session, 'returnTo', localPath(returnTo) ?? pathOnSite(req, session.returnTo));
   return true;
 }

@@ -29,9 +29,9 @@ export async function startApp({
     ...sessionOptions,
   }),
   sessions = {},
+  passport = new Passport(),
 } = {}) {
   const server = framework().set('env', 'test');
-  const passport = new Passport();
   const router = framework.Router();
   const users = new Map();
   const app = {

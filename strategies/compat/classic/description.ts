@@ -50,15 +50,16 @@ export function descriptionFor<Own>(
     async identify(context) {
       const { tokenReply, tokens } = context;
       // Nothing reads the engine's ID here. Verify finds the user's in the profile.
-      const account = (profile?: unknown): Account => ({
+      const account = (profile?: unknown, error?: unknown): Account => ({
         id: 'unknown',
-        profile: { raw: { tokenReply, profile } },
+        profile: { raw: { tokenReply, profile, error } },
       });
       // Outside a sign-in, `userProfile` itself is asking.
       if ('access_token' in tokenReply) {
         if (await skips(options, tokens.accessToken)) return account();
         const own = askOverride(tokens.accessToken);
-        if (own) return account(await own);
+        // Its error goes round the engine, which would blame the provider for it.
+        if (own) return own.then(account, (error) => account(undefined, error));
       }
       return account(await profileFrom(original, options, context));
     },

@@ -51,7 +51,8 @@ export function adaptVerify(
   const wantsParams = verify.length === (passReqToCallback ? 6 : 5);
 
   const adapted: Verify<Identity> = (identity, done) => {
-    const { tokenReply, profile } = fieldsOf(identity.profile?.raw);
+    const { tokenReply, profile, error } = fieldsOf(identity.profile?.raw);
+    if (error) return done(error);
     const { refresh_token, ...params } = fieldsOf(tokenReply);
     const answer: VerifyCallback = (error, user, info) =>
       error || user ? done(error, user, info) : done(new Refusal(info));

@@ -1,3 +1,4 @@
+import { expect } from 'chai';
 import OriginalGitHub from 'passport-github2';
 import OriginalGitLab from 'passport-gitlab2';
 import OriginalGoogle from 'passport-google-oauth20';
@@ -44,16 +45,24 @@ function optionsAt({ google, github, gitlabConfidential: gitlab }) {
 /** Runs a mock for the calling suite. Gives it, and `start`, which makes an app that uses it. */
 export function classicApps() {
   const closing = closingAfterEach();
-  const suite = { closing, start };
+  const suite = { closing, start, same };
   before(async () => {
     suite.mock = await startMockProvider({ users: USERS });
     suite.options = optionsAt(suite.mock);
   });
   after(() => suite.mock.close());
 
-  /** `setup.verify` answers, and `app.calls` has its arguments but for `done`. */
+  /** Expects the same observation of the original and of /classic, and gives it. */
+  async function same(name, setup, observe) {
+    const before = await observe(await start(originals, name, setup));
+    const after = await observe(await start(classic, name, setup));
+    expect(after).to.deep.equal(before);
+    return after;
+  }
+
+  /** `setup.verify` answers, `app.calls` has its arguments but for `done`, and `extend` subclasses. */
   async function start(strategies, name, setup = {}) {
-    const { options, route = {}, arity = 0, verify = admit, ...host } = setup;
+    const { options, route = {}, arity = 0, verify = admit, extend = (it) => it, ...host } = setup;
     const app = Object.assign(closing(await startApp(host)), { calls: [], queries: [] });
     app.routeOptions = route;
     function admit(...args) {
@@ -68,7 +77,7 @@ export function classicApps() {
     };
     Object.defineProperty(recording, 'length', { value: arity });
     const all = { ...suite.options[name], callbackURL: `/auth/${name}/callback`, ...options };
-    app.strategy = new strategies[name](all, recording);
+    app.strategy = new (extend(strategies[name]))(all, recording);
     app.passport.use(app.strategy);
     app.router.use((req, res, next) => {
       res.on('finish', () => app.queries.push(req.query));

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import express5 from 'express';
 import express4 from 'express4';
 import { serve } from '../../support/http.js';
-import { classic, classicApps, originals } from './classic-app.js';
+import { classicApps } from './classic-app.js';
 
 /** A value without what differs from one sign-in to the next. */
 function steady(value) {
@@ -17,14 +17,7 @@ function steady(value) {
 
 describe('one app, on the original packages and on /classic', () => {
   const suite = classicApps();
-
-  /** Expects the same observation of both, and gives it. */
-  async function same(name, setup, observe) {
-    const before = await observe(await suite.start(originals, name, setup));
-    const after = await observe(await suite.start(classic, name, setup));
-    expect(after).to.deep.equal(before);
-    return after;
-  }
+  const { same } = suite;
 
   const verifyArguments = (username) => async (app) => {
     const { status, text } = await app.signIn({ username });
