@@ -58,6 +58,16 @@ export class SignInError extends Error {
   readonly status: number;
   /** The name of the strategy or client that it came from, if any. */
   provider: string | undefined;
+  /**
+   * Only when `refresh` got new tokens but could not accept their ID token: those tokens, since the
+   * old refresh token may be spent. It is not enumerable, so that logging the error does not show it.
+   */
+  declare readonly tokens?: {
+    accessToken: string;
+    refreshToken?: string;
+    expiresAt?: Date;
+    scope?: string[];
+  };
 
   constructor(
     code: FailureCode | ErrorCode,

@@ -1,5 +1,6 @@
 import { misconfigured } from '../lib/errors.js';
 import type { SignInRequest } from '../lib/hosts/index.js';
+import { clientKeyChecks, type ClientKeyOptions } from '../lib/oauth/assertion.js';
 import { accountFromClaims, identifyByClaims } from '../lib/oauth/claims.js';
 import { groupNames, isInGroups } from '../lib/oauth/groups.js';
 import { algorithmList, BY_KEY } from '../lib/oauth/id-token.js';
@@ -17,9 +18,10 @@ import type { SetUp } from '../lib/passport/set-up.js';
 import type { Outcome } from '../lib/passport/strategy.js';
 import type { Fields } from '../lib/values.js';
 import type { Verify } from '../lib/verify.js';
+import { entraErrorOf, entraRefreshScopes } from './providers/entra.js';
 
-/** The options of `OidcStrategy`. A public client has no `clientSecret`. */
-export interface OidcOptions extends OAuth2Options {
+/** The options of `OidcStrategy`. A public client has neither `clientSecret` nor `privateKey`. */
+export interface OidcOptions extends OAuth2Options, ClientKeyOptions {
   /** The provider's issuer URL. Its configuration is read at first use. */
   issuer: string;
   /**
@@ -45,6 +47,11 @@ export interface OidcOptions extends OAuth2Options {
    */
   algorithms?: readonly string[] | undefined;
   /**
+   * Sends each sign-in's parameters straight to the provider, and not through the browser (pushed
+   * authorization requests, RFC 9126). Default: only if the provider's configuration requires it.
+   */
+  par?: boolean | undefined;
+  /**
    * Lets a sign-out at the provider end the login here, through `handleLogout`. It needs
    * `setUpSignIn` and a session store on the server. Default: false.
    */
@@ -63,7 +70,13 @@ export const oidc: OAuth2Provider<Own> = {
     groupsClaim: beside('groups', text),
     userinfo: optional(oneOf('auto', 'always', 'never')),
     algorithms: optional(algorithmList),
+    par: optional(flag),
+    ...clientKeyChecks,
   },
+  clientAssertion: { audience: 'issuer' },
+  pushes: ({ par }) => par,
+  refreshScopes: entraRefreshScopes,
+  errorOf: entraErrorOf,
   selfHosted: ({ issuer }) => issuer,
   endpoints: ({ issuer }) => ({ issuer, discovery: `${issuer}/.well-known/openid-configuration` }),
   scopes: ({ profile }) => (profile ? ['openid', 'email', 'profile'] : ['openid']),

@@ -8,6 +8,13 @@ export interface StartOptions extends Pick<ProviderOptions, 'scope' | 'params'> 
   prompt?: string | undefined;
   /** The account to suggest. */
   loginHint?: string | undefined;
+  /**
+   * The user must have signed in at the provider at most this many seconds before the start, by the
+   * ID token's `auth_time`. The clocks may differ by a minute.
+   */
+  authMaxAge?: number | undefined;
+  /** The kinds of sign-in to accept, in the provider's own names. The ID token's `acr` must be one. */
+  acr?: string | readonly string[] | undefined;
 }
 
 /** A sign-in under way, as plain JSON. Keep it for one browser alone, and use it once. */
@@ -24,6 +31,10 @@ export interface Attempt {
   callbackURL?: string;
   /** The scopes that this sign-in added and that may stand for claims. */
   claimScopes?: string[];
+  authMaxAge?: number;
+  acr?: string[];
+  /** A `max_age` that was given in `params`. */
+  maxAgeParam?: number;
 }
 
 /** The callback's query, or its form. */
@@ -37,6 +48,20 @@ export interface SignOutURLOptions {
   returnTo?: string | undefined;
   /** Handed back to `returnTo`. */
   state?: string | undefined;
+  /** More parameters, such as Cognito's `logout_uri`. */
+  params?: ProviderOptions['params'];
+}
+
+/** The options of `refresh`. */
+export interface RefreshOptions {
+  /**
+   * The ID token from the sign-in, however old. A new ID token that is invalid or names another user
+   * then rejects with `token_invalid`, and the new tokens are in the error's `tokens`. Without this
+   * option, an invalid one is only left out.
+   */
+  idToken?: string | undefined;
+  /** The scopes to ask for. Default: those that were granted. */
+  scope?: ProviderOptions['scope'];
 }
 
 /** Talks to one provider, without Passport. Its methods reject with a `SignInError`. */
@@ -49,7 +74,7 @@ export interface Client {
   /** Reads the profile anew. */
   fetchProfile(tokens: Tokens): Promise<Profile>;
   /** New tokens, with the old refresh token if no new one comes. Concurrent calls share a request. */
-  refresh(refreshToken: string): Promise<Tokens>;
+  refresh(refreshToken: string, options?: RefreshOptions): Promise<Tokens>;
   /** Withdraws an access or refresh token. One that is dead already is no error. */
   revoke(token: string): Promise<void>;
   /** The URL that ends the user's session at an OpenID provider. */

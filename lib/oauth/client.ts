@@ -5,8 +5,24 @@ import { attributed, misconfigured, SignInError } from '../errors.js';
 import { checkOptions, optional, type OptionChecks } from '../options.js';
 import { compact, fieldsOf, isFields, textOf, type Awaitable, type Fields } from '../values.js';
 import { accountIn, admittedIdentity } from './admission.js';
-import type { Attempt, CallbackParams, Client, SignOutURLOptions, StartOptions } from './api.js';
+import type {
+  Attempt,
+  CallbackParams,
+  Client,
+  RefreshOptions,
+  SignOutURLOptions,
+  StartOptions,
+} from './api.js';
 import { isClaimScope } from './claims.js';
+import {
+  checkCanBeMet,
+  checkMet,
+  demandChecks,
+  demandsIn,
+  maxAgeIn,
+  paramsFor,
+  type DemandOptions,
+} from './demands.js';
 import { derive, namesFor } from './description.js';
 import { discover, endpointsFor, type Server } from './endpoints.js';
 import { httpFor, withQuery, type Http, type HttpReply } from './http.js';
@@ -75,7 +91,7 @@ export abstract class BaseClient<Own = object> implements Client {
     const { authorization, token, discovery } = this.#endpoints;
     this.#names = namesFor(provider, this.#options);
     this.name = this.#names.name;
-    this.http = httpFor(this.#options);
+    this.http = httpFor(this.#options, provider.userAgent?.(this.#options));
     const server = [authorization, token, discovery, this.#names.keyPrefix];
     this.fingerprint = digestOf([this.name, server, clientID, callbackURL]).slice(0, 22);
   }
@@ -117,6 +133,11 @@ export abstract class BaseClient<Own = object> implements Client {
   /** Makes an API call the user's. */
   protected abstract authorize(request: ProviderRequest, tokens: Tokens): void;
 
+  /** The parameters for the browser's URL, for a protocol that can send them another way. */
+  protected viaBrowser(params: Opening['params']): Awaitable<Opening['params']> {
+    return params;
+  }
+
   /** For a protocol whose API replies may be signed: checks one, and gives it with its body. */
   protected opened(reply: HttpReply, _keys: KeySource | undefined): Awaitable<HttpReply> {
     return reply;
@@ -132,39 +153,44 @@ export abstract class BaseClient<Own = object> implements Client {
     callbackURL?: string,
   ): Promise<{ url: string; attempt: Attempt }> {
     return this.named(async () => {
-      const { scope, params, prompt, loginHint } = checkOptions(this.name, start, {
+      const { scope, params, prompt, loginHint, ...demands } = checkOptions(this.name, start, {
         scope: optional(scopeList),
         params: optional(extraParams),
         // Apps take these two from the query, so a visitor's junk is dropped.
         prompt: textOf,
         loginHint: textOf,
+        ...demandChecks,
       });
       const provider = this.#provider;
       const scopes = [...new Set([...this.ownScopes(), ...(scope ?? [])])];
+      checkCanBeMet(demands, this.getsIdToken(scopes));
       const { endpoints } = await this.server();
       const opening = await this.open(scopes, callbackURL ?? this.#options.callbackURL);
+      const extra = { ...extraParams(this.#options.params ?? {}), ...params };
       const query = {
-        ...extraParams(this.#options.params ?? {}),
-        ...params,
+        ...extra,
         ...compact({ prompt, login_hint: loginHint }),
+        ...paramsFor(demands),
         scope: textOf(scopes.join(provider.scopeSeparator ?? ' ')),
         ...opening.params,
       };
-      const readsClaims = this.#options.profile && opening.secrets.nonce !== undefined;
-      const claimScopes = readsClaims ? (scope ?? []).filter(isClaimScope) : [];
-      return {
-        url: withQuery(
-          this.needed(endpoints.authorization, 'sign-in'),
-          provider.authorizationParams?.(query, this.#options) ?? query,
-        ),
-        attempt: compact({
-          ...opening.secrets,
-          client: this.fingerprint,
-          expires: Date.now() + ATTEMPT_LIFETIME_MS,
-          callbackURL,
+      const claimScopes = this.#options.profile ? (scope ?? []).filter(isClaimScope) : [];
+      const attempt = compact({
+        ...opening.secrets,
+        client: this.fingerprint,
+        expires: Date.now() + ATTEMPT_LIFETIME_MS,
+        callbackURL,
+        ...demands,
+        ...(this.getsIdToken(scopes) && {
           claimScopes: claimScopes.length > 0 ? claimScopes : undefined,
+          maxAgeParam: maxAgeIn(extra),
         }),
-      };
+      });
+      const url = this.needed(endpoints.authorization, 'sign-in');
+      const sent = await this.viaBrowser(
+        provider.authorizationParams?.(query, this.#options) ?? query,
+      );
+      return { url: withQuery(url, sent), attempt };
     });
   }
 
@@ -172,10 +198,11 @@ export abstract class BaseClient<Own = object> implements Client {
     return (await this.finishWithClaims(attempt, params)).identity;
   }
 
-  /** The same, with the ID token's claims, which the app does not get. */
+  /** The same, with the ID token's claims, which the app does not get. `route` may demand more. */
   finishWithClaims(
     attempt: Attempt,
     params: CallbackParams,
+    route: DemandOptions = {},
   ): Promise<{ identity: ClientIdentity; claims: Fields | undefined }> {
     return this.named(async () => {
       const callback = callbackFrom(params);
@@ -184,6 +211,9 @@ export abstract class BaseClient<Own = object> implements Client {
         ...(await this.exchange(attempt, callback)),
         claimScopes: attempt.claimScopes,
       };
+      for (const demands of [attempt, demandsIn(this.name, route)]) {
+        checkMet(demands, grant.claims, attempt.expires - ATTEMPT_LIFETIME_MS);
+      }
       return { identity: await this.identify(grant, callback), claims: grant.claims };
     });
   }
@@ -208,7 +238,7 @@ export abstract class BaseClient<Own = object> implements Client {
     });
   }
 
-  refresh(_refreshToken: string): Promise<Tokens> {
+  refresh(_refreshToken: string, _options?: RefreshOptions): Promise<Tokens> {
     return Promise.reject(this.lacks('refresh tokens'));
   }
 
@@ -224,6 +254,10 @@ export abstract class BaseClient<Own = object> implements Client {
     const context = await this.#contextFor(grant, callback, !!this.#options.profile);
     const identity = await admittedIdentity(this.#provider, context, this.#names);
     return this.#options.tokens ? { ...identity, tokens: grant.tokens } : identity;
+  }
+
+  protected getsIdToken(_scopes: string[]): boolean {
+    return false;
   }
 
   /** The scopes of every sign-in, whatever its route adds. */

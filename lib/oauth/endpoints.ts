@@ -10,6 +10,7 @@ const METADATA_NAMES = {
   jwks: 'jwks_uri',
   revocation: 'revocation_endpoint',
   endSession: 'end_session_endpoint',
+  pushedAuthorization: 'pushed_authorization_request_endpoint',
 };
 
 /** A provider's URLs, and its OpenID configuration if that was read. */
@@ -69,7 +70,9 @@ export async function discover(
   for (const [name, field] of Object.entries(METADATA_NAMES)) {
     const url = textOf(metadata[field]);
     if (given[name] || !url) continue;
-    if (!isSafeURL(url, options)) throw nonsense(`has a ${field} that is not HTTPS`);
+    // Most apps never push, so that URL is refused only when it is called.
+    if (name !== 'pushedAuthorization' && !isSafeURL(url, options))
+      throw nonsense(`has a ${field} that is not HTTPS`);
     endpoints[name] = url;
   }
   for (const name of ['authorization', 'token', 'jwks'] as const) {

@@ -19,9 +19,11 @@ export type Http = (step: string, request: ProviderRequest) => Promise<HttpReply
 
 type CallOptions = IdentityOptions & { clientSecret?: string | undefined };
 
-export function httpFor(options: CallOptions): Http {
+export function httpFor(options: CallOptions, userAgent = USER_AGENT): Http {
   return async (step, request) => ({
-    ...(await guarded(step, request, options, (signal) => send(step, request, options, signal))),
+    ...(await guarded(step, request, options, (signal) =>
+      send(step, request, { ...options, userAgent }, signal),
+    )),
     ...redactorFor(request, options.clientSecret),
   });
 }
@@ -55,7 +57,7 @@ export async function guarded<T>(
 async function send(
   step: string,
   { url, method, query, headers, form, json }: ProviderRequest,
-  { fetch = globalThis.fetch }: IdentityOptions,
+  { fetch = globalThis.fetch, userAgent }: IdentityOptions & { userAgent: string },
   signal: AbortSignal,
 ): Promise<Reply> {
   const body = json ? JSON.stringify(json) : form && new URLSearchParams(form).toString();
@@ -64,7 +66,7 @@ async function send(
     method: method ?? (body === undefined ? 'GET' : 'POST'),
     headers: {
       accept: 'application/json',
-      'user-agent': USER_AGENT,
+      'user-agent': userAgent,
       ...(body !== undefined && { 'content-type': type }),
       ...headers,
     },

@@ -1,55 +1,38 @@
 // The authorization code flow.
+import { randomBytes } from 'node:crypto';
 import { randomToken, sha256 } from '../crypto.js';
 import { misconfigured, SignInError } from '../errors.js';
-import { absoluteURL, checkOptions, must, oneOf, optional, text } from '../options.js';
+import { absoluteURL, checkOptions, optional, text } from '../options.js';
 import { compact, textOf, type Fields } from '../values.js';
-import type { Attempt, SignOutURLOptions } from './api.js';
+import type { Attempt, RefreshOptions, SignOutURLOptions } from './api.js';
+import { credentialChecks, credentialsOf, type AddCredentials } from './client-auth.js';
 import { BaseClient, type Grant, type Opening } from './client.js';
 import { withQuery, type HttpReply } from './http.js';
-import {
-  checkNotSignedBySecret,
-  isIssuer,
-  verifyIdToken,
-  verifyUserinfo,
-  type Expectations,
-} from './id-token.js';
+import { isIssuer } from './id-token.js';
 import type { ClientIdentity, Tokens } from './identity.js';
-import { KeySet, type KeySource } from './key-set.js';
-import { listedAlgorithms, verifyLogoutToken } from './logout-token.js';
+import type { KeySource } from './key-set.js';
 import type { ProviderRequest } from './messages.js';
 import type { OAuth2Provider } from './provider.js';
-import { checkNotRefused, checkRevoked, tokenBodyOf } from './refusals.js';
-import type { ClientAuth, OAuth2Options } from './settings.js';
-import { isToken, tokensIn } from './token-reply.js';
-
-const SECRET_CHECKS = {
-  required: text,
-  optional: optional(text),
-  unused: (value: unknown) => must(value === undefined, 'is not used by this provider'),
-};
+import { Refreshes, tokensOf, userIn, type Renewal } from './refresh.js';
+import { checkNotRefused, checkRevoked, requestURIOf, tokenBodyOf } from './refusals.js';
+import { scopeList, signOutParams } from './settings.js';
+import { SignedTokens } from './signed-tokens.js';
+import { isIssuedToken, isToken, tokensIn } from './token-reply.js';
 
 /** What proves that a code is this client's. `nonce` is there when an ID token must come. */
 export type Proof = Pick<Attempt, 'verifier' | 'nonce' | 'callbackURL'>;
 
 export class OAuth2Client<Own = object> extends BaseClient<Own> {
   readonly #provider: OAuth2Provider<Own>;
-  readonly #refreshes = new Map<string, Promise<Tokens>>();
-  #keys: KeySet | undefined;
+  readonly #addCredentials: AddCredentials;
+  readonly #signed: SignedTokens<Own>;
+  readonly #refreshes = new Refreshes((token, scope) => this.#renew(token, scope));
 
   constructor(provider: OAuth2Provider<Own>, options: unknown) {
-    const checks = {
-      clientSecret: SECRET_CHECKS[provider.clientSecret ?? 'required'],
-      // A provider with a way of its own leaves no choice.
-      ...(typeof provider.clientAuth !== 'function' && {
-        clientAuth: optional(oneOf('basic', 'body')),
-      }),
-    };
-    super(provider, options, checks, ['authorization', 'token']);
+    super(provider, options, credentialChecks(provider, options), ['authorization', 'token']);
     this.#provider = provider;
-    const { clientAuth, clientSecret } = this.options as OAuth2Options;
-    if (clientAuth && !clientSecret) {
-      throw misconfigured(`${provider.name}: option "clientAuth" needs a "clientSecret".`);
-    }
+    this.#addCredentials = credentialsOf(provider, this.options, options);
+    this.#signed = new SignedTokens(provider, this.options, this.http, () => this.server());
   }
 
   stateIn(callback: Fields): unknown {
@@ -64,7 +47,7 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     const has = (secret: unknown, isNeeded: boolean): boolean =>
       secret === undefined ? !isNeeded : isToken(secret);
     const { pkce = true } = this.#provider;
-    return has(verifier, pkce) && has(nonce, this.#getsIdToken(this.ownScopes()));
+    return has(verifier, pkce) && has(nonce, this.getsIdToken(this.ownScopes()));
   }
 
   /** Exchanges a code that a page or mobile app got by itself, and whose state it has checked. */
@@ -72,24 +55,25 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     return this.named(async () => this.identify(await this.#redeem(code, proof), {}));
   }
 
-  override refresh(refreshToken: string): Promise<Tokens> {
+  override refresh(refreshToken: string, options: RefreshOptions = {}): Promise<Tokens> {
     return this.named(async () => {
       if (this.#provider.refresh === false) throw this.lacks('refresh tokens');
-      if (!isToken(refreshToken)) throw misconfigured('refresh needs a refresh token.');
-      // A provider that rotates tokens takes a second use for theft, and ends the whole grant.
-      let shared = this.#refreshes.get(refreshToken);
-      if (!shared) {
-        shared = this.#refresh(refreshToken).finally(() => this.#refreshes.delete(refreshToken));
-        this.#refreshes.set(refreshToken, shared);
-      }
-      return structuredClone(await shared);
+      if (!isIssuedToken(refreshToken)) throw misconfigured('refresh needs a refresh token.');
+      const { idToken, scope } = checkOptions('refresh', options, {
+        idToken: optional(text),
+        scope: optional(scopeList),
+      });
+      const user = idToken === undefined ? undefined : await userIn(idToken);
+      const scopes = scope ?? this.#provider.refreshScopes?.(this.ownScopes()) ?? [];
+      const joined = textOf([...new Set(scopes)].join(this.#provider.scopeSeparator ?? ' '));
+      return tokensOf(await this.#refreshes.run(refreshToken, joined), user);
     });
   }
 
   override revoke(token: string): Promise<void> {
     return this.named(async () => {
       const url = this.needed((await this.server()).endpoints.revocation, 'revocation');
-      if (!isToken(token)) throw misconfigured('revoke needs an access or refresh token.');
+      if (!isIssuedToken(token)) throw misconfigured('revoke needs an access or refresh token.');
       const standard = await this.#asClient({ url, form: { token } });
       const request = this.#provider.revocation?.(standard, token, this.options) ?? standard;
       checkRevoked(await this.http('revocation', request), this.#provider);
@@ -98,41 +82,33 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
 
   override signOutURL(options: SignOutURLOptions = {}): Promise<string> {
     return this.named(async () => {
-      const { idToken, returnTo, state } = checkOptions<SignOutURLOptions>('signOutURL', options, {
+      const { idToken, returnTo, state, params } = checkOptions('signOutURL', options, {
         idToken: optional(text),
         returnTo: optional(absoluteURL),
         state: optional(text),
+        params: optional(signOutParams),
       });
       return withQuery(this.needed((await this.server()).endpoints.endSession, 'a sign-out URL'), {
         client_id: this.options.clientID,
         id_token_hint: idToken,
         post_logout_redirect_uri: returnTo,
         state,
+        ...params,
       });
     });
   }
 
   /** The claims of a back-channel logout token. It throws `token_invalid` for a bad one. */
-  verifyLogout(given: unknown): Promise<Fields> {
-    return verifyLogoutToken(given, async (token) => {
-      const { endpoints, metadata } = await this.server();
-      const { algorithms: named } = this.options as { algorithms?: string[] };
-      const algorithms = named ?? listedAlgorithms(this.#provider.idToken!.algorithms, metadata);
-      return verifyIdToken(token, {
-        provider: { ...this.#provider, idToken: { algorithms } },
-        context: { options: this.options, endpoints },
-        keys: await this.#keySet(),
-        audiences: [this.options.clientID],
-        mayLackUser: true,
-      });
-    });
+  verifyLogout(token: unknown): Promise<Fields> {
+    return this.#signed.logout(token);
   }
 
   protected open(scopes: string[], callbackURL: string): Promise<Opening> {
     const { pkce = true, idToken } = this.#provider;
     const state = randomToken();
-    const verifier = pkce ? randomToken() : undefined;
-    const nonce = this.#getsIdToken(scopes) ? randomToken() : undefined;
+    // 43 characters, as RFC 7636 advises and some providers demand.
+    const verifier = pkce ? randomBytes(32).toString('base64url') : undefined;
+    const nonce = this.getsIdToken(scopes) ? randomToken() : undefined;
     const params = {
       response_type: 'code',
       client_id: this.options.clientID,
@@ -142,6 +118,17 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
       ...(verifier && { code_challenge: sha256(verifier), code_challenge_method: 'S256' }),
     };
     return Promise.resolve({ params, secrets: { state, verifier, nonce } });
+  }
+
+  /** RFC 9126: a pushed request reaches the provider directly, so the visitor cannot change it. */
+  protected override async viaBrowser(params: Opening['params']): Promise<Opening['params']> {
+    const { endpoints, metadata } = await this.server();
+    const isRequired = metadata.require_pushed_authorization_requests === true;
+    if (!isRequired && !this.#provider.pushes?.(this.options)) return params;
+    const url = this.needed(endpoints.pushedAuthorization, 'pushed authorization requests');
+    const request = await this.#asClient({ url, form: compact(params) as Record<string, string> });
+    const reply = await this.http('pushed authorization', request);
+    return { client_id: this.options.clientID, request_uri: requestURIOf(reply, this.#provider) };
   }
 
   protected async exchange(attempt: Attempt, callback: Fields): Promise<Grant> {
@@ -158,10 +145,10 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
   protected override async opened(reply: HttpReply, keys?: KeySource): Promise<HttpReply> {
     const isSigned = /^application\/jwt\b/i.test(reply.headers.get('content-type') ?? '');
     if (!reply.ok || !isSigned || !this.#provider.idToken) return reply;
-    return { ...reply, body: await verifyUserinfo(reply.text, await this.#expected(keys)) };
+    return { ...reply, body: await this.#signed.userinfo(reply.text, keys) };
   }
 
-  #getsIdToken(scopes: string[]): boolean {
+  protected override getsIdToken(scopes: string[]): boolean {
     const { idToken } = this.#provider;
     return idToken !== undefined && (idToken.always === true || scopes.includes('openid'));
   }
@@ -181,7 +168,7 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     if (!isToken(code)) {
       throw new SignInError('code_rejected', 'No usable code came back. Please sign in again.');
     }
-    const keys = nonce === undefined ? undefined : await this.#keysAhead();
+    const keys = nonce === undefined ? undefined : await this.#signed.keysAhead();
     const tokenReply = await this.#requestTokens('code', {
       grant_type: 'authorization_code',
       code,
@@ -191,23 +178,24 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     const tokens = tokensIn(tokenReply);
     if (nonce === undefined) return { tokens, tokenReply, claims: undefined };
     const idToken = textOf(tokenReply.id_token);
-    const rules = this.#provider.idToken;
-    const expected = { ...(await this.#expected(keys)), ...(rules?.nonce !== false && { nonce }) };
-    if (idToken && rules?.chosenAlgorithms) await checkNotSignedBySecret(idToken, expected);
-    const claims = await verifyIdToken(idToken, expected);
+    const claims = await this.#signed.first(idToken, nonce, keys);
     return { tokens: { ...tokens, idToken }, tokenReply, claims, keys };
   }
 
-  async #refresh(refreshToken: string): Promise<Tokens> {
-    const form = { grant_type: 'refresh_token', refresh_token: refreshToken };
+  async #renew(refreshToken: string, scope: string | undefined): Promise<Renewal> {
+    const form = {
+      grant_type: 'refresh_token',
+      refresh_token: refreshToken,
+      ...(scope && { scope }),
+    };
     const body = await this.#requestTokens('refresh token', form);
     const tokens = { refreshToken, ...tokensIn(body) };
+    if (!body.id_token) return { tokens };
     // The old refresh token may be spent by now, so a bad ID token must not cost the new one.
-    const idToken = await verifyIdToken(body.id_token, await this.#expected()).then(
-      () => textOf(body.id_token),
-      () => undefined,
+    return this.#signed.renewed(body.id_token).then(
+      (claims) => ({ tokens: { ...tokens, idToken: body.id_token as string }, claims }),
+      (fault: SignInError) => ({ tokens, fault }),
     );
-    return compact({ ...tokens, idToken });
   }
 
   async #requestTokens(grant: string, form: Record<string, string>): Promise<Fields> {
@@ -217,58 +205,8 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     return this.#provider.tokenReply?.(body) ?? body;
   }
 
-  async #keySet(): Promise<KeySet | undefined> {
-    const { jwks } = (await this.server()).endpoints;
-    return jwks ? (this.#keys ??= new KeySet(this.http, jwks)) : undefined;
-  }
-
-  /** Fetches the keys beside the code exchange, unless the token may be signed without them. */
-  async #keysAhead(): Promise<KeySource | undefined> {
-    const mayUseSecret = this.#algorithms.some((alg) => alg.startsWith('HS'));
-    return mayUseSecret ? undefined : (await this.#keySet())?.ahead();
-  }
-
-  get #algorithms(): readonly string[] {
-    const { idToken } = this.#provider;
-    return idToken?.chosenAlgorithms?.(this.options) ?? idToken?.algorithms ?? [];
-  }
-
-  /** What every token that the provider signs for this client is checked against. */
-  async #expected(keys?: KeySource): Promise<Expectations<Own>> {
-    const { endpoints } = await this.server();
-    const idToken = { ...this.#provider.idToken, algorithms: this.#algorithms };
-    return {
-      provider: { ...this.#provider, idToken },
-      context: { options: this.options, endpoints },
-      keys: keys ?? (await this.#keySet()),
-      audiences: [this.options.clientID],
-    };
-  }
-
-  /** Adds the client's credentials, in one place only: some servers refuse both. */
   async #asClient(request: ProviderRequest): Promise<ProviderRequest> {
-    const { clientID, clientSecret, clientAuth } = this.options as OAuth2Options;
-    const way = clientAuth ?? this.#provider.clientAuth ?? usualWay((await this.server()).metadata);
-    if (typeof way === 'function') {
-      await way(request, this.options);
-    } else if (way === 'basic' && clientSecret) {
-      request.headers = { authorization: basicAuth(clientID, clientSecret) };
-    } else {
-      const secret = clientSecret && { client_secret: clientSecret };
-      request.form = { ...request.form, client_id: clientID, ...secret };
-    }
+    await this.#addCredentials(request, await this.server());
     return request;
   }
-}
-
-/** RFC 6749 2.3.1: both parts are URL-encoded first, so a colon in either survives. */
-export function basicAuth(clientID: string, clientSecret: string): string {
-  const pair = `${encodeURIComponent(clientID)}:${encodeURIComponent(clientSecret)}`;
-  return `Basic ${Buffer.from(pair).toString('base64')}`;
-}
-
-/** OpenID Connect's default is Basic. Providers without discovery mostly want the body. */
-function usualWay({ issuer, token_endpoint_auth_methods_supported: ways }: Fields): ClientAuth {
-  if (issuer === undefined) return 'body';
-  return Array.isArray(ways) && !ways.includes('client_secret_basic') ? 'body' : 'basic';
 }

@@ -56,6 +56,8 @@ export interface ProviderBasics<Own = object> {
   ): Record<string, string | undefined>;
   /** Route options that stand for authorization parameters: `{ accessType: 'access_type' }`. */
   routeParams?: Readonly<Record<string, string>>;
+  /** Replaces the `User-Agent` of every call. */
+  userAgent?(options: Settings<Own>): string;
   /** Whether a callback that no sign-in here asked for should start one. */
   restartsOn?(callback: Fields): boolean;
   /** Translates a failed reply into an OAuth error code. Undefined leaves it to the engine. */
@@ -82,6 +84,14 @@ export interface IdTokenRules<Own = object> {
   accepts?(claims: Fields, context: ServerContext<Own> & { key: JWK | undefined }): boolean;
 }
 
+/** How a provider wants a client to sign with the option `privateKey`. */
+export interface AssertionRules {
+  /** The default of the option `assertionAudience`. */
+  audience: 'issuer' | 'endpoint';
+  /** The algorithm to prefer, if the key allows it. */
+  algorithm?: string;
+}
+
 /** Describes an OAuth 2 or OpenID Connect provider. */
 export interface OAuth2Provider<Own = object> extends ProviderBasics<Own> {
   protocol?: 'oauth2';
@@ -91,6 +101,10 @@ export interface OAuth2Provider<Own = object> extends ProviderBasics<Own> {
   clientSecret?: 'required' | 'optional' | 'unused';
   /** Where the client's credentials go (default: `body`), or a function that adds them. */
   clientAuth?: ClientAuth | ((request: ProviderRequest, options: Settings<Own>) => Awaitable<void>);
+  /** For a description with the option `privateKey`, which then takes the secret's place. */
+  clientAssertion?: AssertionRules;
+  /** Whether to push the authorization request, even if the provider does not require that. */
+  pushes?(options: Settings<Own>): boolean | undefined;
   /** Adds the access token to an API call. Default: as a Bearer header. */
   apiAuth?(request: ProviderRequest, accessToken: string, options: Settings<Own>): void;
   /** Turns a successful token reply into the standard one. */
@@ -100,6 +114,8 @@ export interface OAuth2Provider<Own = object> extends ProviderBasics<Own> {
   isIssuer?(iss: string, context: ServerContext<Own>, claims?: Fields): boolean;
   /** False if the provider has no refresh tokens. */
   refresh?: boolean;
+  /** The scopes to name in a refresh, given those of every sign-in. Default: none. */
+  refreshScopes?(scopes: readonly string[]): readonly string[];
   /** Changes the RFC 7009 request, which has the client's credentials, into the provider's own. */
   revocation?(request: ProviderRequest, token: string, options: Settings<Own>): ProviderRequest;
 }

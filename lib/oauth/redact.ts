@@ -1,10 +1,10 @@
 // Providers and HTTP clients quote what they were sent. None of that may reach our errors.
-import { fieldsOf } from '../values.js';
+import { fieldsOf, textOf } from '../values.js';
 import type { ProviderRequest } from './messages.js';
 
 export interface Redactor {
   /** A provider's error code for a message, as ` (code)`, or '' if it might be something else. */
-  quote: (code: unknown) => string;
+  quote: (code: unknown, description?: unknown) => string;
   /** A copy of an error and its causes, with only their names, codes and cleaned messages. */
   redactError: (error: unknown) => Error;
 }
@@ -32,14 +32,19 @@ export function redactorFor(request: ProviderRequest, clientSecret: string | und
     return typeof code === 'string' ? Object.assign(copy, { code }) : copy;
   }
 
-  return { quote: (code) => quoteCode(code, sent()), redactError };
+  return { quote: (code, description) => quoteCode(code, sent(), description), redactError };
 }
 
 /** Real codes are words or short numbers. Anything else may be a token, or markup. */
-export function quoteCode(code: unknown, secrets: string[] = []): string {
+export function quoteCode(code: unknown, secrets: string[] = [], description?: unknown): string {
   const text = typeof code === 'string' || typeof code === 'number' ? String(code) : '';
-  const isCode = /^([a-z_]{1,48}|-?\d{1,8})$/i.test(text);
-  return isCode && !secrets.some((secret) => text.includes(secret)) ? ` (${text})` : '';
+  const codes = [
+    /^([a-z_]{1,48}|-?\d{1,8})$/i.exec(text),
+    // A description may start with a number that says far more, such as `AADSTS7000215:`.
+    /^[A-Z][A-Z\d]{2,7}\d{3,8}(?=:)/.exec(textOf(description) ?? ''),
+  ].flatMap((match) => match?.[0] ?? []);
+  const safe = codes.filter((it) => !secrets.some((secret) => it.includes(secret)));
+  return safe.length > 0 ? ` (${safe.join(', ')})` : '';
 }
 
 function formEncode(value: string): string {

@@ -8,8 +8,15 @@ import { quoteCode, type Redactor } from './redact.js';
 type Dialect = Pick<ProviderBasics, 'errorOf'>;
 
 const OUTAGE = /^(server_error|temporarily_unavailable|slow_down)$/i;
-const BAD_CLIENT =
-  /^(invalid_client|unauthorized_client|unsupported_grant_type|invalid_scope|redirect_uri_mismatch)$/;
+/** The app's registration or options are wrong, so no visitor can get further. */
+const BAD_CLIENT = new RegExp(
+  '^(' +
+    '(invalid|bad|incorrect|unknown|unauthorized)_(client|redirect_uri)(_id|_secret|_credentials)?|' +
+    '(invalid|unsupported)_(grant_type|response_type|response_mode|scope|resource|target)|' +
+    'redirect_uri_mismatch|application_suspended|deleted_client|disabled_client' +
+    ')$',
+  'i',
+);
 
 /** The error that a reply names, whatever its status. `error` may be a word, object or number. */
 function ownErrorOf({ body }: Reply): string | undefined {
@@ -27,7 +34,8 @@ function faultIn(
   const own = ownErrorOf(reply);
   const code = dialect.errorOf?.(reply) ?? own;
   if (reply.ok && code === undefined) return undefined;
-  const detail = reply.quote(own ?? code) || ` (status ${reply.status})`;
+  const detail =
+    reply.quote(own ?? code, fieldsOf(reply.body).error_description) || ` (status ${reply.status})`;
   if (OUTAGE.test(code ?? '')) {
     throw new SignInError('provider_unavailable', `The provider is unavailable${detail}.`);
   }
@@ -46,6 +54,18 @@ export function tokenBodyOf(reply: Reply & Redactor, dialect: Dialect, grant: st
   throw new SignInError(
     'code_rejected',
     `The provider refused the ${grant}${detail}. Please sign in again.`,
+  );
+}
+
+/** What stands for a pushed authorization request in the browser's URL (RFC 9126). */
+export function requestURIOf(reply: Reply & Redactor, dialect: Dialect): string {
+  const fault = faultIn(reply, dialect);
+  if (fault && (fault.code || reply.status === 401)) throw badClient(fault.detail);
+  const uri = fault ? undefined : textOf(fieldsOf(reply.body).request_uri);
+  if (uri) return uri;
+  throw new SignInError(
+    'provider_error',
+    `The pushed request gave no request_uri${fault?.detail ?? ''}.`,
   );
 }
 
@@ -72,7 +92,13 @@ export function checkNotRefused(callback: Fields, { trusted }: { trusted: boolea
   const { error, error_code, error_message, denied } = callback;
   if ([error, error_code, error_message, denied].every((value) => value === undefined)) return;
   const reason = trusted ? reasonIn(callback) : knownReasonIn(callback);
-  if (trusted && OUTAGE.test(textOf(error) ?? '')) {
+  const code = (trusted && textOf(error)) || '';
+  if (BAD_CLIENT.test(code)) throw badClient(reason);
+  if (OUTAGE.test(code)) {
+    // Not an outage: the provider's sign-in page was left open for too long.
+    if (callback.error_description === 'authentication_expired') {
+      throw new SignInError('state_mismatch', 'This sign-in has expired. Please start again.');
+    }
     throw new SignInError('provider_unavailable', `The provider is unavailable${reason}.`);
   }
   throw new SignInError(
@@ -89,9 +115,9 @@ function knownReasonIn({ error, error_code }: Fields): string {
     : '';
 }
 
-function reasonIn({ error, error_code, error_message, code }: Fields): string {
+function reasonIn({ error, error_description, error_code, error_message, code }: Fields): string {
   const secrets = textOf(code) ? [code as string] : [];
-  if (error !== undefined) return quoteCode(error, secrets);
+  if (error !== undefined) return quoteCode(error, secrets, error_description);
   // A vendor's number says nothing without its words.
   const words = textOf(error_message)?.replace(/\.$/, '') ?? '';
   const isPlain = /^[\p{L}\p{N} ,.:'_-]{1,200}$/u.test(words) && secrets.length === 0;
@@ -105,7 +131,7 @@ function objectIn({ body }: Reply, step: string): Fields {
 
 function badClient(detail: string): SignInError {
   return misconfigured(
-    `The provider refused this app${detail}. Check clientID, clientSecret, clientAuth and that ` +
-      'callbackURL is registered exactly as given.',
+    `The provider refused this app${detail}. Check clientID, clientSecret or privateKey, ` +
+      'clientAuth, scope and that callbackURL is registered exactly as given.',
   );
 }

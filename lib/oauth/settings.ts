@@ -24,6 +24,8 @@ export interface Endpoints {
   jwks?: string | undefined;
   revocation?: string | undefined;
   endSession?: string | undefined;
+  /** Where an authorization request is pushed (RFC 9126). */
+  pushedAuthorization?: string | undefined;
   /** What `iss` must be, in a callback and in an ID token. */
   issuer?: string | undefined;
   /** An OpenID configuration, read at first use for the URLs that are not given. */
@@ -102,6 +104,10 @@ const RESERVED_PARAMS = new Set(
   ).split(' '),
 );
 
+const RESERVED_AT_SIGN_OUT = new Set(
+  'client_id client_secret id_token_hint post_logout_redirect_uri state'.split(' '),
+);
+
 export const identityChecks: OptionChecks<IdentityOptions> = {
   name: optional(text),
   keyPrefix: optional(text),
@@ -133,15 +139,25 @@ export function scopeList(value: unknown): string[] {
 }
 
 export function extraParams(value: unknown): Record<string, string> {
+  const params = paramsBut(RESERVED_PARAMS, value);
+  const { response_mode: mode = 'query' } = params;
+  must(
+    mode === 'query' || mode === 'form_post',
+    'may set "response_mode" only to query or form_post',
+  );
+  return params;
+}
+
+export function signOutParams(value: unknown): Record<string, string> {
+  return paramsBut(RESERVED_AT_SIGN_OUT, value);
+}
+
+function paramsBut(reserved: Set<string>, value: unknown): Record<string, string> {
   must(isFields(value), 'must be an object');
   const given = Object.entries(value).filter(([, entry]) => entry !== undefined);
   for (const [name, entry] of given) {
-    must(!RESERVED_PARAMS.has(name), `may not set "${name}", which the library sets`);
+    must(!reserved.has(name), `may not set "${name}", which the library sets`);
     must(/^(string|number|boolean)$/.test(typeof entry), `must give "${name}" a plain value`);
-    must(
-      name !== 'response_mode' || entry === 'query' || entry === 'form_post',
-      'may set "response_mode" only to query or form_post',
-    );
   }
   return Object.fromEntries(given.map(([name, entry]) => [name, String(entry)]));
 }

@@ -2,16 +2,29 @@ import { SignInError } from '../errors.js';
 import { compact, textOf, type Fields } from '../values.js';
 import type { Tokens } from './identity.js';
 
+const MAX_LENGTH = 16 * 1024;
+/** An access token may list thousands of roles. It is limited as the reply that brings it is. */
+const MAX_ISSUED_LENGTH = 1024 * 1024;
+
 /** Fit for a header and a query, and of a sane length. */
-export function isToken(value: unknown): value is string {
-  return typeof value === 'string' && /^[ -~]{1,16384}$/.test(value) && value.trim() === value;
+export function isToken(value: unknown, maxLength = MAX_LENGTH): value is string {
+  if (typeof value !== 'string' || value === '' || value.length > maxLength) return false;
+  return !/[^ -~]/.test(value) && value.trim() === value;
+}
+
+/** The same for a token that came from the token endpoint, and not from a visitor. */
+export function isIssuedToken(value: unknown): value is string {
+  return isToken(value, MAX_ISSUED_LENGTH);
 }
 
 /** The tokens in a standard reply, but for the ID token, which is no use until it is verified. */
 export function tokensIn(body: Fields): Tokens {
   const { access_token: accessToken, token_type: type, expires_in: lifetime, scope } = body;
-  if (!isToken(accessToken)) {
-    throw new SignInError('provider_error', 'The token reply has no access token.');
+  if (!isIssuedToken(accessToken)) {
+    throw new SignInError(
+      'provider_error',
+      'The token reply has no access token. Some providers give one only for a further "scope".',
+    );
   }
   if (type != null && textOf(type)?.toLowerCase() !== 'bearer') {
     throw new SignInError('provider_error', 'The token reply has a token type other than Bearer.');

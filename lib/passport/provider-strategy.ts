@@ -9,12 +9,13 @@ import {
 import type { Client } from '../oauth/api.js';
 import { ATTEMPT_LIFETIME_MS, type BaseClient } from '../oauth/client.js';
 import { clientFor } from '../oauth/create-client.js';
+import { demandNamedIn } from '../oauth/demands.js';
 import type { AnyProvider } from '../oauth/provider.js';
 import { withDetails } from '../refusals.js';
 import { Attempts, type PendingAttempt } from '../session/attempts.js';
 import { appStateFrom } from '../session/pending.js';
 import { localPath, returnPathOf } from '../session/return-path.js';
-import { compact, type Awaitable, type Fields } from '../values.js';
+import { compact, textOf, type Awaitable, type Fields } from '../values.js';
 import { checkVerify, runVerify, type Verify } from '../verify.js';
 import { callbackIn } from './callback.js';
 import { AttemptClaims } from './claims.js';
@@ -65,6 +66,8 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
       throw withDetails(thrown, { returnTo: attempt.returnTo });
     });
   }
+
+  protected override checkDemands(): void {}
 
   /** Whether a request with no session may keep its attempt in a sealed cookie. */
   protected mayUseCookies(options: RouteOptions): boolean {
@@ -124,19 +127,29 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     };
     if (appSealer ?? engine.hasSecret) return new Attempts(req, sealing);
 
-    if (options.state !== undefined) {
+    const unprotected = options.state === undefined ? demandNamedIn(options) : 'state';
+    if (unprotected) {
       throw misconfigured(
-        'With no session and no client secret, nothing can protect the route option "state" from ' +
-          'the visitor. Give setUpSignIn a "secret", or add session middleware.',
+        `With no session and no client secret, nothing can protect the route option "${unprotected}" ` +
+          'from the visitor. Give setUpSignIn a "secret", or add session middleware.',
       );
     }
     // The key is public, so the cookie is no more than the visitor's word.
-    return new Attempts(req, sealing, ({ state, expires, client, verifier, nonce, returnTo }) => {
+    return new Attempts(req, sealing, (unsure) => {
+      const { state, expires, client, verifier, nonce, returnTo, claimScopes, maxAgeParam } =
+        unsure;
       const attempt = { state, expires, client, verifier, nonce };
+      // These can only add a call or a check.
+      const more = {
+        claimScopes: Array.isArray(claimScopes) ? claimScopes.filter(textOf) : undefined,
+        maxAgeParam: typeof maxAgeParam === 'number' ? maxAgeParam : undefined,
+      };
       // A full list of spent attempts refuses all that expire before the ones it has dropped.
       const latest = Date.now() + ATTEMPT_LIFETIME_MS + CLOCK_SKEW_MS;
       const isPlausible = engine.isWhole(attempt) && expires < latest;
-      return isPlausible ? compact({ ...attempt, callbackURL, returnTo: localPath(returnTo) }) : [];
+      return isPlausible
+        ? compact({ ...attempt, ...more, callbackURL, returnTo: localPath(returnTo) })
+        : [];
     });
   }
 
@@ -145,10 +158,10 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     const setUp = routes.get(req)?.setUp;
     if (setUp && this[CHECKS_LINKS] && isAuthorizeRoute(options)) checkMayLink(setUp, req, options);
     checkCookieCanBeSet(req);
-    const { scope, prompt, loginHint } = options;
+    const { scope, prompt, loginHint, authMaxAge, acr } = options;
     const purpose = this.purposeOf(req, options);
     const { url, attempt } = await this.engine.start(
-      { scope, params: this.paramsFor(options), prompt, loginHint },
+      { scope, params: this.paramsFor(options), prompt, loginHint, authMaxAge, acr },
       this.callbackURLFor(req, options),
     );
     await attempts.keep({ ...attempt, ...compact(purpose) });
@@ -164,7 +177,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
   ): Promise<Outcome> {
     await this.resume(attempt, req, callback);
     const linkTo = attempt.linkFor === undefined ? undefined : userToLink(req);
-    const { identity, claims } = await this.engine.finishWithClaims(attempt, callback);
+    const { identity, claims } = await this.engine.finishWithClaims(attempt, callback, options);
     const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
     if (claims) this.noteClaims(claims, req);
 

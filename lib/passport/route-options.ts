@@ -10,6 +10,17 @@ export interface RouteOptions {
   prompt?: string | undefined;
   /** The account to suggest at the provider. */
   loginHint?: string | undefined;
+  /**
+   * For an OpenID provider: the user must have signed in there at most this many seconds before this
+   * sign-in started. The ID token is checked, with a minute for the clocks to differ, and the sign-in
+   * otherwise fails with `reauthentication_required`.
+   */
+  authMaxAge?: number | undefined;
+  /**
+   * For an OpenID provider: the kinds of sign-in to accept, such as one with two factors, in the
+   * provider's own names. Any other `acr` in the ID token fails with `reauthentication_required`.
+   */
+  acr?: string | readonly string[] | undefined;
   /** For Google: `offline` asks for a refresh token. */
   accessType?: 'offline' | 'online' | undefined;
   /** For Google: adds the scopes that the user has granted before. */
@@ -53,6 +64,8 @@ declare module 'passport' {
   interface AuthenticateOptions {
     params?: RouteOptions['params'];
     loginHint?: RouteOptions['loginHint'];
+    authMaxAge?: RouteOptions['authMaxAge'];
+    acr?: RouteOptions['acr'];
     returnTo?: RouteOptions['returnTo'];
     maxAge?: RouteOptions['maxAge'];
     secondFactor?: RouteOptions['secondFactor'];

@@ -8,8 +8,8 @@ import type { RouteOptions } from './route-options.js';
 /** What Passport, Nest and this library read from a route's options. */
 const KNOWN = new Set(
   (
-    'scope params prompt loginHint callbackURL returnTo state maxAge secondFactor session ' +
-    'assignProperty successRedirect successReturnToOrRedirect successMessage successFlash ' +
+    'scope params prompt loginHint authMaxAge acr callbackURL returnTo state maxAge secondFactor ' +
+    'session assignProperty successRedirect successReturnToOrRedirect successMessage successFlash ' +
     'failureRedirect failureMessage failureFlash failWithError authInfo keepSessionInfo ' +
     'pauseStream userProperty passReqToCallback property defaultStrategy badRequestMessage'
   ).split(' '),
@@ -17,12 +17,19 @@ const KNOWN = new Set(
 
 const RESTRICTION = 'To keep other domains out, give the strategy the option "hostedDomains".';
 const BUILT_IN = 'The library sets it by itself, so remove it.';
+const RECENT =
+  'Call it "authMaxAge" to have it checked. To only send it, write params: { max_age: … }.';
+const STRONG = 'Call it "acr".';
 const CURES: Record<string, string | undefined> = {
   hd: RESTRICTION,
   hostedDomain: RESTRICTION,
   nonce: BUILT_IN,
   pkce: BUILT_IN,
   login_hint: 'Call it "loginHint".',
+  maxAge: RECENT,
+  max_age: RECENT,
+  acrValues: STRONG,
+  acr_values: STRONG,
 };
 
 /** The authorization parameters of a route. `named` maps a provider's own route options to theirs. */

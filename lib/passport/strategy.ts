@@ -1,5 +1,5 @@
 import { Strategy as PassportStrategy } from 'passport-strategy';
-import { attributed, isFailure, toError, type SignInError } from '../errors.js';
+import { attributed, isFailure, misconfigured, toError, type SignInError } from '../errors.js';
 import {
   answerWithoutCrashing,
   errorHandlerOf,
@@ -8,6 +8,7 @@ import {
   type Actions,
   type SignInRequest,
 } from '../hosts/index.js';
+import { demandNamedIn } from '../oauth/demands.js';
 import { detailsOf } from '../refusals.js';
 import { compact, fieldsOf, type Awaitable } from '../values.js';
 import { oneTimeWarnings, type Warn } from '../warnings.js';
@@ -51,6 +52,7 @@ export abstract class SignInStrategy extends Base {
     carryOut(req, this, async () => {
       try {
         forgetFailure(req);
+        this.checkDemands(options ?? {});
         return await this.decide(req, options ?? {});
       } catch (thrown) {
         return this.outcomeOf(req, thrown);
@@ -60,6 +62,16 @@ export abstract class SignInStrategy extends Base {
 
   /** Gives the outcome. A thrown failure code becomes `fail`, and anything else `error`. */
   protected abstract decide(req: SignInRequest, options: RouteOptions): Awaitable<Outcome>;
+
+  /** Only a provider can meet these options, and ignoring one would let a weaker sign-in pass. */
+  protected checkDemands(options: RouteOptions): void {
+    const name = demandNamedIn(options);
+    if (name === undefined) return;
+    throw misconfigured(
+      `${this.name}: the route option "${name}" works only where a sign-in starts at an OpenID ` +
+        'provider. The guard takes "maxAge" and "secondFactor".',
+    );
+  }
 
   protected outcomeOf(req: SignInRequest, thrown: unknown): Outcome {
     if (!isFailure(thrown)) return errorOutcome(toError(attributed(thrown, this.name)));

@@ -4,21 +4,10 @@ import type { KeyObject } from 'node:crypto';
 import { digestOf, sha256 } from '../crypto.js';
 import { loadJose } from '../jose.js';
 import type { JWK } from '../jwk.js';
-import { must } from '../options.js';
-import type { KeyMaterial } from './key-material.js';
+import { algorithmsOf, type KeyMaterial } from '../key-material.js';
 
 /** RFC 8725, 3.11: sets these tokens apart from whatever else the same key signs. */
 const TYPE = 'signin+jwt';
-
-/** By kind of key. The first is the default, and a JWK's `alg` may choose another. */
-const ALGORITHMS: Record<string, readonly string[] | undefined> = {
-  secret: ['HS256', 'HS384', 'HS512'],
-  rsa: ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
-  prime256v1: ['ES256'],
-  secp384r1: ['ES384'],
-  secp521r1: ['ES512'],
-  ed25519: ['EdDSA', 'Ed25519'],
-};
 
 /** One key, with the one algorithm that it may be used with. */
 export class SigningKey {
@@ -31,7 +20,7 @@ export class SigningKey {
   readonly #stampKey: Buffer | undefined;
 
   constructor({ key, alg, kid }: KeyMaterial) {
-    const algorithm = algorithmFor(key, alg);
+    const algorithm = algorithmsOf({ key, alg })[0]!;
     this.#key = key;
     this.#publicKey = key.type === 'private' ? createPublicKey(key) : publicOnly(key);
     this.#stampKey = derive(key, 'stamp');
@@ -78,16 +67,6 @@ export class SigningKey {
 
 function publicOnly(key: KeyObject): KeyObject | undefined {
   return key.type === 'public' ? key : undefined;
-}
-
-function algorithmFor(key: KeyObject, named: string | undefined): string {
-  const { namedCurve, modulusLength = Infinity } = key.asymmetricKeyDetails ?? {};
-  const choices = ALGORITHMS[namedCurve ?? key.asymmetricKeyType ?? key.type];
-  must(choices, 'must be a secret, or an RSA, P-256, P-384, P-521 or Ed25519 key');
-  must(modulusLength >= 2048, 'must have at least 2,048 bits');
-  const algorithm = named ?? choices[0]!;
-  must(choices.includes(algorithm), `has an "alg" that is not one of: ${choices.join(', ')}`);
-  return algorithm;
 }
 
 /** From the key itself, so that it is the same in every form and at every place in the list. */

@@ -7,7 +7,7 @@ import { isIncomplete, isOpaque, OPAQUE_STAMP } from '../stamp.js';
 import { isUserId, type UserId } from '../users.js';
 import { fieldsOf, type Fields } from '../values.js';
 import { oneTimeWarnings } from '../warnings.js';
-import { keyMaterialOf, type TokenKey } from './key-material.js';
+import { keyMaterialOf, type TokenKey } from '../key-material.js';
 import { SigningKey } from './signing-key.js';
 
 const MAX_LENGTH = 8192;

@@ -1,3 +1,4 @@
+import { USER_AGENT } from '../../lib/oauth/http.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
 import type { Identity } from '../../lib/passport/identity.js';
@@ -22,6 +23,8 @@ export const discord: OAuth2Provider = {
     revocation: 'https://discord.com/api/oauth2/token/revoke',
   },
   scopes: ({ profile }) => (profile ? ['identify', 'email'] : ['identify']),
+  // Discord may block calls without this form: who to contact, and a version.
+  userAgent: ({ callbackURL }) => `DiscordBot (${new URL(callbackURL).origin}, 1) ${USER_AGENT}`,
 
   async identify({ get, endpoints }) {
     const user = await get(endpoints.userinfo);

@@ -1,4 +1,4 @@
-import { basicAuth } from '../../lib/oauth/oauth2-client.js';
+import { basicAuth } from '../../lib/oauth/client-auth.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
 import { baseURL, optional, restriction } from '../../lib/options.js';

@@ -7,9 +7,9 @@ import { fieldsOf, textOf } from '../../lib/values.js';
 export const GRAPH_VERSION = 'v25.0';
 
 /** Unknown and temporary faults, then the rate limits. All come with status 400 or 403. */
-const TRY_LATER = new Set<unknown>([1, 2, 4, 17, 32, 341, 613]);
+const TRY_LATER = new Set<unknown>([1, 2, 4, 9, 17, 32, 341, 613]);
 const BAD_APP = new Set<unknown>([101, 191]);
-const BAD_TOKEN = new Set<unknown>([102, 190]);
+const BAD_TOKEN = new Set<unknown>([102, 190, 412]);
 
 export function graphVersion(value: unknown): string {
   const version = text(value);

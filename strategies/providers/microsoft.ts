@@ -1,3 +1,4 @@
+import { clientKeyChecks, type ClientKeyOptions } from '../../lib/oauth/assertion.js';
 import { identifyByClaims } from '../../lib/oauth/claims.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
@@ -5,7 +6,8 @@ import { baseURL, must, optional, protective, text } from '../../lib/options.js'
 import type { Identity } from '../../lib/passport/identity.js';
 import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
 import type { Verify } from '../../lib/verify.js';
-import { fieldsOf, textOf } from '../../lib/values.js';
+import { fieldsOf, textOf, type Fields } from '../../lib/values.js';
+import { entraErrorOf } from './entra.js';
 
 const PUBLIC_HOST = 'https://login.microsoftonline.com';
 /** The tenant of all personal accounts. */
@@ -14,15 +16,18 @@ const PERSONAL = '9188040d-6c67-4c5b-b112-36a304b66dad';
 const ANY_TENANT = '{tenantid}';
 const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 const DOMAIN = /^[a-z\d-]+(\.[a-z\d-]+)+$/;
+const OF_OPENID = /^(openid|profile|email|offline_access)$/;
 const AUDIENCES = new Map([
   ['common', ANY_TENANT],
   ['organizations', ANY_TENANT],
   ['consumers', PERSONAL],
 ]);
 
-/** The options of `MicrosoftStrategy`. */
-export interface MicrosoftOptions extends OAuth2Options {
-  clientSecret: string;
+/** How Microsoft writes "true" in the claim `xms_edov`. */
+const YES = new Set<unknown>([true, 'true', 'True', 1, '1']);
+
+/** The options of `MicrosoftStrategy`. It needs a `clientSecret`, or a `privateKey` and its `certificate`. */
+export interface MicrosoftOptions extends OAuth2Options, ClientKeyOptions {
   /** Who may enter: `common` (the default), `organizations`, `consumers`, a GUID or a domain. */
   tenant?: string;
   /** The sign-in host of another cloud, such as `https://login.microsoftonline.us`. */
@@ -30,10 +35,16 @@ export interface MicrosoftOptions extends OAuth2Options {
 }
 
 /** Microsoft's description. */
-export const microsoft: OAuth2Provider<Pick<MicrosoftOptions, 'tenant' | 'baseURL'>> = {
+export const microsoft: OAuth2Provider<Omit<MicrosoftOptions, keyof OAuth2Options>> = {
   name: 'microsoft',
   clientAuth: 'body',
-  options: { tenant: protective(tenantName), baseURL: optional(baseURL) },
+  clientAssertion: { audience: 'endpoint', algorithm: 'PS256' },
+  options: {
+    tenant: protective(tenantName),
+    baseURL: optional(baseURL),
+    ...clientKeyChecks,
+    certificate: keyCertificate,
+  },
   selfHosted: ({ baseURL }) => (baseURL === PUBLIC_HOST ? undefined : baseURL),
   endpoints({ baseURL = PUBLIC_HOST, tenant = 'common' }) {
     const root = `${baseURL}/${tenant}`;
@@ -50,6 +61,10 @@ export const microsoft: OAuth2Provider<Pick<MicrosoftOptions, 'tenant' | 'baseUR
     };
   },
   scopes: ({ profile }) => (profile ? ['openid', 'profile', 'email'] : ['openid']),
+  // A refresh for an API fails, or gives a token for another, unless it names the scopes again.
+  refreshScopes: (scopes) =>
+    scopes.every((scope) => OF_OPENID.test(scope)) ? [] : [...scopes, 'offline_access'],
+  errorOf: entraErrorOf,
 
   isIssuer(iss, { options: { tenant = 'common' }, endpoints: { issuer } }, claims) {
     const tid = /\/([^/]+)\/v2\.0$/.exec(iss)?.[1] ?? '';
@@ -72,10 +87,24 @@ export const microsoft: OAuth2Provider<Pick<MicrosoftOptions, 'tenant' | 'baseUR
     const { id, profile } = await identifyByClaims(context);
     const { tid, xms_edov } = context.claims ?? {};
     // A tenant's administrator can give a user any address. The picture's URL needs a token.
-    const emailVerified = xms_edov === true;
+    const emailVerified = YES.has(xms_edov);
     return { id, tenant: textOf(tid), profile: { ...profile, emailVerified, avatar: undefined } };
   },
 };
+
+/** Microsoft finds a key only by its name. */
+function keyCertificate(
+  value: unknown,
+  given: boolean,
+  all: Fields = {},
+): ClientKeyOptions['certificate'] {
+  const name = value ?? all.keyID ?? fieldsOf(all.privateKey).kid;
+  must(
+    all.privateKey === undefined || name !== undefined,
+    'is needed with "privateKey", unless "keyID" is given',
+  );
+  return clientKeyChecks.certificate(value, given, all);
+}
 
 function tenantName(value: unknown): string {
   const tenant = text(value).toLowerCase();

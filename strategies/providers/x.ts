@@ -26,6 +26,13 @@ export const x: OAuth2Provider = {
   scopes: ({ profile }) => ['users.read', 'tweet.read', ...(profile ? ['users.email'] : [])],
   identify: (context) =>
     xAccount(context, context.tokens.scope?.includes('users.email') ?? !!context.options.profile),
+
+  // X demands the hint. Its tokens are base64 text that ends in their kind, such as `:rt:1`.
+  revocation(request, token) {
+    const isRefresh = /:rt:\d+$/.test(Buffer.from(token, 'base64').toString('latin1'));
+    const hint = isRefresh ? 'refresh_token' : 'access_token';
+    return { ...request, form: { ...request.form, token_type_hint: hint } };
+  },
 };
 
 /** X may refuse a call for the address with a token that does not cover it. */

@@ -1,6 +1,9 @@
+import { createHash, X509Certificate } from 'node:crypto';
 import { expect } from 'chai';
+import { jwtVerify } from 'jose';
 import { MicrosoftStrategy } from 'passport-signin';
 import { codeOf } from '../../support/app.js';
+import { keyWithCertificate } from '../../support/certificate.js';
 import { closingAfterEach } from '../../support/http.js';
 import { CONTOSO, entra, HOST, microsoft, SUB } from './dialects/microsoft.js';
 import { CLIENT, PUBLISHED_KEY, signedByKey } from './support/oauth2.js';
@@ -104,13 +107,62 @@ describe('MicrosoftStrategy', () => {
   it('calls an address verified only with `xms_edov`', async () => {
     for (const [claims, emailVerified] of [
       [{ xms_edov: true }, true],
+      [{ xms_edov: '1' }, true],
       [{ xms_edov: false }, false],
+      [{ xms_edov: '0' }, false],
       [{ email_verified: true }, false],
     ]) {
       const site = await open({ profile: true }, entra({ claims }));
       await site.signIn();
       expect(site.identity.profile).to.include({ emailVerified });
     }
+  });
+
+  it("names the scopes again in a refresh only if they include an API's", async () => {
+    const api = 'https://contoso.example/notes/read';
+    const dialect = { scopes: ['openid', 'offline_access', api] };
+    for (const [scope, sent] of [
+      ['offline_access', null],
+      [`offline_access ${api}`, `openid offline_access ${api}`],
+    ]) {
+      const site = await open({ scope, tokens: true }, dialect);
+      await site.signIn();
+      await site.client.refresh(site.identity.tokens.refreshToken);
+      expect(new URLSearchParams(site.calls.at(-1).body).get('scope')).to.equal(sent);
+    }
+  });
+
+  it("proves itself by a certificate, in the form that Microsoft's documentation gives", async function () {
+    const { privateKey, certificate } = keyWithCertificate(this);
+    const { publicKey, raw } = new X509Certificate(certificate);
+    async function isClient({ form, headers }) {
+      const { protectedHeader } = await jwtVerify(form.client_assertion, publicKey, {
+        algorithms: ['PS256'],
+        typ: 'JWT',
+        audience: `${HOST}/${CONTOSO}/oauth2/v2.0/token`,
+        issuer: CLIENT.clientID,
+        subject: CLIENT.clientID,
+        requiredClaims: ['jti', 'nbf', 'exp'],
+      });
+      expect({ ...form, ...headers }).not.to.have.any.keys('client_secret', 'authorization');
+      return protectedHeader['x5t#S256'] === createHash('sha256').update(raw).digest('base64url');
+    }
+    const options = { tenant: CONTOSO, clientSecret: undefined, privateKey, certificate };
+    expect(await outcome(options, { ...entra({ tenant: CONTOSO }), isClient })).to.equal(
+      microsoft.expected.key,
+    );
+  });
+
+  it('needs a secret, or a key that it can name', function () {
+    const { privateKey } = keyWithCertificate(this);
+    const create = (options) => () =>
+      new MicrosoftStrategy(
+        { clientID: 'id', callbackURL: 'https://app.example/cb', ...options },
+        (identity) => identity,
+      );
+    expect(create({})).to.throw(/"clientSecret" is missing/);
+    expect(create({ privateKey })).to.throw(/"certificate" is needed/);
+    expect(create({ privateKey, keyID: 'thumbprint' })).not.to.throw();
   });
 
   it("keeps another cloud's keys apart, and its tokens from the public one", async () => {

@@ -46,6 +46,12 @@ describe("providers' own ways", () => {
       expect(error.message).to.include('"apiVersion" must have the form');
     });
 
+    it('takes a user who has removed the app for one who must sign in again', async () => {
+      const refusal = graphError(412, 'User has not installed the application');
+      const dialect = { accessTokenIn: () => undefined, badToken: refusal };
+      expect(await outcome(facebook, {}, dialect)).to.equal('token_invalid');
+    });
+
     it('reports a refusal that has no `error`', async () => {
       const cancel = { error_code: '1349048', error_message: 'The app is not set up' };
       const reply = await (await open(facebook, {}, { cancel })).signIn({ cancel: true });
@@ -56,6 +62,7 @@ describe("providers' own ways", () => {
       [101, 'Missing parameter.', 'misconfigured'],
       [191, "The domain of this URL isn't included in the app's domains.", 'misconfigured'],
       [1, 'An unknown error occurred', 'provider_unavailable'],
+      [9, 'Too many calls', 'provider_unavailable'],
       [17, 'User request limit reached', 'provider_unavailable'],
     ]) {
       it(`takes error ${number} for ${code}`, async () => {
@@ -180,6 +187,16 @@ describe("providers' own ways", () => {
   });
 
   describe('X', () => {
+    it('is told which kind of token to revoke', async () => {
+      const site = await open(x);
+      for (const kind of ['at', 'rt']) {
+        const token = Buffer.from(`c2VjcmV0:1622147743914:1:1:${kind}:1`).toString('base64url');
+        await site.client.revoke(token);
+      }
+      const hints = site.calls.map(({ body }) => new URLSearchParams(body).get('token_type_hint'));
+      expect(hints).to.eql(['access_token', 'refresh_token']);
+    });
+
     it('serves a public client', async () => {
       const isClient = ({ form, headers }) =>
         form.client_id === CLIENT.clientID && !form.client_secret && !headers.authorization;

@@ -43,6 +43,7 @@ export const x = {
     isClient: byBasic,
     refresh: 'replaces',
     refreshScope: 'offline.access',
+    revokedTokenIn: ({ form }) => form.token_type_hint && form.token,
     user(grant, call) {
       if (!grant.has('users.email')) expect(call.url.search).not.to.include('confirmed_email');
       return user(grant, call);

@@ -19,6 +19,7 @@ export const zalo = {
     pkce: true,
     isClient({ headers, form }) {
       expect(form).not.to.have.any.keys('client_id', 'client_secret');
+      if (form.code) expect(form.code_verifier).to.have.length(43);
       return form.app_id === CLIENT.clientID && headers.secret_key === CLIENT.clientSecret;
     },
     refresh: 'replaces',

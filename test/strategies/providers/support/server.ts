@@ -14,7 +14,9 @@ export async function startServer(routes, rateLimit = [429, { message: 'Too Many
   function answer(call) {
     const route = routes.find(([, method, url]) => method === call.method && url === call.address);
     expect(route, `a route for ${call.method} ${call.address}`).to.be.an('array');
-    expect(call.headers['user-agent']).to.equal('passport-signin');
+    const isDiscord = call.url.hostname === 'discord.com';
+    const agent = isDiscord ? /^DiscordBot \(https?:\/\/\S+, \d+\)/ : /^passport-signin$/;
+    expect(call.headers['user-agent']).to.match(agent);
     const [step, , , reply] = route;
     const failure = failures.get(step);
     failures.delete(step);

@@ -1,0 +1,71 @@
+// Refreshing without losing a token. A provider that rotates refresh tokens spends the old one at
+// once, and takes a second use of it for theft.
+import { misconfigured, SignInError } from '../errors.js';
+import { loadJose } from '../jose.js';
+import { textOf, type Fields } from '../values.js';
+import type { Tokens } from './identity.js';
+
+/** What a refresh gave. A new ID token is among the tokens only if it is valid. */
+export interface Renewal {
+  tokens: Tokens;
+  /** Those of a valid new ID token. */
+  claims?: Fields;
+  /** Why a new ID token is not valid, or could not be checked. */
+  fault?: SignInError;
+}
+
+type Renew = (refreshToken: string, scope: string | undefined) => Promise<Renewal>;
+
+export class Refreshes {
+  readonly #running = new Map<string, { scope: string | undefined; renewal: Promise<Renewal> }>();
+
+  constructor(private readonly renew: Renew) {}
+
+  /** Calls for the same scope share a request. One for another scope waits for the next token. */
+  run(refreshToken: string, scope: string | undefined): Promise<Renewal> {
+    const earlier = this.#running.get(refreshToken);
+    if (earlier && earlier.scope === scope) return earlier.renewal;
+    const latest = earlier?.renewal.then(
+      ({ tokens }) => tokens.refreshToken,
+      () => undefined,
+    );
+    const renewal: Promise<Renewal> = Promise.resolve(latest)
+      .then((token) => this.renew(token ?? refreshToken, scope))
+      .finally(() => {
+        if (this.#running.get(refreshToken)?.renewal === renewal)
+          this.#running.delete(refreshToken);
+      });
+    this.#running.set(refreshToken, { scope, renewal });
+    return renewal;
+  }
+}
+
+/** The user of an ID token that the app has kept. It was verified when it came, and has expired. */
+export async function userIn(idToken: string): Promise<string> {
+  const { decodeJwt } = await loadJose();
+  try {
+    const claims = decodeJwt(idToken);
+    if (textOf(claims.iss) && textOf(claims.sub)) return userOf(claims);
+  } catch {
+    // Reported below, since a parser's error may quote the token.
+  }
+  throw misconfigured('refresh: option "idToken" must be the ID token from `identity.tokens`.');
+}
+
+/** The caller's own copy. With `user`, a new ID token must be theirs (OpenID Connect Core 12.2). */
+export function tokensOf({ tokens, claims, fault }: Renewal, user: string | undefined): Tokens {
+  const copy = structuredClone(tokens);
+  const isOther = claims !== undefined && userOf(claims) !== user;
+  if (user === undefined || !(fault || isOther)) return copy;
+
+  const error = fault
+    ? new SignInError(fault.code, fault.message, { status: fault.status, cause: fault.cause })
+    : new SignInError('token_invalid', 'The new ID token names another user.');
+  delete copy.idToken;
+  throw Object.defineProperty(error, 'tokens', { value: copy });
+}
+
+/** Some providers write their issuer both with and without its scheme. */
+function userOf({ iss, sub }: Fields): string {
+  return JSON.stringify([textOf(iss)?.replace(/^https:\/\//, ''), sub]);
+}

@@ -1,0 +1,82 @@
+// Checks what a provider signs for one client: ID tokens, userinfo replies and logout tokens.
+import type { Fields } from '../values.js';
+import type { Server } from './endpoints.js';
+import type { Http } from './http.js';
+import {
+  checkNotSignedBySecret,
+  verifyIdToken,
+  verifyUserinfo,
+  type Expectations,
+} from './id-token.js';
+import { KeySet, type KeySource } from './key-set.js';
+import { listedAlgorithms, verifyLogoutToken } from './logout-token.js';
+import type { OAuth2Provider } from './provider.js';
+import type { Settings } from './settings.js';
+
+export class SignedTokens<Own> {
+  readonly #provider: OAuth2Provider<Own>;
+  readonly #options: Settings<Own>;
+  readonly #chosen: readonly string[] | undefined;
+  readonly #algorithms: readonly string[];
+  #keys: KeySet | undefined;
+
+  constructor(
+    provider: OAuth2Provider<Own>,
+    options: Settings<Own>,
+    private readonly http: Http,
+    private readonly server: () => Promise<Server>,
+  ) {
+    this.#provider = provider;
+    this.#options = options;
+    this.#chosen = provider.idToken?.chosenAlgorithms?.(options);
+    this.#algorithms = this.#chosen ?? provider.idToken?.algorithms ?? [];
+  }
+
+  /** Starts to fetch the keys for a token that is on its way, unless it may be signed without them. */
+  async keysAhead(): Promise<KeySource | undefined> {
+    const mayUseSecret = this.#algorithms.some((alg) => alg.startsWith('HS'));
+    return mayUseSecret ? undefined : (await this.#keySet())?.ahead();
+  }
+
+  /** The ID token of a sign-in. */
+  async first(token: string | undefined, nonce: string, keys?: KeySource): Promise<Fields> {
+    const rules = this.#provider.idToken;
+    const expected = { ...(await this.#expected(keys)), ...(rules?.nonce !== false && { nonce }) };
+    if (token && rules?.chosenAlgorithms) await checkNotSignedBySecret(token, expected);
+    return verifyIdToken(token, expected);
+  }
+
+  /** The ID token of a refresh. */
+  async renewed(token: unknown): Promise<Fields> {
+    return verifyIdToken(token, await this.#expected());
+  }
+
+  async userinfo(token: string, keys?: KeySource): Promise<Fields> {
+    return verifyUserinfo(token, await this.#expected(keys));
+  }
+
+  logout(given: unknown): Promise<Fields> {
+    return verifyLogoutToken(given, async (token) => {
+      const { metadata } = await this.server();
+      const algorithms = this.#chosen ?? listedAlgorithms(this.#algorithms, metadata);
+      const provider = { ...this.#provider, idToken: { algorithms } };
+      return verifyIdToken(token, { ...(await this.#expected()), provider, mayLackUser: true });
+    });
+  }
+
+  async #expected(keys?: KeySource): Promise<Expectations<Own>> {
+    const { endpoints } = await this.server();
+    const idToken = { ...this.#provider.idToken, algorithms: this.#algorithms };
+    return {
+      provider: { ...this.#provider, idToken },
+      context: { options: this.#options, endpoints },
+      keys: keys ?? (await this.#keySet()),
+      audiences: [this.#options.clientID],
+    };
+  }
+
+  async #keySet(): Promise<KeySet | undefined> {
+    const { jwks } = (await this.server()).endpoints;
+    return jwks ? (this.#keys ??= new KeySet(this.http, jwks)) : undefined;
+  }
+}
