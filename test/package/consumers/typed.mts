@@ -6,7 +6,7 @@ import passport from 'passport';
 import { GitLabPkceStrategy, isolate, SignedInStrategy, userIdSessions } from 'passport-signin';
 import { GitHubStrategy, GoogleStrategy } from 'passport-signin/classic';
 import type { GoogleProfile, TokenParams, VerifyCallback } from 'passport-signin/classic';
-import { startMockProvider } from 'passport-signin/mock';
+import { signedInCookie, startMockProvider } from 'passport-signin/mock';
 import { SqliteSessionStore } from 'passport-signin/sqlite';
 
 declare global {
@@ -89,5 +89,21 @@ async function main(): Promise<void> {
   passport.authenticate('gitlab', { loginHnit: 'ada' });
   console.log(url);
 }
+
+/** A subclass as apps have it for passport-google-oauth20. */
+export class StaffStrategy extends GoogleStrategy.Strategy {
+  override authenticate(req: express.Request, options?: object): void {
+    if (req.query.closed) return this.error(new Error('Closed'));
+    if (req.query.banned) return this.fail({ message: 'Banned' }, 403);
+    super.authenticate(req, options);
+  }
+
+  override userProfile(token: string, done: (error?: Error | null, profile?: object) => void) {
+    this._oauth2.get('https://id.example/me', token, (error, body) => done(error, { body }));
+  }
+}
+
+export const cookieFor = (id: string): Promise<string> =>
+  signedInCookie(express(), passport, { id }, { age: 60 });
 
 void main();

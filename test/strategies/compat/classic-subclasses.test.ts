@@ -98,16 +98,14 @@ describe('subclasses and other forms of the originals, on /classic', () => {
   });
 
   it('takes the place of passport-github, with allRawEmails for its list of addresses', async () => {
-    for (const scope of ['read:user', 'user:email']) {
-      const options = { scope, allRawEmails: true };
-      const profileBy = async (github) =>
-        profileOf(await suite.start({ github }, 'github', { options }), { username: 'grace' });
-      const before = await profileBy(GitHub1);
-      const { nodeId, ...after } = await profileBy(GitHubStrategy);
-      after.emails?.forEach((entry) => delete entry.visibility);
-      expect(after).to.deep.equal(before);
-      if (scope === 'user:email') expect(after.emails[0]).to.include({ verified: true });
-    }
+    const profileBy = async (github, options) =>
+      profileOf(await suite.start({ github }, 'github', { options }), { username: 'grace' });
+    const { nodeId, ...after } = await profileBy(GitHubStrategy);
+    expect(after).to.deep.equal(await profileBy(GitHub1));
+
+    // The original is no control here: it asks with the token in the query, which the mock refuses.
+    const { emails } = await profileBy(GitHubStrategy, { scope: 'user:email', allRawEmails: true });
+    expect(emails[0]).to.include({ value: 'grace@mail.example', primary: true, verified: true });
   });
 
   describe('names the change', () => {

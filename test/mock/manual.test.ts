@@ -1,0 +1,22 @@
+import { execFile } from 'node:child_process';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect } from 'chai';
+import { nodesOf } from '../support/markdown.js';
+
+describe("the manual's page on testing", () => {
+  it('opens with tests that pass as they stand', async () => {
+    const nodes = await nodesOf(join(import.meta.dirname, '../../docs/testing.md'));
+    const { value } = nodes.find(({ lang }) => lang === 'js');
+    const args = ['--import=tsx', '--test-reporter=tap', '--input-type=module', '--eval', value];
+    const env = {
+      ...process.env,
+      TSX_TSCONFIG_PATH: join(import.meta.dirname, '../../tsconfig.json'),
+    };
+    const { stdout } = await promisify(execFile)(process.execPath, args, {
+      cwd: import.meta.dirname,
+      env,
+    });
+    expect(stdout).to.include('# pass 2');
+  });
+});
