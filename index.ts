@@ -87,6 +87,7 @@ export { safeStore, type SafeStore, type SafeStoreOptions } from './lib/stores/s
 
 export { createClient } from './lib/oauth/create-client.js';
 export { pseudonymOf } from './lib/oauth/identity-key.js';
+export { publicFetch, type PublicFetchOptions } from './lib/oauth/public-fetch.js';
 export { SignInError, type ErrorCode, type Failure, type FailureCode } from './lib/errors.js';
 
 export type {
