@@ -18,7 +18,7 @@ import type { SetUp } from '../lib/passport/set-up.js';
 import type { Outcome } from '../lib/passport/strategy.js';
 import type { Fields } from '../lib/values.js';
 import type { Verify } from '../lib/verify.js';
-import { entraErrorOf, entraRefreshScopes } from './providers/entra.js';
+import { entraErrorOf, entraRefreshScopes, looksLikeEntra } from './providers/entra.js';
 
 /** The options of `OidcStrategy`. A public client has neither `clientSecret` nor `privateKey`. */
 export interface OidcOptions extends OAuth2Options, ClientKeyOptions {
@@ -27,6 +27,7 @@ export interface OidcOptions extends OAuth2Options, ClientKeyOptions {
   /**
    * Admits only members of at least one of these groups, and refuses a user whose groups the
    * provider does not name. Case counts. Add any `scope` that the provider needs for the claim.
+   * Default: everyone whom the provider accepts.
    */
   groups?: readonly string[];
   /**
@@ -75,7 +76,8 @@ export const oidc: OAuth2Provider<Own> = {
   },
   clientAssertion: { audience: 'issuer' },
   pushes: ({ par }) => par,
-  refreshScopes: entraRefreshScopes,
+  refreshScopes: (scopes, { issuer }) =>
+    looksLikeEntra(issuer, scopes) ? entraRefreshScopes(scopes) : [],
   errorOf: entraErrorOf,
   selfHosted: ({ issuer }) => issuer,
   endpoints: ({ issuer }) => ({ issuer, discovery: `${issuer}/.well-known/openid-configuration` }),

@@ -63,7 +63,10 @@ export async function discover(
   // People write an issuer with or without its last slash. Tokens must have the provider's form.
   if (given.issuer && withoutSlash(given.issuer) !== withoutSlash(issuer)) {
     const named = JSON.stringify(issuer.slice(0, 200));
-    throw misconfigured(`The provider calls itself ${named}, but the issuer is "${given.issuer}".`);
+    throw misconfigured(
+      `The provider calls itself ${named}, but the issuer is "${given.issuer}". If its ` +
+        'configuration is not below its real issuer, give that URL as "endpoints.discovery".',
+    );
   }
 
   const endpoints: Endpoints = { ...given, issuer };

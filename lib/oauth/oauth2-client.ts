@@ -64,7 +64,7 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
         scope: optional(scopeList),
       });
       const user = idToken === undefined ? undefined : await userIn(idToken);
-      const scopes = scope ?? this.#provider.refreshScopes?.(this.ownScopes()) ?? [];
+      const scopes = scope ?? this.#provider.refreshScopes?.(this.ownScopes(), this.options) ?? [];
       const joined = textOf([...new Set(scopes)].join(this.#provider.scopeSeparator ?? ' '));
       return tokensOf(await this.#refreshes.run(refreshToken, joined), user);
     });

@@ -101,7 +101,7 @@ export interface OAuth2Provider<Own = object> extends ProviderBasics<Own> {
   clientSecret?: 'required' | 'optional' | 'unused';
   /** Where the client's credentials go (default: `body`), or a function that adds them. */
   clientAuth?: ClientAuth | ((request: ProviderRequest, options: Settings<Own>) => Awaitable<void>);
-  /** For a description with the option `privateKey`, which then takes the secret's place. */
+  /** For the descriptions that have `OidcStrategy`'s option `privateKey`, which replaces the secret. */
   clientAssertion?: AssertionRules;
   /** Whether to push the authorization request, even if the provider does not require that. */
   pushes?(options: Settings<Own>): boolean | undefined;
@@ -115,7 +115,7 @@ export interface OAuth2Provider<Own = object> extends ProviderBasics<Own> {
   /** False if the provider has no refresh tokens. */
   refresh?: boolean;
   /** The scopes to name in a refresh, given those of every sign-in. Default: none. */
-  refreshScopes?(scopes: readonly string[]): readonly string[];
+  refreshScopes?(scopes: readonly string[], options: Settings<Own>): readonly string[];
   /** Changes the RFC 7009 request, which has the client's credentials, into the provider's own. */
   revocation?(request: ProviderRequest, token: string, options: Settings<Own>): ProviderRequest;
 }

@@ -131,7 +131,7 @@ function objectIn({ body }: Reply, step: string): Fields {
 
 function badClient(detail: string): SignInError {
   return misconfigured(
-    `The provider refused this app${detail}. Check clientID, clientSecret or privateKey, ` +
-      'clientAuth, scope and that callbackURL is registered exactly as given.',
+    `The provider refused this app${detail}. Check clientID, scope, clientSecret and clientAuth ` +
+      '(or privateKey and assertionAudience), and that callbackURL is registered exactly as given.',
   );
 }

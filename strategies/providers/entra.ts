@@ -2,12 +2,20 @@
 import type { Reply } from '../../lib/oauth/messages.js';
 import { fieldsOf, textOf } from '../../lib/values.js';
 
-/** Entra refuses a refresh for the app's own API unless it names the scopes again. */
+const OF_OPENID = /^(openid|profile|email|offline_access)$/;
+
+/** A refresh for an API fails, or gives no token for it, unless it names the scopes again. */
 export function entraRefreshScopes(scopes: readonly string[]): readonly string[] {
-  return scopes.some((scope) => scope.startsWith('api://')) ? [...scopes, 'offline_access'] : [];
+  return scopes.every((scope) => OF_OPENID.test(scope)) ? [] : [...scopes, 'offline_access'];
 }
 
-/** That refusal looks like a dead token, which the app would throw away. */
+/** Whether an OpenID provider is Entra or Azure AD B2C, which a company may put on its own domain. */
+export function looksLikeEntra(issuer: string, scopes: readonly string[]): boolean {
+  const hasTenantPath = /\/[\da-f-]{36}(\/[^/]+)?\/v2\.0\/?$/i.test(issuer);
+  return hasTenantPath || scopes.some((scope) => scope.startsWith('api://'));
+}
+
+/** A refresh that lacks its scopes looks like a dead token, which the app would throw away. */
 export function entraErrorOf({ body }: Reply): string | undefined {
   const description = textOf(fieldsOf(body).error_description);
   return description?.startsWith('AADSTS90009:') ? 'invalid_scope' : undefined;

@@ -7,7 +7,7 @@ import type { Identity } from '../../lib/passport/identity.js';
 import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
 import type { Verify } from '../../lib/verify.js';
 import { fieldsOf, textOf, type Fields } from '../../lib/values.js';
-import { entraErrorOf } from './entra.js';
+import { entraErrorOf, entraRefreshScopes } from './entra.js';
 
 const PUBLIC_HOST = 'https://login.microsoftonline.com';
 /** The tenant of all personal accounts. */
@@ -16,7 +16,6 @@ const PERSONAL = '9188040d-6c67-4c5b-b112-36a304b66dad';
 const ANY_TENANT = '{tenantid}';
 const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 const DOMAIN = /^[a-z\d-]+(\.[a-z\d-]+)+$/;
-const OF_OPENID = /^(openid|profile|email|offline_access)$/;
 const AUDIENCES = new Map([
   ['common', ANY_TENANT],
   ['organizations', ANY_TENANT],
@@ -61,9 +60,7 @@ export const microsoft: OAuth2Provider<Omit<MicrosoftOptions, keyof OAuth2Option
     };
   },
   scopes: ({ profile }) => (profile ? ['openid', 'profile', 'email'] : ['openid']),
-  // A refresh for an API fails, or gives a token for another, unless it names the scopes again.
-  refreshScopes: (scopes) =>
-    scopes.every((scope) => OF_OPENID.test(scope)) ? [] : [...scopes, 'offline_access'],
+  refreshScopes: entraRefreshScopes,
   errorOf: entraErrorOf,
 
   isIssuer(iss, { options: { tenant = 'common' }, endpoints: { issuer } }, claims) {

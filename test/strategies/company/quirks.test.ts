@@ -100,6 +100,14 @@ describe('company servers', () => {
       expect(site.calls).to.have.length(4);
     });
 
+    it('names no scope in a refresh, which would narrow the grant', async () => {
+      const site = await open(okta, { tokens: true, scope: 'offline_access' });
+      await site.client.refresh((await identityAt(site)).tokens.refreshToken);
+      expect(String(site.calls.at(-1).body))
+        .to.include('refresh_token')
+        .and.not.include('scope');
+    });
+
     it('names the claim if the scope for groups was forgotten', async () => {
       const site = await openPlain(okta, { groups: ['Staff'] });
       expect(await stopAt(site, 'not_allowed')).to.include('"groups"');
