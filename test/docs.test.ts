@@ -36,12 +36,14 @@ describe('the manual', function () {
     afterEach(() => rmSync(folder, { recursive: true }));
 
     it('names the page and line of each error, and lets no block lean on another', async () => {
-      write('README.md', ...block('const shared = callbackURL;'), ...block('', 'shared;'));
-      write('docs/a.md', ...block('export const loose = (value) => value;'));
+      const link = '[names](docs/typescript.md#names-in-the-examples)';
+      write('README.md', ...block('const shared = callbackURL;'), ...block('', 'shared;'), link);
+      write('docs/a.md', ...block('export const loose = (value) => value;', 'callbackURL;'));
       const errors = compileErrorsIn(await fromPages(folder, snippetsIn));
       expect(errors).to.deep.equal([
         "README.md:6: Cannot find name 'shared'.",
         "docs/a.md:2: Parameter 'value' implicitly has an 'any' type.",
+        "docs/a.md:3: Cannot find name 'callbackURL'.",
       ]);
     });
 

@@ -5,13 +5,17 @@ import { nodesOf } from './markdown.js';
 const PROJECT = join(import.meta.dirname, '../..');
 /** A snippet is compiled as if it lay here, where it finds the tests' packages too. */
 const TESTS = join(PROJECT, 'test');
-const AMBIENT_NAMES = join(import.meta.dirname, 'snippet-names.d.ts');
+/** The last block of this page declares the names that the shorter examples share. */
+const NAMES = { page: 'docs/typescript.md', link: 'typescript.md#names-in-the-examples' };
 
 /** The page's TypeScript blocks. `line` is that of the opening fence. */
 export async function snippetsIn(root, page) {
-  return (await nodesOf(join(root, page)))
+  const nodes = await nodesOf(join(root, page));
+  const linksToNames = nodes.some(({ url }) => url?.endsWith(NAMES.link));
+  const names = linksToNames ? (await snippetsIn(PROJECT, NAMES.page)).at(-1).code : undefined;
+  return nodes
     .filter(({ type, lang }) => type === 'code' && /^(ts|typescript)$/.test(lang))
-    .map(({ value, position }) => ({ page, line: position.start.line, code: value }));
+    .map(({ value, position }) => ({ page, line: position.start.line, code: value, names }));
 }
 
 /** Compiles each snippet as a strict module. Gives the errors as `page:line: message`. */
@@ -40,10 +44,18 @@ export function compileErrorsIn(snippets) {
   // A block that adds to global or imported types must not mend or break another.
   const augments = (file) => /^\s*declare (global|module)\b/m.test(byFile.get(file).code);
   const files = [...byFile.keys()];
-  const groups = [files.filter((file) => !augments(file)), ...files.filter(augments)];
+  const plain = files.filter((file) => !augments(file));
+  const namesOf = (file) => byFile.get(file).names;
+  const groups = [
+    plain.filter(namesOf),
+    plain.filter((file) => !namesOf(file)),
+    ...files.filter(augments).map((file) => [file]),
+  ].filter((group) => group.length > 0);
+  const namesFile = ts.sys.resolvePath(`${TESTS}/names.ts`);
+  byFile.set(namesFile, { page: NAMES.page, code: files.map(namesOf).find(Boolean) });
 
   return groups.flatMap((group) => {
-    const roots = [AMBIENT_NAMES, group].flat();
+    const roots = namesOf(group[0]) ? [namesFile, ...group] : group;
     const program = ts.createProgram(roots, options, host);
     return roots
       .map((file) => program.getSourceFile(file))
