@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { expect } from 'chai';
+import { openRedis } from '../../examples/notes/redis.js';
 import { closingAfterEach } from '../support/http.js';
 import { startRedis } from '../support/redis.js';
 import { catchingErrorLog, openNotes, openNotesWithMail, PASSWORD } from './notes-support.js';
@@ -34,6 +36,18 @@ describe('notes app: on Redis', function () {
     const elsewhere = (await signedIn(app)).copy((await secondServer()).url);
     expect((await elsewhere.get('/auth/profile')).json.user).to.include({ id: 1 });
     expect(existsSync(`${app.dataDir}/sessions.db`)).to.equal(false);
+  });
+
+  it('keeps a sign-out final when a slow request writes the session back', async () => {
+    const { store, close } = await openRedis(redis.url);
+    closing({ close });
+    const call = (method, ...args) => promisify(store[method]).call(store, 'slow', ...args);
+    const session = { cookie: { originalMaxAge: null }, passport: { user: 1 } };
+    await call('set', session);
+    expect((await call('get')).passport).to.eql({ user: 1 });
+    await call('destroy');
+    await call('set', session);
+    expect(await call('get')).to.equal(null);
   });
 
   it('signs out everywhere through the stamp', async () => {

@@ -94,7 +94,10 @@ export class Tab {
     await page.evaluate(axe.source);
     for (const colorScheme of ['dark', 'light']) {
       await page.emulateMedia({ colorScheme });
-      const { violations } = await page.evaluate('axe.run()');
+      // Only the colours differ in the dark.
+      const runOnly = colorScheme === 'dark' ? ['cat.color'] : undefined;
+      const options = JSON.stringify({ runOnly, resultTypes: ['violations'] });
+      const violations = await page.evaluate(`axe.run(${options}).then((it) => it.violations)`);
       const serious = violations.filter(({ impact }) => /serious|critical/.test(impact));
       expect(
         serious.map(({ id }) => id),

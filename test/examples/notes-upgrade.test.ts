@@ -1,13 +1,25 @@
-// The fixture is the notes.db that version 0.1.0 wrote as these users signed up.
+// The fixtures are the files that version 0.1.0 wrote as these users signed up, and Ada signed in.
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { openDatabase } from '../../examples/notes/database.js';
 import { Authenticator } from '../support/authenticator.js';
+import { later } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
-import { appCode, openNotesWithMail, PASSWORD, scratchFolder } from './notes-support.js';
+import {
+  appCode,
+  openNotes,
+  openNotesWithMail,
+  PASSWORD,
+  scratchFolder,
+  SECRET,
+} from './notes-support.js';
 
 const FIXTURE = join(import.meta.dirname, '../fixtures/notes/version-0.1.0.db');
+const SESSIONS = join(FIXTURE, '../version-0.1.0-sessions.db');
+const COOKIE =
+  's%3AN7X36_iT7Zf-ZDftQTv8JURTHc2gK_Zp.qyr%2Bi3Xypsxcxt6%2FsZZCc%2FKmyjFPUcVCI5A4yxo%2BeUw';
+const NEXT_DAY = Date.parse('2026-12-25');
 
 describe('notes app: a database of version 0.1.0', () => {
   const closing = closingAfterEach();
@@ -27,6 +39,17 @@ describe('notes app: a database of version 0.1.0', () => {
     expect((await ada.get('/notes')).text).to.include('Buy milk\nand 語');
     expect((await linus.signInWith('gitlab', 'linus')).text).to.include('No password here');
     expect(await idOf('ada', PASSWORD)).to.equal(1);
+  });
+
+  it('keeps a user signed in, whose session is still in the write-ahead log', async () => {
+    const { path } = closing(scratchFolder());
+    copyFileSync(FIXTURE, join(path, 'notes.db'));
+    for (const end of ['', '-wal']) copyFileSync(SESSIONS + end, join(path, `sessions.db${end}`));
+    await later(NEXT_DAY - Date.now(), async () => {
+      const upgraded = closing(await openNotes({ DATA_DIR: path, SESSION_SECRET: SECRET }));
+      const ada = upgraded.visitor({ cookie: `notes=${COOKIE}` });
+      expect(await ada.user()).to.include({ username: 'Ada' });
+    });
   });
 
   it('signs in every name, also with a password that would be refused today', async () => {
