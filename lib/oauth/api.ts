@@ -10,10 +10,13 @@ export interface StartOptions extends Pick<ProviderOptions, 'scope' | 'params'> 
   loginHint?: string | undefined;
   /**
    * The user must have signed in at the provider at most this many seconds before the start, by the
-   * ID token's `auth_time`. The clocks may differ by a minute.
+   * ID token's `auth_time`. The clocks may differ by a minute. Default: no limit.
    */
   authMaxAge?: number | undefined;
-  /** The kinds of sign-in to accept, in the provider's own names. The ID token's `acr` must be one. */
+  /**
+   * The kinds of sign-in to accept, in the provider's own names. The ID token's `acr` must be one of
+   * them. Default: any.
+   */
   acr?: string | readonly string[] | undefined;
 }
 
@@ -48,7 +51,7 @@ export interface SignOutURLOptions {
   returnTo?: string | undefined;
   /** Handed back to `returnTo`. */
   state?: string | undefined;
-  /** More parameters, such as Cognito's `logout_uri`. */
+  /** More parameters, such as Cognito's `logout_uri`. Default: none. */
   params?: ProviderOptions['params'];
 }
 
@@ -56,8 +59,8 @@ export interface SignOutURLOptions {
 export interface RefreshOptions {
   /**
    * The ID token from the sign-in, however old. A new ID token that is invalid or names another user
-   * then rejects with `token_invalid`, and the new tokens are in the error's `tokens`. Without this
-   * option, an invalid one is only left out.
+   * then rejects with `token_invalid`, and the new tokens are in the error's `tokens`. By default,
+   * an invalid one is only left out.
    */
   idToken?: string | undefined;
   /** The scopes to ask for. Default: those that were granted. */

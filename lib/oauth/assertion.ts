@@ -21,12 +21,12 @@ const LIFETIME_S = 60;
 export interface ClientKeyOptions {
   /**
    * An RSA, EC or Ed25519 private key, as PEM text, a JWK or a `KeyObject`. The algorithm follows
-   * the key, or a JWK's `alg`. Line ends may be written as `\n`.
+   * the key, or a JWK's `alg`. Line ends may be written as `\n`. Default: none.
    */
   privateKey?: TokenKey | undefined;
   /** The ID under which the provider knows the key. Default: a JWK's `kid`. */
   keyID?: string | undefined;
-  /** The key's certificate as PEM, for a provider that knows keys by their thumbprints. */
+  /** The key's certificate as PEM, for a provider that knows keys by thumbprint. Default: none. */
   certificate?: string | Uint8Array | undefined;
   /**
    * Whom the signed token names as its audience. Default: `issuer`, and for Microsoft `endpoint`,

@@ -67,6 +67,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     });
   }
 
+  /** The engine checks them against the ID token. */
   protected override checkDemands(): void {}
 
   /** Whether a request with no session may keep its attempt in a sealed cookie. */

@@ -13,12 +13,13 @@ export interface RouteOptions {
   /**
    * For an OpenID provider: the user must have signed in there at most this many seconds before this
    * sign-in started. The ID token is checked, with a minute for the clocks to differ, and the sign-in
-   * otherwise fails with `reauthentication_required`.
+   * otherwise fails with `reauthentication_required`. Default: no limit.
    */
   authMaxAge?: number | undefined;
   /**
    * For an OpenID provider: the kinds of sign-in to accept, such as one with two factors, in the
    * provider's own names. Any other `acr` in the ID token fails with `reauthentication_required`.
+   * Default: any.
    */
   acr?: string | readonly string[] | undefined;
   /** For Google: `offline` asks for a refresh token. */
