@@ -26,9 +26,8 @@ describeOnEachStore('safeStore', (space) => {
       return inner.calls;
     };
     expect(await callsAfter(35 * SECOND)).to.deep.equal(['get session']);
-    expect(await callsAfter(SECOND))
-      .to.include('touch session')
-      .and.not.include('set session');
+    const renewal = await callsAfter(SECOND);
+    expect(renewal).to.have.length(7).and.include('touch session').and.not.include('set session');
     expect(await callsAfter(35 * SECOND)).to.deep.equal(['get session']);
   });
 

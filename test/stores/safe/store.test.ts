@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import session from 'express-session';
 import { safeStore } from 'passport-signin';
 import { SqliteSessionStore } from 'passport-signin/sqlite';
-import { closingAfterEach } from '../../support/http.js';
+import { closingAfterEach, Visitor } from '../../support/http.js';
 import { watchingWarnings } from '../../support/warnings.js';
 import { signedInOn } from '../site.js';
 import { call, HOUR, MINUTE, rejectionOf, sessionFor, stoppedClock } from '../support.js';
@@ -81,6 +81,18 @@ describe('safeStore', () => {
     expect((await ada.copy().get('/me')).status).to.equal(500);
     memory.emit('connect');
     expect(await who()).to.equal(1);
+  });
+
+  it('does not store a new session that was destroyed after its cookie had been sent', async () => {
+    const { ada, startRequest } = await signedInOn(store, closing);
+    const finish = await startRequest(new Visitor(ada.site));
+    let id;
+    await finish(async (req, res) => {
+      id = Object.assign(req.session, { cart: 1 }).id;
+      res.flushHeaders();
+      await call(safeStore(inner), 'destroy', id);
+    });
+    expect(await call(inner, 'get', id)).to.equal(undefined);
   });
 
   it('makes one renewal for requests that arrive together', async () => {
