@@ -1,8 +1,10 @@
 // Each recipe of the manual, against the stand-in for its server.
 import { expect } from 'chai';
-import { codeOf } from '../../support/app.js';
+import express from 'express';
+import { OidcStrategy } from 'passport-signin';
+import { codeOf, startApp } from '../../support/app.js';
 import { closingAfterEach } from '../../support/http.js';
-import { compileErrorsIn } from '../../support/snippets.js';
+import { CLIENT, startOAuth2 } from '../providers/support/oauth2.js';
 import { startSite } from '../providers/support/site.js';
 import { behavesAsAProvider } from '../providers/support/suite.js';
 import { adfs } from './servers/adfs.js';
@@ -14,20 +16,37 @@ import { entra } from './servers/entra.js';
 import { keycloak } from './servers/keycloak.js';
 import { okta } from './servers/okta.js';
 import { zitadel } from './servers/zitadel.js';
-import { HEADINGS, programFor, strategyFor } from './support/recipes.js';
+import { HEADINGS, runnerFor, strategyFor } from './support/recipes.js';
 import { CLIENT_KEY, subjectOf } from './support/stand-in.js';
 
 const SERVERS = [keycloak, okta, auth0, entra, b2c, adfs, cognito, authentik, zitadel];
 
 describe('the recipes for company servers', () => {
+  const closing = closingAfterEach();
+
   it('each have a stand-in', () => {
     expect(SERVERS.map(({ heading }) => heading)).to.eql(HEADINGS);
   });
 
-  it('each compile in the code that they are put into', function () {
-    this.timeout(120_000);
-    const programs = HEADINGS.map((page) => ({ page, line: 0, code: programFor(page) }));
-    expect(compileErrorsIn(programs)).to.eql([]);
+  it("sign in through the page's own routes, though the server posts its answer", async () => {
+    const { dialect, expected } = subjectOf(adfs);
+    const [provider, app] = [closing(await startOAuth2(dialect)), closing(await startApp())];
+    runnerFor(adfs.heading)({
+      express,
+      OidcStrategy: function (options, verify) {
+        return new OidcStrategy({ ...options, fetch: provider.fetch }, verify);
+      },
+      env: { CLIENT_ID: CLIENT.clientID, CLIENT_SECRET: CLIENT.clientSecret },
+      callbackURL: app.callbackURL('oidc'),
+      app: app.router,
+      passport: app.passport,
+      users: { findOrCreate: (key) => app.verify({ key }) },
+    });
+    const visitor = app.visitor();
+    const { url, params } = provider.answer((await visitor.get('/auth/oidc')).location);
+    const relay = await app.visitor().post(url, { form: params });
+    expect((await visitor.get(relay.location)).location).to.equal('/');
+    expect((await visitor.get('/me')).json.user).to.eql({ id: expected.key });
   });
 
   for (const server of SERVERS) {

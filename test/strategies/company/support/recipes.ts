@@ -20,11 +20,18 @@ export const HEADINGS = nodes
   .map(({ children }) => children[0].value);
 
 /** The page's opening code, with the recipe under `heading` in its place, if there is a heading. */
-export function programFor(heading) {
+function programFor(heading) {
   expect(opening).to.include(PLAIN_SERVER);
   expect(recipes).to.have.length(HEADINGS.length);
   if (heading === undefined) return opening;
   return opening.replace(PLAIN_SERVER, () => recipes[HEADINGS.indexOf(heading)]);
+}
+
+/** The program as a function of the names that it imports or takes for granted. */
+export function runnerFor(heading) {
+  const code = programFor(heading).replace(/^import .*/gm, '');
+  const script = ts.transpile(code, { target: 'es2023' });
+  return (names) => new Function(...Object.keys(names), script)(...Object.values(names));
 }
 
 /**
@@ -32,13 +39,11 @@ export function programFor(heading) {
  * are added to the recipe's, and one that is undefined is taken out.
  */
 export function strategyFor(heading) {
-  const script = ts.transpile(programFor(heading).replace(/^import .*/gm, ''), {
-    target: 'es2023',
-  });
+  const run = runnerFor(heading);
 
   return function ({ clientID, clientSecret, issuer, callbackURL, scope, ...changes }, verify) {
     let strategy;
-    const names = {
+    run({
       express,
       env: { CLIENT_ID: clientID, CLIENT_SECRET: clientSecret, ISSUER: issuer, TENANT_ID },
       callbackURL,
@@ -50,8 +55,7 @@ export function strategyFor(heading) {
         const given = Object.entries(all).filter(([, value]) => value !== undefined);
         return new OidcStrategy(Object.fromEntries(given), verify);
       },
-    };
-    new Function(...Object.keys(names), script)(...Object.values(names));
+    });
     return strategy;
   };
 }
