@@ -12,6 +12,10 @@ export class FairQueue<Item> {
     return this.size >= this.capacity;
   }
 
+  has(owner: Owner): boolean {
+    return this.lines.has(owner);
+  }
+
   /** Adds the item. If the queue was full, gives the newest item of the longest line, which is out. */
   add(owner: Owner, item: Item): Item | undefined {
     const own = this.lines.get(owner) ?? [];

@@ -5,6 +5,7 @@ import { Refused } from '../refusals.js';
 import { FairQueue } from './fair-queue.js';
 
 const MAX_WAITING = 256;
+const FLOOD_PAUSE_MS = 500;
 
 /** Who a hash is for. */
 export interface Asker {
@@ -14,8 +15,8 @@ export interface Asker {
 }
 
 interface Waiter extends Asker {
-  start(): void;
-  refuse(): void;
+  start: () => void;
+  refuse: () => void;
 }
 
 /** How many hashes may run at once, so that files and DNS keep a thread. */
@@ -66,7 +67,11 @@ function turnOf(asker: Asker): Promise<boolean> {
   }
   return new Promise((resolve) => {
     const waiter = { ...asker, start: () => resolve(true), refuse: () => resolve(false) };
-    waiting.add(asker.client, waiter)?.refuse();
+    const loser = waiting.add(asker.client, waiter);
+    // A flood tries again as soon as it is answered, and refusing it takes CPU from the hashes.
+    const isFlood = loser?.client !== undefined && waiting.has(loser.client);
+    if (isFlood) setTimeout(loser.refuse, FLOOD_PAUSE_MS);
+    else loser?.refuse();
   });
 }
 

@@ -44,7 +44,7 @@ export function limiterOption(value: unknown): Limiter {
       await given.delete(key);
       return given.penalty(key, points, { customDuration: seconds });
     },
-  } as Limiter;
+  };
 }
 
 /** A wrapper such as RLWrapperTimeouts hides the settings of the limiter that does the counting. */

@@ -9,6 +9,7 @@ const USUAL = [
   'cold-start',
   'callback',
   'passwords',
+  'flood',
   'memory',
   'request',
   'stores',

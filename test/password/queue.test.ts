@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { FairQueue } from '../../lib/password/fair-queue.js';
 import { hashPassword } from '../../lib/password/hash.js';
@@ -12,6 +12,7 @@ import {
   CHEAP_HASH,
   fillQueue,
   holdSlots,
+  hurrying,
   outcomeOf,
   PASSWORD,
   SLOTS,
@@ -21,6 +22,9 @@ import {
 
 const FLOODER = '198.51.100.1';
 
+/** Starts attempts, and waits until those that lose their place have been refused. */
+const unpaused = (start) => hurrying(500, () => (start(), setImmediate().then(() => sleep(2))));
+
 describe('the hashing queue', () => {
   const closing = closingAfterEach();
 
@@ -28,11 +32,12 @@ describe('the hashing queue', () => {
   async function flood(strategy, ipOf = () => FLOODER) {
     const socket = { destroyed: false };
     const ended = [];
-    const all = Array.from({ length: 300 }, async (_, index) => {
+    const all = [];
+    const post = async (_, index) => {
       const body = { username: `name ${index}`, password: 'wrong' };
       ended.push(await outcomeOf(strategy, { body, socket, ip: ipOf(index) }));
-    });
-    await setImmediate();
+    };
+    await unpaused(() => all.push(...Array.from({ length: 300 }, post)));
     return { ended, leave: () => ((socket.destroyed = true), Promise.all(all)) };
   }
 
@@ -52,8 +57,8 @@ describe('the hashing queue', () => {
       const { ended, leave } = await flood(strategy, ipOf);
       expect(tally(ended)).to.eql({ busy: 300 - 256 });
 
-      const login = attempt(strategy, 'ada', PASSWORD);
-      await setImmediate();
+      let login;
+      await unpaused(() => (login = attempt(strategy, 'ada', PASSWORD)));
       expect(tally(ended)).to.eql({ busy: 300 - 255 });
       await slots.close();
       expect((await login).code).to.equal('success');
@@ -61,6 +66,18 @@ describe('the hashing queue', () => {
       await leave();
     });
   }
+
+  it('makes only a client with others waiting wait for its refusal', async () => {
+    const slots = closing(await holdSlots());
+    const refused = [];
+    const ask = (client) =>
+      inHashingSlot(async () => {}, { client }).catch(() => refused.push(client));
+    const jobs = [...Array(128).fill(undefined), ...Array(129).fill(FLOODER), undefined].map(ask);
+    await setImmediate();
+    expect(refused).to.eql([undefined]);
+    await Promise.all([slots.close(), ...jobs]);
+    expect(refused).to.eql([undefined, FLOODER]);
+  });
 
   it('lets a sign-up past a flood', async () => {
     const slots = closing(await holdSlots());

@@ -4,15 +4,16 @@ const TIMEOUT_MS = 300_000;
 const agent = new Agent({ keepAlive: true });
 
 /** One request, a POST if it has a `form` or `json`. Gives `{ status, location, cookie, text }`. */
-export function send(url, { cookie, form, json, origin } = {}) {
+export function send(url, { cookie, form, json, origin, from, signal } = {}) {
   const body = form ? String(new URLSearchParams(form)) : JSON.stringify(json);
   const headers = {
     ...(cookie && { cookie }),
+    ...(from && { 'x-forwarded-for': from }),
     ...(form && { 'content-type': 'application/x-www-form-urlencoded' }),
     ...(json && { 'content-type': 'application/json' }),
     ...(origin && { origin, 'sec-fetch-site': 'same-origin' }),
   };
-  const options = { method: body ? 'POST' : 'GET', headers, agent, timeout: TIMEOUT_MS };
+  const options = { method: body ? 'POST' : 'GET', headers, agent, signal, timeout: TIMEOUT_MS };
   return new Promise((resolve, reject) => {
     const outgoing = request(url, options, (reply) => {
       let text = '';
