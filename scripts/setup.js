@@ -44,7 +44,8 @@ async function install(folder) {
     await promisify(exec)(`npm ci ${flags.join(' ')}`, { cwd: folder, maxBuffer: Infinity });
     console.log(`Installed the packages for ${namesOf([folder])} (${secondsSoFar()} s).`);
   } catch (error) {
-    console.error(`The packages for ${namesOf([folder])} were not installed.\n${error.message}`);
+    console.error(`The packages for ${namesOf([folder])} were not installed.`);
+    console.error(error.stdout + error.message);
     process.exitCode = 1;
   }
   waiting.delete(folder);

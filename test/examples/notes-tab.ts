@@ -95,7 +95,7 @@ export class Tab {
     for (const colorScheme of ['dark', 'light']) {
       await page.emulateMedia({ colorScheme });
       // Only the colours differ in the dark.
-      const runOnly = colorScheme === 'dark' ? ['cat.color'] : undefined;
+      const runOnly = colorScheme === 'dark' ? ['color-contrast', 'link-in-text-block'] : undefined;
       const options = JSON.stringify({ runOnly, resultTypes: ['violations'] });
       const violations = await page.evaluate(`axe.run(${options}).then((it) => it.violations)`);
       const serious = violations.filter(({ impact }) => /serious|critical/.test(impact));
