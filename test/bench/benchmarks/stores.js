@@ -53,7 +53,7 @@ async function measure(urls) {
     const server = await start('stores', { ...settings, ...urls, table: `sessions_${at}` });
     contenders[label] = { ...settings, server, visitors: await logIn(server, SESSIONS) };
   }
-  return inRounds(contenders, { warmUp: 4, rounds: 11 }, async ({ server, visitors, idle }) => {
+  return inRounds(contenders, { warmUp: 3, rounds: 9 }, async ({ server, visitors, idle }) => {
     if (idle) await server.skipTime(IDLE_MS);
     const began = performance.now();
     const cpu = await cpuPerRequest(server, visitors);
