@@ -8,6 +8,7 @@ import { verdicts } from './support/report.js';
 const USUAL = [
   'cold-start',
   'callback',
+  'company',
   'passwords',
   'flood',
   'memory',
