@@ -38,10 +38,13 @@ export function send(url: string, call: Call, agent: Agent | undefined): Promise
   });
 }
 
-/** An app may equally have put its proxy or its test double on `fetch`. */
+/** An app may equally have put its proxy, its certificates or its test double on `fetch`. */
 function isFetchDiverted(): boolean {
   const dispatcher = fieldsOf(Reflect.get(globalThis, Symbol.for('undici.globalDispatcher.1')));
-  return globalThis.fetch !== fetchAtLoad || /Proxy|Mock/.test(dispatcher.constructor.name);
+  const key = Object.getOwnPropertySymbols(dispatcher).find((it) => it.description === 'options');
+  const hasOwnConnection = key && fieldsOf(Reflect.get(dispatcher, key)).connect !== undefined;
+  const isSpecial = /Proxy|Mock/.test(dispatcher.constructor.name);
+  return globalThis.fetch !== fetchAtLoad || isSpecial || hasOwnConnection === true;
 }
 
 function isHttpDiverted(): boolean {

@@ -7,7 +7,13 @@ import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { AuthTokenRefresh } from 'passport-oauth2-refresh';
-import { getGlobalDispatcher, ProxyAgent, setGlobalDispatcher } from 'undici';
+import {
+  Agent,
+  buildConnector,
+  getGlobalDispatcher,
+  ProxyAgent,
+  setGlobalDispatcher,
+} from 'undici';
 import { codeOf } from '../../support/app.js';
 import { serve } from '../../support/http.js';
 import { needProgram } from '../../support/programs.js';
@@ -219,6 +225,17 @@ describe('calls to the provider from /classic', () => {
       undo.push(() => setGlobalDispatcher(usual));
       await answerTo((done) => app.strategy.userProfile('a-dead-token', done));
       expect(proxy.taken()).to.deep.equal(['user']);
+    });
+
+    it('use a global undici Agent with its own connection, as for a private CA', async () => {
+      const app = await suite.start(classic, 'gitlab');
+      const [usual, connector] = [getGlobalDispatcher(), buildConnector({})];
+      let connections = 0;
+      const connect = (...args) => (connections++, connector(...args));
+      setGlobalDispatcher(new Agent({ connect }));
+      undo.push(() => setGlobalDispatcher(usual));
+      await answerTo((done) => app.strategy.userProfile('a-dead-token', done));
+      expect(connections).to.equal(1);
     });
 
     it('go nowhere else if the option "fetch" gives nothing, and refuse an agent', async () => {
