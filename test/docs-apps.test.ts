@@ -1,7 +1,7 @@
 // Runs the whole apps that open the manual's pages, as a reader would paste them.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -12,13 +12,18 @@ import { nodesOf } from './support/markdown.js';
 const ROOT = join(import.meta.dirname, '..');
 const AS_BROWSER = { accept: 'text/html' };
 
+const programsIn = async (page) =>
+  (await nodesOf(join(ROOT, page))).filter((it) => /^[jt]s$/.test(it.lang));
+
 /** Runs the page's first program during the calling suite. Only its port is changed. */
-function running(page) {
+const running = (page) => runningProgram(async () => (await programsIn(page))[0]);
+
+function runningProgram(read) {
   const app = { output: '' };
   let folder, child, ended;
 
   before(async () => {
-    const { value, lang } = (await nodesOf(join(ROOT, page))).find((it) => /^[jt]s$/.test(it.lang));
+    const { value, lang } = await read();
     const { port, close } = await serve(() => {});
     await close();
     folder = mkdtempSync(join(tmpdir(), 'manual-app-'));
@@ -96,6 +101,18 @@ describe("the manual's apps", function () {
       expect((await submit(visitor, mock, { username: 'grace' })).text).to.include('You are user');
     });
 
+    it('tells a browser on the page, and a script in the JSON that Failures shows', async () => {
+      const form = { ...ada, password: 'wrong' };
+      const message = 'Wrong username or password.';
+      expect((await submit(app.visitor(), '/login', form)).text).to.include(message);
+      const { status, json } = await submit(app.visitor({}), '/login', form);
+      expect([status, json]).to.eql([401, { code: 'bad_credentials', message }]);
+      const shown = (await nodesOf(join(ROOT, 'docs/failures.md'))).find(
+        (it) => it.lang === 'json',
+      );
+      expect(JSON.parse(shown.value)).to.eql(json);
+    });
+
     it('signs in with the password, and out again', async () => {
       const visitor = app.visitor();
       expect((await submit(visitor, '/login', ada)).text).to.include('You are user');
@@ -104,8 +121,14 @@ describe("the manual's apps", function () {
     });
   });
 
-  describe('in Setting up', () => {
-    const app = running('docs/set-up.md');
+  describe('with sign-up, and the error handler from Failures', () => {
+    const app = runningProgram(async () => {
+      const blocks = (await programsIn('docs/failures.md')).map(({ value }) => value);
+      const handler = blocks.find((code) => code.includes('ErrorRequestHandler'));
+      const rest = readFileSync(join(ROOT, 'test/fixtures/sign-up-app.mts'), 'utf8');
+      const value = rest.replace('// ERROR HANDLER', handler.replace(/^import .*$/gm, ''));
+      return { value, lang: 'ts' };
+    });
     const password = 'a long way from home';
 
     it('signs up, and remembers a later login', async () => {
@@ -119,18 +142,6 @@ describe("the manual's apps", function () {
     it('tells a blocked user why', async () => {
       const { text } = await submit(app.visitor(), '/register', { username: 'mallory', password });
       expect(text).to.include('This account may not sign in here.');
-    });
-  });
-
-  describe('in Failures', () => {
-    const app = running('docs/failures.md');
-    const form = { ...ada, password: 'wrong' };
-
-    it('tells a browser on the page, and a script in JSON', async () => {
-      const message = 'Wrong username or password.';
-      expect((await submit(app.visitor(), '/login', form)).text).to.include(message);
-      const { status, json } = await submit(app.visitor({}), '/login', form);
-      expect([status, json]).to.eql([401, { code: 'bad_credentials', message }]);
     });
   });
 

@@ -12,8 +12,10 @@ import { describeBothWays } from './support.js';
 
 const require = createRequire(import.meta.url);
 const [checks, wsRecipe, socketIORecipe, closingRecipe] = (
-  await snippetsIn(join(import.meta.dirname, '../..'), 'docs/websockets.md')
-).map(({ code }) => code);
+  await snippetsIn(join(import.meta.dirname, '../..'), 'docs/guards.md')
+)
+  .slice(-4)
+  .map(({ code }) => code);
 
 /** Runs blocks of the page as one module, with `names` for what they only declare. Gives its exports. */
 function run(blocks, names) {
