@@ -1,32 +1,42 @@
-// Runs the example of docs/email.md as it stands there, with its SQL, and reads its mail over SMTP.
-import { spawn } from 'node:child_process';
+// Runs the code of docs/email.md and docs/forgotten-password.md, and reads their mail over SMTP.
 import { EventEmitter, once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import Database from 'better-sqlite3';
 import { expect } from 'chai';
-import { verifyPassword } from 'passport-signin';
+import express from 'express';
+import { Passport } from 'passport';
+import { hashPassword, LocalStrategy, verifyPassword } from 'passport-signin';
 import { SMTPServer } from 'smtp-server';
-import ts from 'typescript';
 import { serve, Visitor } from '../../support/http.js';
-import { SECRET } from '../../support/set-up-app.js';
-import { snippetsIn } from '../../support/snippets.js';
+import { LAND, logIn, PASSWORD, SECRET } from '../../support/set-up-app.js';
+import { onEachDatabase, pageOf, run, usersOn } from '../pages.js';
 
-const ROOT = join(import.meta.dirname, '../../..');
+const emailPage = await pageOf('email.md');
+const passwordPage = await pageOf('forgotten-password.md');
 
-/** The whole app, and the blocks that add routes to it. They import nothing twice. */
-async function programInManual() {
-  const blocks = (await snippetsIn(ROOT, 'docs/email.md')).filter(({ code }) =>
-    code.includes('app.post('),
-  );
-  expect(blocks).to.have.length(3);
-  const compilerOptions = { target: 'es2023', module: 'esnext' };
-  const scripts = blocks.map(
-    ({ code }) => ts.transpileModule(code, { compilerOptions }).outputText,
-  );
-  return scripts.join('\n').replace("import { EmailStrategy } from 'passport-signin';", '');
+/** The pages' code, with a home page and the sign-up that they describe. */
+async function startExample(database, SMTP_URL) {
+  const [app, passport, { query }] = [express(), new Passport(), database];
+  const { url, close } = await serve(app);
+  const env = { ORIGIN: url, SMTP_URL, EMAIL_SECRET: SECRET, SESSION_SECRET: SECRET };
+  const names = { app, passport, query, env };
+  const made = '{ auth, mailer, options, findOrCreate }';
+  Object.assign(names, run(emailPage.compiled('createTransport'), names, made));
+  run(emailPage.compiled('linkTo'), names);
+  run(passwordPage.compiled('hashPassword'), names);
+
+  passport.use(new LocalStrategy({ findUser: usersOn(database).users.byName, cost: 4 }));
+  app.post('/login', passport.authenticate('local', LAND));
+  async function signUp(req, _res, next) {
+    const sql = 'INSERT INTO users (id, username, "passwordHash") VALUES ($1, $1, $2) RETURNING *';
+    const [user] = await query(sql, req.body.username, await hashPassword(PASSWORD, { cost: 4 }));
+    await names.auth.signIn(req, user);
+    next();
+  }
+  app.post('/register', signUp, passport.authorize('email'));
+  app.get('/', passport.authenticate('signed-in'), (req, res) => {
+    res.send(`Signed in as ${req.user.address}`);
+  });
+  return { url, close };
 }
 
 /** A mail server on loopback. `mailTo(address)` waits for the next mail to that recipient alone. */
@@ -51,52 +61,35 @@ async function startInbox() {
   };
 }
 
-describe('the app in the manual of EmailStrategy', () => {
-  let folder, inbox, child, site, db;
+describe('the manual on e-mail and forgotten passwords', () => onEachDatabase(exampleTests));
 
-  before(async function () {
-    this.timeout(120_000);
-    folder = await mkdtemp(join(tmpdir(), 'signin-email-'));
+function exampleTests(openTables) {
+  let inbox, site, db;
+
+  before(async () => {
     inbox = await startInbox();
-    const { port, close } = await serve(() => {});
-    await close();
-    const env = {
-      ...process.env,
-      SECRET,
-      SMTP_URL: inbox.url,
-      DATABASE: join(folder, 'app.db'),
-      PORT: port,
-    };
-    const args = ['--import=tsx', '--input-type=module', '--eval', await programInManual()];
-    const cwd = import.meta.dirname;
-    child = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] });
-    const [line] = await Promise.race([once(child.stdout, 'data'), once(child, 'exit')]);
-    site = `http://localhost:${port}`;
-    expect(String(line)).to.include(site);
-    db = new Database(env.DATABASE, { readonly: true });
+    db = await openTables();
+    site = await startExample(db, inbox.url);
   });
 
   after(async () => {
-    db?.close();
-    if (child?.kill()) await once(child, 'exit');
-    await inbox.close();
-    await rm(folder, { recursive: true });
+    for (const part of [site, db, inbox]) await part?.close();
   });
 
-  const newBrowser = () => new Visitor(site, { accept: 'text/html' });
+  const newBrowser = () => new Visitor(site.url, { accept: 'text/html' });
   const submit = (browser, path, form) => browser.follow(path, { method: 'POST', form });
   const homeOf = async (browser) => (await browser.follow('/')).text;
-  const rowsOf = (address) => db.prepare('SELECT * FROM users WHERE address = ?').all(address);
+  const rowsOf = (address) => db.query('SELECT * FROM users WHERE address = $1', address);
 
   /** Asks for a mail, opens its link and submits the form there. Gives the page that follows. */
-  async function prove(browser, email, { path = '/login', ...fields } = {}) {
+  async function prove(browser, email, { path = '/login/email', ...fields } = {}) {
     const mail = inbox.mailTo(email);
     const asked = await submit(browser, path, { email, ...fields });
     expect(asked.text).to.include(`We sent a code to ${email}.`);
     const [link] = /http:\S+/.exec(await mail);
     await newBrowser().get(link); // As a mail scanner would.
     const [, code] = /name="code".* value="(\w+)"/.exec((await browser.get(link)).text);
-    return submit(browser, '/login', { code });
+    return submit(browser, '/login/email', { code });
   }
   async function signedInAs(address) {
     const browser = newBrowser();
@@ -107,17 +100,19 @@ describe('the app in the manual of EmailStrategy', () => {
   it('signs up, and then signs in to the same account', async () => {
     await signedInAs('ada@example.com');
     await signedInAs('ada@example.com');
-    expect(rowsOf('ada@example.com').map((it) => it.email_key)).to.deep.equal([
+    expect((await rowsOf('ada@example.com')).map((it) => it.email_key)).to.deep.equal([
       'email:ada@example.com',
     ]);
   });
 
   it('says that a code is wrong, and shows the query as text', async () => {
     const browser = newBrowser();
-    await submit(browser, '/login', { email: 'typo@example.com' });
-    expect((await submit(browser, '/login', { code: 'x' })).text).to.include('That code is wrong');
-    expect((await browser.get('/login/code?code="><b>')).text).not.to.include('<b>');
-    expect(rowsOf('typo@example.com')).to.deep.equal([]);
+    await submit(browser, '/login/email', { email: 'typo@example.com' });
+    expect((await submit(browser, '/login/email', { code: 'x' })).text).to.include(
+      'That code is wrong',
+    );
+    expect((await browser.get('/login/email?code="><b>')).text).not.to.include('<b>');
+    expect(await rowsOf('typo@example.com')).to.deep.equal([]);
   });
 
   it('changes an address, tells the old one, and ends the other sessions', async () => {
@@ -125,7 +120,7 @@ describe('the app in the manual of EmailStrategy', () => {
       await signedInAs('old@example.com'),
       await signedInAs('old@example.com'),
     ];
-    const [{ id }] = rowsOf('old@example.com');
+    const [{ id }] = await rowsOf('old@example.com');
     const notice = inbox.mailTo('old@example.com');
     const page = await prove(browser, 'new@example.com', { path: '/account/address' });
     expect(page.text).to.equal('Signed in as new@example.com');
@@ -133,8 +128,8 @@ describe('the app in the manual of EmailStrategy', () => {
     expect(await homeOf(other)).to.include('Send me a code');
 
     await signedInAs('old@example.com');
-    expect(rowsOf('new@example.com')[0].id).to.equal(id);
-    expect(rowsOf('old@example.com')[0].id).not.to.equal(id);
+    expect((await rowsOf('new@example.com'))[0].id).to.equal(id);
+    expect((await rowsOf('old@example.com'))[0].id).not.to.equal(id);
   });
 
   it("does not move another account's address", async () => {
@@ -157,7 +152,26 @@ describe('the app in the manual of EmailStrategy', () => {
     const notice = inbox.mailTo(address);
     expect((await submit(browser, '/password', { password })).text).to.include('Signed in');
     expect(await notice).to.include('Password changed');
-    expect(await verifyPassword(password, rowsOf(address)[0].password_hash)).to.equal(true);
+    expect(await verifyPassword(password, (await rowsOf(address))[0].passwordHash)).to.equal(true);
     expect(await homeOf(other)).to.include('Send me a code');
   });
-});
+
+  it('verifies an address at sign-up, which then lets the user replace their password', async () => {
+    const [address, password] = ['alan@example.com', 'plum tree on a hill'];
+    await prove(newBrowser(), address, { path: '/register', username: 'alan' });
+    const browser = newBrowser();
+    await prove(browser, address, { returnTo: '/password' });
+    const notice = inbox.mailTo(address);
+    await submit(browser, '/password', { password });
+    await notice;
+    expect((await logIn(newBrowser(), 'alan')).location).to.include('failure=');
+    expect((await logIn(newBrowser(), 'alan', { password })).location).to.equal('/home');
+  });
+
+  it('changes the password of a user who has no address', async () => {
+    const [browser, password] = [newBrowser(), 'plum tree on a hill'];
+    await submit(browser, '/register', { username: 'joan' });
+    expect((await submit(browser, '/password', { password })).text).to.include('Signed in');
+    expect((await logIn(newBrowser(), 'joan', { password })).location).to.equal('/home');
+  });
+}
