@@ -2,7 +2,8 @@ import { expect } from 'chai';
 import { userTokens } from 'passport-signin';
 import { closingAfterEach, Visitor } from '../../support/http.js';
 import { logIn, SECRET } from '../../support/set-up-app.js';
-import { addTable, compiled, DATABASES, run, startExample, WHOLE_EXAMPLE } from './page.js';
+import { openTables, run } from '../pages.js';
+import { compiled, startExample, WHOLE_EXAMPLE } from './page.js';
 import { codeFor, KEY, postCode, resultOf, stoppedClock, totpApps, wrongCode } from './support.js';
 
 const recoveryCodesIn = ({ text }) => text.match(/(\w{4}-){5}\w{4}/g);
@@ -14,11 +15,9 @@ describe("the manual's page on a second factor", () => {
 
   /** The whole example on SQLite, with the blocks that have these words. */
   async function open(...blocks) {
-    const database = closing(DATABASES.SQLite.open(':memory:'));
-    await addTable(database, ['ada']);
-    const records = run(compiled(DATABASES.SQLite.words), database, 'records');
-    const site = closing(await startExample(compiled(WHOLE_EXAMPLE), records));
-    for (const words of blocks) run(compiled(words), { ...site, db: database.db });
+    const { query } = closing(await openTables('SQLite', ':memory:', ['ada']));
+    const site = closing(await startExample(compiled(WHOLE_EXAMPLE), query));
+    for (const words of blocks) run(compiled(words), site);
     site.app.get(['/notes', '/admin'], (_req, res) => res.send('Inside'));
     const browser = () => new Visitor(site.url, { accept: 'text/html' });
     async function afterPassword(fields = {}) {
@@ -65,7 +64,7 @@ describe("the manual's page on a second factor", () => {
   });
 
   it('renews recovery codes and turns the factor off, only for a login that had it', async () => {
-    const site = await open('totp.newRecoveryCodes', 'SET totp = NULL');
+    const site = await open('totp.newRecoveryCodes');
     const without = await site.afterPassword();
     const [code] = await site.totp.importKey('ada', KEY);
     for (const path of ['/account/recovery', '/account/totp/off']) {

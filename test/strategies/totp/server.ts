@@ -1,11 +1,13 @@
 // One process of the manual's example app, on the manual's SQL.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DATABASES, run, startExample } from './page.js';
+import { DATABASES } from '../pages.js';
+import { startExample } from './page.js';
 
 const { name, address, storage, example } = JSON.parse(process.argv[2]);
-const records = run(storage, DATABASES[name].open(address), 'records');
+const { query } = DATABASES[name].open(storage, address);
 // SQLite answers so fast that two requests would otherwise seldom hold the same record.
-const get = async (id) => sleep(20, await records.get(id));
-const { url } = await startExample(example, { ...records, get });
+const slowToRead = async (sql, ...values) =>
+  sleep(sql.startsWith('SELECT') ? 20 : 0, await query(sql, ...values));
+const { url } = await startExample(example, slowToRead);
 process.on('disconnect', () => process.exit());
 process.send(url);

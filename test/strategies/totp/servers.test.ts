@@ -4,11 +4,11 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { TotpStrategy } from 'passport-signin';
 import { Visitor } from '../../support/http.js';
 import { startPostgres } from '../../support/postgres.js';
-import { logIn, SECRET } from '../../support/set-up-app.js';
-import { addTable, compiled, DATABASES, run, WHOLE_EXAMPLE } from './page.js';
+import { logIn } from '../../support/set-up-app.js';
+import { DATABASES, openTables } from '../pages.js';
+import { compiled, startExample, WHOLE_EXAMPLE } from './page.js';
 import { codeFor, KEY, wrongCode } from './support.js';
 
 async function startServer(config) {
@@ -26,7 +26,7 @@ async function placeFor(name, hook) {
   return { url: join(folder, 'app.db'), close: () => rm(folder, { recursive: true }) };
 }
 
-for (const [name, { words, open }] of Object.entries(DATABASES)) {
+for (const [name, { script }] of Object.entries(DATABASES)) {
   describe(`the manual's TOTP example in two processes, on ${name}`, function () {
     this.timeout(120_000);
     let place, database, records, totp, config;
@@ -37,12 +37,12 @@ for (const [name, { words, open }] of Object.entries(DATABASES)) {
 
     before(async function () {
       place = await placeFor(name, this);
-      database = open(place.url);
-      await addTable(database, ['sql', 'code', 'recovery', 'each', 'guesser', 'other']);
-      const [storage, example] = [words, WHOLE_EXAMPLE].map(compiled);
-      config = { name, address: place.url, storage, example };
-      records = run(storage, database, 'records');
-      totp = new TotpStrategy({ issuer: 'Notes', secret: SECRET, records });
+      const ids = ['sql', 'code', 'recovery', 'each', 'guesser', 'other'];
+      database = await openTables(name, place.url, ids);
+      config = { name, address: place.url, storage: script(), example: compiled(WHOLE_EXAMPLE) };
+      const site = await startExample(config.example, database.query);
+      ({ records, totp } = site);
+      await site.close();
       await start();
     });
 
