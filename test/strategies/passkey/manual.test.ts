@@ -1,83 +1,55 @@
 // Runs docs/passkeys.md itself: its SQL, its server code, its forms and its script.
 import { createServer } from 'node:http';
-import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect } from 'chai';
 import express from 'express';
-import session from 'express-session';
 import { Passport } from 'passport';
 import * as root from 'passport-signin';
-import * as passkeyEntry from 'passport-signin/passkey';
-import pg from 'pg';
-import ts from 'typescript';
 import { Authenticator } from '../../support/authenticator.js';
 import { launchBrowser } from '../../support/browser.js';
 import { later } from '../../support/clock.js';
 import { closingAfterEach, serve, Visitor } from '../../support/http.js';
-import { nodesOf } from '../../support/markdown.js';
-import { startPostgres } from '../../support/postgres.js';
 import { LAND, logIn, PASSWORD, SECRET } from '../../support/set-up-app.js';
+import { onEachDatabase, openTables, pageOf, run } from '../pages.js';
 
-const nodes = await nodesOf(join(import.meta.dirname, '../../../docs/passkeys.md'));
-const blockWith = (text) => nodes.find((it) => it.type === 'code' && it.value.includes(text)).value;
+const { blockWith, compiled } = await pageOf('passkeys.md');
 const passwordHash = await root.hashPassword(PASSWORD, { cost: 4 });
 const MINUTE = 60_000;
-
-/** Runs the page's TypeScript block that holds `text`, and gives its variable `result`. */
-function run(text, scope, result = 'undefined') {
-  const code = ts.transpile(blockWith(text), { module: 'commonjs', target: 'es2023' });
-  const modules = { 'passport-signin': root, 'passport-signin/passkey': passkeyEntry };
-  const names = { ...scope, exports: {}, require: (name) => modules[name] };
-  const block = new Function(...Object.keys(names), `{${code}\nreturn ${result};}`);
-  return block(...Object.values(names));
-}
-
-function sqlite() {
-  const db = new Database(':memory:');
-  async function query(sql, values) {
-    const statement = db.prepare(sql);
-    const named = Object.fromEntries(values.map((value, index) => [index + 1, value]));
-    return statement.reader ? statement.all(named) : (statement.run(named), []);
-  }
-  return { query, exec: (sql) => db.exec(sql), close: () => db.close() };
-}
-
-function postgres(url) {
-  const pool = new pg.Pool({ connectionString: url });
-  return {
-    query: async (sql, values) => (await pool.query(sql, values)).rows,
-    exec: (sql) => pool.query(sql),
-    close: () => pool.query('DROP TABLE passkeys, users').then(() => pool.end()),
-  };
-}
+const USERS = ['ada', 'bob'];
 
 /** The page's code, in an app with passwords and three pages. */
-async function startExample({ query, exec }) {
-  await exec("CREATE TABLE users (id TEXT PRIMARY KEY); INSERT INTO users VALUES ('ada'), ('bob')");
-  await exec(blockWith('CREATE TABLE'));
+async function startExample({ query }, { asSecondFactor } = {}) {
   const app = express();
   const server = await serve(createServer(app));
   const origin = `http://localhost:${server.port}`;
   const users = { byId: (id) => ({ id, username: id, passwordHash }) };
+  const env = { ORIGIN: origin, SESSION_SECRET: SECRET };
+  const names = { app, passport: new Passport(), users, query, env };
 
+  // The page's second call of setUpSignIn takes the place of its first.
   const stored = { listOf: (id) => passkeys.listOf(id) };
-  const auth = run(
-    'secondFactor: {',
-    { passport: new Passport(), users, passkeys: stored },
-    'auth',
+  const setUpSignIn = asSecondFactor
+    ? () => run(compiled('secondFactor: {'), { ...names, passkeys: stored }, 'auth')
+    : root.setUpSignIn;
+  const { auth, passkeys, strategy } = run(
+    compiled('new PasskeyStrategy'),
+    { ...names, modules: { 'passport-signin': { ...root, setUpSignIn } } },
+    '{ auth, passkeys, strategy }',
   );
   auth.use(new root.LocalStrategy({ findUser: users.byId, cost: 4 }));
-  app.use(express.urlencoded());
-  app.use(session({ secret: SECRET, resave: false, saveUninitialized: false }), auth.session());
-  const scope = { app, auth, query, env: { ORIGIN: origin } };
-  const [passkeys, strategy] = run('new PasskeyStrategy', scope, '[passkeys, strategy]');
-  run('DELETE FROM', { ...scope, passkeys });
-  run('/security-keys/options', { ...scope, strategy });
+  run(compiled('DELETE FROM'), { ...names, auth, passkeys });
+
+  // As the doc comment of registrationOptions says.
+  app.post('/security-keys/options', async (req, res) => {
+    const authenticatorSelection = { residentKey: 'discouraged', userVerification: 'discouraged' };
+    const options = await strategy.registrationOptions(req, { name: req.user.username });
+    res.json({ ...options, authenticatorSelection });
+  });
   app.post('/security-keys', auth.authorize('passkey'), (_req, res) => res.redirect('/settings'));
 
   const page = (path, html) =>
     app.get(path, (req, res) => res.send(`<h1>${root.failureOf(req)?.code ?? ''}</h1>${html}`));
-  const [adding, signingIn] = ['action="/passkeys"', 'action="/login/passkey"'].map(blockWith);
+  const signingIn = blockWith('action="/login/passkey"');
+  const adding = signingIn.replace('/login/passkey', '/passkeys');
   page('/settings', adding);
   page('/security-keys', adding.replace('/passkeys', '/security-keys'));
   page(['/login', '/login/second'], signingIn);
@@ -91,12 +63,11 @@ async function startExample({ query, exec }) {
 }
 
 describe('the manual on passkeys', () => {
-  const closing = closingAfterEach();
-
-  function storageTests(openDatabase) {
+  onEachDatabase((openFreshTables) => {
+    const closing = closingAfterEach();
     let db, example;
     beforeEach(async () => {
-      db = closing(openDatabase());
+      db = closing(await openFreshTables(USERS));
       example = closing(await startExample(db));
     });
 
@@ -147,24 +118,14 @@ describe('the manual on passkeys', () => {
 
     it("deletes a user's passkeys with the user", async () => {
       const { id } = await withPasskey('ada');
-      await db.query('DELETE FROM users WHERE id = $1', ['ada']);
+      await db.query('DELETE FROM users WHERE id = $1', 'ada');
       expect(await example.passkeys.find(id)).to.equal(undefined);
     });
-  }
-
-  describe('on SQLite', () => storageTests(sqlite));
-
-  describe('on PostgreSQL', () => {
-    let server;
-    before(async function () {
-      server = await startPostgres(this);
-    });
-    after(() => server?.close());
-    storageTests(() => postgres(server.url));
   });
 
   describe('in Chromium, with its virtual authenticator', function () {
     this.timeout(60_000);
+    const closing = closingAfterEach();
     let browser, example, context, page, devTools, authenticatorId;
     before(async function () {
       browser = await launchBrowser(this);
@@ -172,7 +133,8 @@ describe('the manual on passkeys', () => {
     after(() => browser?.close());
 
     beforeEach(async () => {
-      example = closing(await startExample(closing(sqlite())));
+      const database = closing(await openTables('SQLite', ':memory:', USERS));
+      example = closing(await startExample(database, { asSecondFactor: true }));
       context = closing(await browser.newContext({ baseURL: example.origin }));
       page = await context.newPage();
       devTools = await context.newCDPSession(page);
