@@ -53,16 +53,31 @@ export { ZaloStrategy, zalo, type ZaloOptions } from './strategies/providers/zal
 
 export { LocalStrategy, type LocalOptions } from './strategies/local.js';
 export { hashPassword, verifyPassword, type HashOptions } from './lib/password/hash.js';
-export * from './lib/password/new-password.js';
-export * from './strategies/email.js';
-export * from './strategies/totp.js';
+export {
+  checkNewPassword,
+  type NewPasswordOptions,
+  type PasswordProblem,
+} from './lib/password/new-password.js';
+export {
+  EmailStrategy,
+  type EmailIdentity,
+  type EmailOptions,
+  type EmailThrottleOptions,
+  type EmailToSend,
+} from './strategies/email.js';
+export {
+  TotpStrategy,
+  type TotpKey,
+  type TotpOptions,
+  type TotpRecords,
+} from './strategies/totp.js';
 export type { Limiter } from './lib/throttle/limiter.js';
 export type { ThrottleOptions } from './lib/throttle/passwords.js';
 
 export { BearerStrategy, type BearerOptions } from './strategies/bearer.js';
 export { GoogleIdTokenStrategy, type GoogleIdTokenOptions } from './strategies/google-id-token.js';
 export { userTokens, type UserTokens, type UserTokensOptions } from './lib/tokens/user-tokens.js';
-export type { TokenKey } from './lib/tokens/key-material.js';
+export type { TokenKey } from './lib/key-material.js';
 
 export { setUpSignIn, type Login, type SignIn } from './lib/passport/set-up-sign-in.js';
 export type {
@@ -95,6 +110,7 @@ export type {
   CallbackParams,
   Client,
   OAuth1Client,
+  RefreshOptions,
   SignOutURLOptions,
   StartOptions,
 } from './lib/oauth/api.js';

@@ -1,1 +1,0 @@
-export type { TokenKey } from '../key-material.js';
