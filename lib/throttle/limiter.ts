@@ -60,6 +60,7 @@ export class Charge {
 
   /** Lowers the count, but not below zero. Gives the number of points that were there to take. */
   async takeBack(points: number): Promise<number> {
+    // A count that was read while a parallel call had it below zero.
     if (points <= 0) return 0;
     const { consumedPoints } = await this.limiter.reward(this.key, points);
     // Limiters go below zero when the window has ended meanwhile, which would be free guesses.

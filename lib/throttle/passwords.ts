@@ -107,7 +107,7 @@ export class Throttle {
     };
     const refund = (): Promise<void> => takeBack(1).catch(() => undefined);
     return {
-      forgive: () => takeBack(Math.max(1, own.count)),
+      forgive: () => takeBack(own.count),
       refund,
       excuse: async (password) => (this.excuses.allow(name, password) ? refund() : undefined),
     };

@@ -35,9 +35,8 @@ describe('accounts whose names look alike', () => {
   })) {
     it(`get no new guesses from a login or reset of a name that differs in ${kind}`, async () => {
       const strategy = strategyOver({ [OWNER]: user(1), [twin]: user(2) });
-      const outcomes = await repeat(12, async () => {
-        await signIn(strategy, twin);
-        await strategy.resetThrottle(twin);
+      const outcomes = await repeat(12, async (index) => {
+        await (index < 6 ? signIn(strategy, twin) : strategy.resetThrottle(twin));
         return guess(strategy, OWNER);
       });
       expect(outcomes).to.eql({ bad_credentials: 10, throttled: 2 });
@@ -150,6 +149,8 @@ describe('throttle.perAddress', () => {
       return guess(strategy, `name ${index}`);
     });
     expect(outcomes).to.eql({ bad_credentials: 3, throttled: 2 });
+    await strategy.resetThrottle('ada');
+    expect((await signIn(strategy)).code).to.equal('throttled');
   });
 
   it('counts neither good logins, nor the typos before them, nor throttled attempts', async () => {
