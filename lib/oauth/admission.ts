@@ -1,10 +1,10 @@
-// Asks a description who signed in, and whether they may enter.
+// Asks a provider definition who signed in, and whether they may enter.
 import { SignInError } from '../errors.js';
 import type { Awaitable } from '../values.js';
 import { identityOf, idIn, type Account, type ClientIdentity, type Names } from './identity.js';
 import type { ProviderBasics, ProviderContext } from './provider.js';
 
-/** Both questions are asked at once. A check that cannot be completed never admits. */
+/** Runs `identify` and `admits` at the same time. If either fails, nobody is admitted. */
 export async function admittedIdentity<Own>(
   provider: ProviderBasics<Own>,
   context: ProviderContext<Own>,
@@ -30,7 +30,7 @@ export async function accountIn<Own>(
   return account;
 }
 
-/** A description may trust a reply's shape: if it stumbles, the reply is at fault. */
+/** A provider definition may assume the shape of a reply. If it then throws, we blame the reply. */
 async function reading<T>(hook: () => Awaitable<T>): Promise<T> {
   try {
     return await hook();

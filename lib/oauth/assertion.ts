@@ -1,4 +1,4 @@
-// `private_key_jwt` (RFC 7523): the client proves itself by a signed token in place of a secret.
+// `private_key_jwt` (RFC 7523): the client authenticates with a signed token in place of a secret.
 import { createHash, randomUUID, X509Certificate, type KeyObject } from 'node:crypto';
 import { loadJose } from '../jose.js';
 import { algorithmsOf, keyMaterialOf, type KeyMaterial, type TokenKey } from '../key-material.js';
@@ -17,7 +17,7 @@ import type { AssertionRules } from './provider.js';
 
 const LIFETIME_S = 60;
 
-/** The options with which a client proves itself by a key pair, in place of `clientSecret`. */
+/** The options for a client that authenticates with a key pair, in place of `clientSecret`. */
 export interface ClientKeyOptions {
   /**
    * An RSA, EC or Ed25519 private key, as PEM text, a JWK or a `KeyObject`. The algorithm follows
@@ -58,7 +58,7 @@ export class Assertions {
   readonly #keyNames: Fields;
   readonly #audience: AssertionRules['audience'];
 
-  /** `givenKey` is the option as the app wrote it, since a JWK says more than its key. */
+  /** `givenKey` is the option as the app wrote it, because a JWK also has a `kid` and an `alg`. */
   constructor(
     rules: AssertionRules,
     options: ClientKeyOptions & { clientID: string },

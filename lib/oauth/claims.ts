@@ -1,15 +1,15 @@
-// Identities from OpenID Connect's standard claims, for any description to use.
+// Reads an account from OpenID Connect's standard claims, for any provider definition to use.
 import { misconfigured, SignInError } from '../errors.js';
 import type { Fields } from '../values.js';
 import type { Account } from './identity.js';
 import type { ProviderContext } from './provider.js';
 
-/** Claims about the sign-in itself, on which only the ID token has a say. */
+/** Claims about the sign-in itself. A userinfo reply cannot override the ID token's values. */
 const OF_THE_SIGN_IN = new Set(
   'iss aud azp exp iat nbf jti nonce sid auth_time acr amr'.split(' '),
 );
 
-/** Whether a scope may stand for a claim beyond the profile. An API's scope has punctuation. */
+/** Whether a scope may ask for a claim beyond the profile. Scopes with punctuation are for APIs. */
 export function isClaimScope(scope: string): boolean {
   return /^[\w-]+$/.test(scope) && !/^(openid|profile|email|offline(_access)?)$/.test(scope);
 }
@@ -18,7 +18,7 @@ export function hasValue(claim: unknown): boolean {
   return claim !== undefined && claim !== null && claim !== '';
 }
 
-/** From the ID token's claims and the userinfo reply, either of which may be missing. */
+/** Builds the account from the ID token's claims and the userinfo reply. Either may be missing. */
 export function accountFromClaims(ofToken: Fields | undefined, userinfo?: Fields): Account {
   const claims = ofToken && userinfo ? merged(ofToken, userinfo) : (ofToken ?? userinfo ?? {});
   // Some servers give a list, and do not say which of its addresses they have checked.
@@ -43,7 +43,7 @@ function merged(ofToken: Fields, userinfo: Fields): Fields {
   const added = Object.entries(userinfo).filter(
     ([name, value]) => !(name in ofToken) || (hasValue(value) && !OF_THE_SIGN_IN.has(name)),
   );
-  // The flag must not vouch for an address that it did not come with.
+  // The ID token's `email_verified` must not apply to a different address from userinfo.
   const { email_verified, ...unverified } = ofToken;
   const isSameAddress = !hasValue(userinfo.email) || userinfo.email === ofToken.email;
   return { ...(isSameAddress ? ofToken : unverified), ...Object.fromEntries(added) };
@@ -58,7 +58,7 @@ export async function userinfoOf({ get, endpoints, claims }: ProviderContext): P
   return userinfo;
 }
 
-/** From the ID token. Userinfo is asked only for a profile that `isComplete` finds lacking. */
+/** Uses the ID token, and calls userinfo only if a profile is wanted and `isComplete` says no. */
 export async function identifyByClaims(
   context: ProviderContext,
   isComplete: (claims: Fields) => unknown = () => true,

@@ -1,4 +1,4 @@
-// How a client proves itself to an OAuth 2 provider.
+// How a client authenticates to an OAuth 2 provider.
 import { beside, must, oneOf, optional, text } from '../options.js';
 import { fieldsOf, type Fields } from '../values.js';
 import { Assertions } from './assertion.js';
@@ -7,7 +7,7 @@ import type { ProviderRequest } from './messages.js';
 import type { OAuth2Provider } from './provider.js';
 import type { ClientAuth, OAuth2Options, Settings } from './settings.js';
 
-/** Adds the client's credentials, in one place only: some servers refuse both. */
+/** Adds the client's credentials to the header or the body. Some servers refuse to get both. */
 export type AddCredentials = (request: ProviderRequest, server: Server) => Promise<void>;
 
 const SECRET_CHECKS = {
@@ -20,7 +20,8 @@ export function credentialChecks<Own>(provider: OAuth2Provider<Own>, given: unkn
   const need = usesKey(provider, given) ? 'optional' : (provider.clientSecret ?? 'required');
   return {
     clientSecret: SECRET_CHECKS[need],
-    // A provider with a way of its own leaves no choice.
+    // The option `clientAuth` is not offered if the provider definition adds the credentials
+    // itself.
     ...(typeof provider.clientAuth !== 'function' && {
       clientAuth: beside('clientSecret', oneOf('basic', 'body')),
     }),

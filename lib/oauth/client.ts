@@ -1,4 +1,5 @@
-// What OAuth 2 and OAuth 1.0a share: options, attempts, and the way from tokens to an identity.
+// What OAuth 2 and OAuth 1.0a share: checking options, starting and finishing a sign-in, and
+// turning tokens into an identity.
 import { KeyObject } from 'node:crypto';
 import { digestOf, sameSecret } from '../crypto.js';
 import { attributed, misconfigured, SignInError } from '../errors.js';
@@ -47,7 +48,7 @@ import {
 
 export const ATTEMPT_LIFETIME_MS = 15 * 60 * 1000;
 
-/** What a finished exchange gives. */
+/** The result of exchanging a code for tokens. */
 export interface Grant extends Pick<ProviderContext, 'tokens' | 'claims' | 'tokenReply'> {
   claimScopes?: string[] | undefined;
   /** The provider's keys, if the exchange has fetched them. */
@@ -62,7 +63,9 @@ export interface Opening {
 
 export abstract class BaseClient<Own = object> implements Client {
   readonly name: string;
-  /** Tells this server and client from every other, whatever their names. */
+  /**
+   * A digest that distinguishes this server and client from others, even those of the same name.
+   */
   readonly fingerprint: string;
   protected readonly http: Http;
   readonly #provider: ProviderBasics<Own>;
@@ -100,7 +103,10 @@ export abstract class BaseClient<Own = object> implements Client {
     return this.#options;
   }
 
-  /** A secret that all of the app's servers share. A public client has none, but has PKCE. */
+  /**
+   * A secret that all of the app's servers know. A public client has none, so this gives its
+   * fingerprint, and PKCE protects the sign-in.
+   */
   get sharedSecret(): string | Buffer {
     const { clientSecret, privateKey } = fieldsOf(this.#options);
     if (privateKey instanceof KeyObject) return privateKey.export({ type: 'pkcs8', format: 'der' });
@@ -115,12 +121,14 @@ export abstract class BaseClient<Own = object> implements Client {
     return this.#provider.routeParams ?? {};
   }
 
-  /** Whether an attempt that anyone could have written still has all that a real one would. */
+  /**
+   * Whether an attempt that the visitor could have forged has every field that a real one needs.
+   */
   isWhole(_attempt: Attempt): boolean {
     return false;
   }
 
-  /** The value by which a callback names its attempt. */
+  /** The callback's `state`, or whatever else identifies its attempt. */
   abstract stateIn(callback: Fields): unknown;
 
   /** Whether the parameters are a provider's answer, good or bad. */
@@ -130,15 +138,15 @@ export abstract class BaseClient<Own = object> implements Client {
 
   protected abstract exchange(attempt: Attempt, callback: Fields): Promise<Grant>;
 
-  /** Makes an API call the user's. */
+  /** Adds the user's credentials to an API call. */
   protected abstract authorize(request: ProviderRequest, tokens: Tokens): void;
 
-  /** The parameters for the browser's URL, for a protocol that can send them another way. */
+  /** Gives the parameters for the browser's URL. OAuth 2 may first push them to the provider. */
   protected viaBrowser(params: Opening['params']): Awaitable<Opening['params']> {
     return params;
   }
 
-  /** For a protocol whose API replies may be signed: checks one, and gives it with its body. */
+  /** If an API reply is signed, this verifies it and replaces its body by the claims. */
   protected opened(reply: HttpReply, _keys: KeySource | undefined): Awaitable<HttpReply> {
     return reply;
   }
@@ -147,7 +155,7 @@ export abstract class BaseClient<Own = object> implements Client {
     return this.stateIn(callback) === undefined && !!this.#provider.restartsOn?.(callback);
   }
 
-  /** `callbackURL` is for adapters that learn it only from the request. */
+  /** Pass `callbackURL` when this sign-in has a different one from the client's options. */
   start(
     start: StartOptions = {},
     callbackURL?: string,
@@ -156,7 +164,7 @@ export abstract class BaseClient<Own = object> implements Client {
       const { scope, params, prompt, loginHint, ...demands } = checkOptions(this.name, start, {
         scope: optional(scopeList),
         params: optional(extraParams),
-        // Apps take these two from the query, so a visitor's junk is dropped.
+        // Apps take these two from the query, so a bad value is dropped and is no error.
         prompt: textOf,
         loginHint: textOf,
         ...demandChecks,
@@ -198,7 +206,10 @@ export abstract class BaseClient<Own = object> implements Client {
     return (await this.finishWithClaims(attempt, params)).identity;
   }
 
-  /** The same, with the ID token's claims, which the app does not get. `route` may demand more. */
+  /**
+   * Like `finish`, but also gives the ID token's claims. `route` has the callback route's
+   * `authMaxAge` and `acr`, which are checked too.
+   */
   finishWithClaims(
     attempt: Attempt,
     params: CallbackParams,
@@ -218,7 +229,9 @@ export abstract class BaseClient<Own = object> implements Client {
     });
   }
 
-  /** Whether this client started the attempt, it is still live, and the callback names it. */
+  /**
+   * Whether this client started the attempt, it has not expired, and the callback has its state.
+   */
   answers(attempt: Attempt, callback: Fields): boolean {
     const { client, expires, state } = fieldsOf(attempt);
     const given = textOf(this.stateIn(callback));
@@ -266,7 +279,7 @@ export abstract class BaseClient<Own = object> implements Client {
     return [...least, ...scopeList(this.#options.scope ?? [])];
   }
 
-  /** Discovered at first use. A failure is forgotten, so that the next sign-in tries again. */
+  /** Runs discovery at first use. A failure is not cached, so the next sign-in tries again. */
   protected server(): Promise<Server> {
     return (this.#server ??= discover(this.http, this.#endpoints, this.#options).catch((error) => {
       this.#server = undefined;

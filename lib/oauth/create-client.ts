@@ -7,12 +7,12 @@ import { OAuth2Client } from './oauth2-client.js';
 import type { AnyProvider, OAuth1Provider, OAuth2Provider } from './provider.js';
 import type { OAuth1Options, OAuth2Options } from './settings.js';
 
-/** A client for a provider's description, for use without Passport. */
+/** Makes a client from a provider definition, such as `github`, for use without Passport. */
 export function createClient<Own = object>(
   provider: OAuth1Provider<Own>,
   options: OAuth1Options & NoInfer<Own>,
 ): PublicOAuth1Client;
-/** A client for a provider's description, for use without Passport. */
+/** Makes a client from a provider definition, such as `github`, for use without Passport. */
 export function createClient<Own = object>(
   provider: OAuth2Provider<Own>,
   options: OAuth2Options & NoInfer<Own>,

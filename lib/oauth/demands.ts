@@ -1,15 +1,15 @@
-// A recent or a strong sign-in. The visitor can strip the request for one from the URL, and a
-// provider may ignore it, so only the ID token counts.
+// The options `authMaxAge` and `acr`, which demand a recent or a strong sign-in. The visitor can
+// remove them from the URL, and a provider may ignore them, so the ID token is checked.
 import { misconfigured, SignInError } from '../errors.js';
 import { checkOptions, integer, must, optional } from '../options.js';
 import { compact, type Fields } from '../values.js';
 import type { Attempt, StartOptions } from './api.js';
 import { CLOCK_SKEW_S, FUTURE_ISSUE_S } from './id-token.js';
 
-/** As an app writes them. */
+/** The demands as an app writes them. */
 export type DemandOptions = Pick<StartOptions, 'authMaxAge' | 'acr'>;
 
-/** As an attempt keeps them. */
+/** The demands as they are stored during a sign-in. */
 export type Demands = Pick<Attempt, 'authMaxAge' | 'acr' | 'maxAgeParam'>;
 
 export const demandChecks = {
@@ -43,7 +43,7 @@ export function checkCanBeMet(demands: Demands, hasIdToken: boolean): void {
   );
 }
 
-/** `started` is in epoch milliseconds. The time that the visitor took since does not count. */
+/** `started` is in epoch milliseconds. The age of the user's sign-in is measured at that moment. */
 export function checkMet(demands: Demands, claims: Fields | undefined, started: number): void {
   checkCanBeMet(demands, claims !== undefined);
   const { auth_time: time, acr } = claims ?? {};

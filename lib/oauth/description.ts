@@ -1,4 +1,4 @@
-// What a description comes to under an app's options.
+// Works out a provider definition's values from the app's options.
 import { keyPrefixFor } from './identity-key.js';
 import type { Names } from './identity.js';
 import type { Derived, ProviderBasics } from './provider.js';
@@ -11,7 +11,7 @@ export function derive<Value extends object, Own>(
   return typeof value === 'function' ? value(options) : value;
 }
 
-/** Every client names identities here, so that one person has one key however they sign in. */
+/** Every kind of client uses this, so that a person gets the same key however they sign in. */
 export function namesFor<Own>(provider: ProviderBasics<Own>, options: Settings<Own>): Names {
   const selfHosted = provider.selfHosted?.(options);
   return {

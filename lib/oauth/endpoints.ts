@@ -19,7 +19,7 @@ export interface Server {
   metadata: Fields;
 }
 
-/** The description's URLs with the app's overrides, checked. */
+/** Merges the provider definition's URLs with the app's, and checks them. */
 export function endpointsFor(
   owner: string,
   described: Endpoints,
@@ -73,7 +73,7 @@ export async function discover(
   for (const [name, field] of Object.entries(METADATA_NAMES)) {
     const url = textOf(metadata[field]);
     if (given[name] || !url) continue;
-    // Most apps never push, so that URL is refused only when it is called.
+    // Most apps never use pushed authorization, so that URL is checked only when it is called.
     if (name !== 'pushedAuthorization' && !isSafeURL(url, options))
       throw nonsense(`has a ${field} that is not HTTPS`);
     endpoints[name] = url;

@@ -33,7 +33,7 @@ export async function isInGroups(context: ProviderContext<GroupOptions>): Promis
   );
 }
 
-/** A name first, since names such as `https://example.com/roles` have dots too, and then a path. */
+/** Tries `path` as one name first, because a name like `https://example.com/roles` has dots too. */
 function claimAt(claims: unknown, path: string): unknown {
   const fields: Fields = fieldsOf(claims);
   if (Object.hasOwn(fields, path)) return fields[path] ?? undefined;

@@ -1,4 +1,5 @@
-// Every call to a provider goes through here: one deadline, one size cap, no redirect, no retry.
+// Every call to a provider goes through here. It has a time limit and a size limit, follows no
+// redirect, and is never retried.
 import { withDeadline } from '../deadline.js';
 import { misconfigured, SignInError } from '../errors.js';
 import { fieldsOf, textOf } from '../values.js';
@@ -43,7 +44,7 @@ export async function guarded<T>(
       status: 504,
     });
   try {
-    // Raced as well as aborted, since the app's own fetch may ignore the signal.
+    // The abort signal is not enough, because the app's own fetch may ignore it.
     return await withDeadline(call(abort.signal), timeout, late);
   } catch (thrown) {
     abort.abort();

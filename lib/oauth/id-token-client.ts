@@ -9,7 +9,7 @@ import { KeySet } from './key-set.js';
 import type { OAuth2Provider, ProviderContext } from './provider.js';
 import type { IdentityOptions, Settings } from './settings.js';
 
-/** Identifies the bearer of an ID token that a page or mobile app got from the provider itself. */
+/** Finds out who signed in from an ID token that a page or mobile app got from the provider. */
 export class IdTokenClient<Own> {
   readonly #names: Names;
   readonly #provider: OAuth2Provider<Own>;

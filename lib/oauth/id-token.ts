@@ -82,8 +82,9 @@ export async function verifyUserinfo<Own>(
 }
 
 /**
- * A provider that signs with the client secret, where the app has not allowed that, refuses every
- * user until the operator acts. A forgery, which the secret did not sign, is not reported so.
+ * Reports a configuration error if the provider signs with the client secret and the app has not
+ * allowed that, since no user could sign in. A forged token, which the secret did not sign, does
+ * not cause this error.
  */
 export async function checkNotSignedBySecret<Own>(
   token: string,
@@ -132,7 +133,7 @@ async function verifySignature<Own>(
   let verified;
   let isKnownKey = true;
   if (alg.startsWith('HS')) {
-    // Never a published key, which anyone could sign with.
+    // Use only the client secret here. Anyone could compute an HMAC with a published key.
     const { clientSecret } = context.options;
     const claims = clientSecret && (await claimsBy(() => Buffer.from(clientSecret)));
     verified = claims && { claims, key: undefined };

@@ -1,4 +1,4 @@
-// Apps store keys for good: nothing here may change what it gives.
+// Apps store these keys permanently, so their format must never change.
 import { createHmac } from 'node:crypto';
 import { misconfigured } from '../errors.js';
 import { checkOptions, secretKey } from '../options.js';
@@ -18,8 +18,10 @@ export function pseudonymousId(plainKey: string, secret: string | Uint8Array): s
 const PREFIX = /^[^:@]+(@(\[[^\]]+\]|[^:/]+)(:\d+(?=[:/]))?(\/[^:]*)?)?(?=:.)/;
 
 /**
- * The key that `pseudonymSecret` gives for a stored plain key. Give `prefix` where the key alone
- * does not show its end: a `keyPrefix` or path with a colon, or an ID like `123:abc`.
+ * Converts a stored key to the one that the option `pseudonymSecret` gives. Pass the key's `prefix`
+ * if a colon makes it unclear where the ID starts. For example, in `oidc@id.example:123:abc` the ID
+ * `123:abc` looks like a port, so pass `'oidc@id.example'`. The same goes for a `keyPrefix` or a
+ * path with a colon in it.
  */
 export function pseudonymOf(
   plainKey: string,

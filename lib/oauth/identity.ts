@@ -7,12 +7,20 @@ const MAX_ID_LENGTH = 1024;
 
 /** What a provider says about a person. Whatever it does not say is left out. */
 export interface Profile {
+  /** The name to show for the user. */
   displayName?: string;
+  /** The user's handle at the provider. It can change, so do not find users by it. */
   username?: string;
+  /** The user's first name. */
   givenName?: string;
+  /** The user's last name. */
   familyName?: string;
+  /** The user's e-mail address. Never find a user by it. */
   email?: string;
-  /** True only on the provider's word. */
+  /**
+   * True only if the provider says that it checked the address. The address may have a new owner
+   * since, and a self-hosted server's word is only as good as its operator.
+   */
   emailVerified: boolean;
   /** A picture's URL. */
   avatar?: string;
@@ -22,14 +30,17 @@ export interface Profile {
 
 /** What lets the app call the provider as the user. */
 export interface Tokens {
+  /** The token for calls to the provider's API. */
   accessToken: string;
+  /** The token for `client.refresh`, if the provider gave one. */
   refreshToken?: string;
+  /** The verified ID token, if the provider gave one. */
   idToken?: string;
   /** When the access token expires. */
   expiresAt?: Date;
   /** The scopes granted, if the provider lists them. */
   scope?: string[];
-  /** OAuth 1.0a only. */
+  /** The secret that belongs to an OAuth 1.0a access token. */
   tokenSecret?: string;
 }
 
@@ -39,21 +50,30 @@ export interface ClientIdentity {
   provider: string;
   /** The provider's stable ID, or its pseudonym. */
   id: string;
-  /** What to store: `<prefix>:<id>`. */
+  /** The value to store and to find the user by, such as `github:42`. It never changes. */
   key: string;
-  /** With `profile: true`. */
+  /** The user's name and e-mail address. It is there only with the option `profile: true`. */
   profile?: Profile;
-  /** With `tokens: true`. */
+  /** The user's tokens. They are there only with the option `tokens: true`. */
   tokens?: Tokens;
 }
 
-/** Who signed in, in the provider's own values. The engine checks and tidies them. */
+/** What a provider definition's `identify` returns. The library checks and tidies the values. */
 export interface Account {
-  /** The stable ID: a string, or a safe integer. */
+  /**
+   * An ID that never changes or passes to someone else. It must be a safe integer, or a string of
+   * up to 1,024 characters with no control characters. Anything else gives `provider_error`.
+   */
   id: unknown;
-  /** For a provider whose IDs count within a tenant. It goes into the key, before the ID. */
+  /**
+   * The user's tenant, for a provider whose IDs are unique only within one. The key becomes
+   * `<prefix>:<tenant>:<id>`.
+   */
   tenant?: string | undefined;
-  /** Whatever is not text is left out. `emailVerified` counts only as `true` or `'true'`. */
+  /**
+   * The profile, which is dropped unless the app asked for it. Values that are not strings are left
+   * out. `emailVerified` must be `true` or `'true'` to count, and `avatar` an HTTP or HTTPS URL.
+   */
   profile?: { [Field in keyof Profile]?: unknown } | undefined;
 }
 
@@ -63,7 +83,7 @@ export interface Names {
   keyPrefix: string;
 }
 
-/** The account, less everything that the app did not ask for. */
+/** Makes the identity, and leaves out everything that the app did not ask for. */
 export function identityOf(
   account: Account,
   { name, keyPrefix }: Names,
@@ -80,7 +100,7 @@ export function identityOf(
   };
 }
 
-/** JSON.parse rounds a large number, which would make two people one. */
+/** Refuses a large number, because JSON.parse rounds it and two people could get the same ID. */
 export function idIn(account: Account): string {
   const { id } = fieldsOf(account);
   if (Number.isSafeInteger(id)) return String(id);

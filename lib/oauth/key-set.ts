@@ -16,7 +16,10 @@ export interface Keys {
 
 export type KeySource = Pick<KeySet, 'use'>;
 
-/** A provider's signing keys: cached as it says, fetched once for all who wait, and rotated. */
+/**
+ * A provider's signing keys. They are cached as its Cache-Control says, and simultaneous callers
+ * share one fetch.
+ */
 export class KeySet {
   #cached: Keys | undefined;
   #fetching: Promise<Keys> | undefined;
@@ -27,7 +30,7 @@ export class KeySet {
     private readonly url: string,
   ) {}
 
-  /** What `verify` makes of the keys. If it gives undefined, newer keys get one more try. */
+  /** Calls `verify` with the keys. If it gives undefined, it is tried once more with newer keys. */
   async use<T>(verify: (keys: Keys) => Promise<T | undefined>): Promise<T | undefined> {
     const cached = this.#unexpired();
     if (!cached) return verify(await this.#fetch());
@@ -37,14 +40,15 @@ export class KeySet {
     if (this.#cached && this.#cached !== cached) return verify(this.#cached);
     if (!this.#fetching && Date.now() < this.#quietUntil) return undefined;
 
-    // Forged tokens must not become a flood of fetches, but a real rotation costs no waiting.
+    // Pause after a miss, so that forged tokens cannot cause a flood of fetches. If the new keys do
+    // verify the token, the pause is lifted.
     this.#quietUntil = Date.now() + COOL_DOWN_MS;
     const second = await verify(await this.#fetch());
     if (second !== undefined) this.#quietUntil = 0;
     return second;
   }
 
-  /** For a token that is still on its way. If keys must be fetched for it, that starts now. */
+  /** Starts to fetch the keys, if that is needed, while the token is still being requested. */
   ahead(): KeySource {
     if (this.#unexpired()) return this;
     const coming = this.#fetch();

@@ -7,7 +7,7 @@ import type { Settings } from './settings.js';
 
 const EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 
-/** Anyone can post one. This leaves room for a chain of certificates in its header. */
+/** Anyone can post a token, so its size is limited. This leaves room for certificates in it. */
 const MAX_LENGTH = 16 * 1024;
 
 /** A user's session at a provider, as a token names it. It is stored, so its form is fixed. */
@@ -31,22 +31,24 @@ export async function verifyLogoutToken(token: unknown, verify: VerifySigned): P
     if (!(thrown instanceof SignInError) || thrown.code !== 'token_invalid') throw thrown;
     throw new SignInError(thrown.code, thrown.message.replace('ID token', 'logout token'));
   });
-  // These two tell it from an ID token, which the same key signs.
+  // These two checks keep an ID token, which the same key signs, from passing as a logout token.
   if (!isFields(fieldsOf(claims.events)[EVENT])) throw invalid('lacks the logout event');
   if ('nonce' in claims) throw invalid('has a nonce');
-  // Passing over an unreadable `sid` would end all of the user's logins in place of one.
+  // Ignoring an unreadable `sid` would end all of the user's logins in place of one.
   const names = [claims.sid, claims.sub].filter((name) => name !== undefined && name !== null);
   if (names.length === 0 || !names.every(textOf)) throw invalid('names no session or user');
   return claims;
 }
 
-/** Of its ID tokens' algorithms, those that the provider lists. One that lists none may use any. */
+/**
+ * Keeps the algorithms that the provider lists for its ID tokens, or all if it has no such list.
+ */
 export function listedAlgorithms(algorithms: readonly string[], metadata: Fields): string[] {
   const listed = metadata.id_token_signing_alg_values_supported;
   return algorithms.filter((name) => !Array.isArray(listed) || listed.includes(name));
 }
 
-/** From the verified claims of an ID token or a logout token. */
+/** Reads the provider's session from the verified claims of an ID token or a logout token. */
 export function providerSessionIn(
   claims: Fields,
   { clientID, pseudonymSecret }: Settings,

@@ -191,7 +191,7 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     const body = await this.#requestTokens('refresh token', form);
     const tokens = { refreshToken, ...tokensIn(body) };
     if (!body.id_token) return { tokens };
-    // The old refresh token may be spent by now, so a bad ID token must not cost the new one.
+    // The old refresh token may no longer work, so keep the new one even if the ID token is bad.
     return this.#signed.renewed(body.id_token).then(
       (claims) => ({ tokens: { ...tokens, idToken: body.id_token as string }, claims }),
       (fault: SignInError) => ({ tokens, fault }),

@@ -1,4 +1,4 @@
-// A provider whose URL a stranger chose must not become their way into the app's own network.
+// Prevents server-side request forgery when someone else chooses the provider's URL.
 import dns from 'node:dns';
 import type { IncomingMessage, RequestOptions } from 'node:http';
 import { isIP, type BlockList, type LookupFunction } from 'node:net';
@@ -19,9 +19,8 @@ type Call = Pick<RequestOptions, 'method' | 'headers' | 'signal'> & { body?: str
 
 /**
  * Makes a value for a strategy's `fetch` option that connects only to public IP addresses. Use it
- * when someone else chooses the provider's URL. It connects directly, and never through a proxy.
- *
- *     new OidcStrategy({ issuer: tenant.issuer, fetch: publicFetch(), ...options }, verify);
+ * when someone else chooses the provider's URL, as in `new OidcStrategy({ issuer: tenant.issuer,
+ * fetch: publicFetch(), ...options }, verify)`. It connects directly, and never through a proxy.
  */
 export function publicFetch(options: PublicFetchOptions = {}): Fetch {
   const { allow } = checkOptions<{ allow?: BlockList | undefined }>('publicFetch', options, {
@@ -48,7 +47,7 @@ export function publicFetch(options: PublicFetchOptions = {}): Fetch {
   };
 }
 
-/** The connection uses the addresses that were checked, so a second answer from DNS gains nothing. */
+/** The connection uses the very addresses that were checked, which defeats DNS rebinding. */
 function guardedLookup(isAllowed: (address: string) => boolean): LookupFunction {
   return (hostname, options, done) =>
     dns.lookup(hostname, { ...options, all: true }, (error, found) => {

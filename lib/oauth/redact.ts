@@ -3,14 +3,14 @@ import { fieldsOf, textOf } from '../values.js';
 import type { ProviderRequest } from './messages.js';
 
 export interface Redactor {
-  /** A provider's error code for a message, as ` (code)`, or '' if it might be something else. */
+  /** Formats a provider's error code as ` (code)`. It gives '' for a value that may be a secret. */
   quote: (code: unknown, description?: unknown) => string;
   /** A copy of an error and its causes, with only their names, codes and cleaned messages. */
   redactError: (error: unknown) => Error;
 }
 
 export function redactorFor(request: ProviderRequest, clientSecret: string | undefined): Redactor {
-  // Worked out only when something has failed.
+  // The values that were sent. They are collected only when something has failed.
   const sent = (): string[] => {
     const { query, form, json, headers = {} } = request;
     const values = Object.values({ ...query, ...form, ...json, clientSecret });

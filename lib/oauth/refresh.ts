@@ -1,5 +1,5 @@
-// Refreshing without losing a token. A provider that rotates refresh tokens spends the old one at
-// once, and takes a second use of it for theft.
+// Refreshes tokens without losing one. A provider that rotates refresh tokens invalidates the old
+// one at once, and treats a second use of it as theft.
 import { misconfigured, SignInError } from '../errors.js';
 import { loadJose } from '../jose.js';
 import { textOf, type Fields } from '../values.js';
@@ -8,7 +8,7 @@ import type { Tokens } from './identity.js';
 /** What a refresh gave. A new ID token is among the tokens only if it is valid. */
 export interface Renewal {
   tokens: Tokens;
-  /** Those of a valid new ID token. */
+  /** The claims of the new ID token, if it is valid. */
   claims?: Fields;
   /** Why a new ID token is not valid, or could not be checked. */
   fault?: SignInError;
@@ -40,7 +40,9 @@ export class Refreshes {
   }
 }
 
-/** The user of an ID token that the app has kept. It was verified when it came, and has expired. */
+/**
+ * Reads the user from a stored ID token. It was verified at sign-in, and may have expired since.
+ */
 export async function userIn(idToken: string): Promise<string> {
   const { decodeJwt } = await loadJose();
   try {
@@ -52,7 +54,10 @@ export async function userIn(idToken: string): Promise<string> {
   throw misconfigured('refresh: option "idToken" must be the ID token from `identity.tokens`.');
 }
 
-/** The caller's own copy. With `user`, a new ID token must be theirs (OpenID Connect Core 12.2). */
+/**
+ * Gives the caller a copy of the tokens. If `user` is given, a new ID token must name that user
+ * (OpenID Connect Core 12.2).
+ */
 export function tokensOf({ tokens, claims, fault }: Renewal, user: string | undefined): Tokens {
   const copy = structuredClone(tokens);
   const isOther = claims !== undefined && userOf(claims) !== user;

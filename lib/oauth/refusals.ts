@@ -1,4 +1,4 @@
-// Turns a provider's "no" into one of our codes.
+// Turns a provider's error replies into our error codes.
 import { misconfigured, SignInError } from '../errors.js';
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
 import type { Reply } from './messages.js';
@@ -26,7 +26,10 @@ function ownErrorOf({ body }: Reply): string | undefined {
   return typeof code === 'string' || typeof code === 'number' ? String(code) : 'unknown';
 }
 
-/** Undefined for a good reply; else its OAuth error code ('' for none) and words for a message. */
+/**
+ * Gives undefined for a good reply. Otherwise it gives the OAuth error code, which may be '', and a
+ * detail that is safe to put in a message.
+ */
 function faultIn(
   reply: Reply & Redactor,
   dialect: Dialect,
@@ -57,7 +60,7 @@ export function tokenBodyOf(reply: Reply & Redactor, dialect: Dialect, grant: st
   );
 }
 
-/** What stands for a pushed authorization request in the browser's URL (RFC 9126). */
+/** The `request_uri` from the reply to a pushed authorization request (RFC 9126). */
 export function requestURIOf(reply: Reply & Redactor, dialect: Dialect): string {
   const fault = faultIn(reply, dialect);
   if (fault && (fault.code || reply.status === 401)) throw badClient(fault.detail);
@@ -81,7 +84,7 @@ export function apiBodyOf(reply: Reply & Redactor, dialect: Dialect): Fields {
 
 export function checkRevoked(reply: Reply & Redactor, dialect: Dialect): void {
   const fault = faultIn(reply, dialect);
-  // A token that is dead already is what the caller wanted.
+  // If the token is invalid already, the caller has what it wanted.
   if (!fault || fault.code === 'invalid_token') return;
   if (BAD_CLIENT.test(fault.code) || reply.status === 401) throw badClient(fault.detail);
   throw new SignInError('provider_error', `The revocation request failed${fault.detail}.`);
@@ -107,7 +110,7 @@ export function checkNotRefused(callback: Fields, { trusted }: { trusted: boolea
   );
 }
 
-/** Anyone can send a link with an error in it, so only what cannot be a message is repeated. */
+/** Anyone can send a link with an error in it, so only known codes and numbers are repeated. */
 function knownReasonIn({ error, error_code }: Fields): string {
   const reason = textOf(error ?? error_code) ?? '';
   return /^(access_denied|user_cancelled_(login|authorize)|\d+)$/i.test(reason)
@@ -118,7 +121,7 @@ function knownReasonIn({ error, error_code }: Fields): string {
 function reasonIn({ error, error_description, error_code, error_message, code }: Fields): string {
   const secrets = textOf(code) ? [code as string] : [];
   if (error !== undefined) return quoteCode(error, secrets, error_description);
-  // A vendor's number says nothing without its words.
+  // A provider's own error number is of no use without its message.
   const words = textOf(error_message)?.replace(/\.$/, '') ?? '';
   const isPlain = /^[\p{L}\p{N} ,.:'_-]{1,200}$/u.test(words) && secrets.length === 0;
   return (isPlain ? `: ${words}` : '') + quoteCode(error_code, secrets);

@@ -32,7 +32,7 @@ export class SignedTokens<Own> {
     this.#algorithms = this.#chosen ?? provider.idToken?.algorithms ?? [];
   }
 
-  /** Starts to fetch the keys for a token that is on its way, unless it may be signed without them. */
+  /** Starts to fetch the provider's keys early, unless the client secret may sign the token. */
   async keysAhead(): Promise<KeySource | undefined> {
     const mayUseSecret = this.#algorithms.some((alg) => alg.startsWith('HS'));
     return mayUseSecret ? undefined : (await this.#keySet())?.ahead();

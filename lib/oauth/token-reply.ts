@@ -3,10 +3,10 @@ import { compact, textOf, type Fields } from '../values.js';
 import type { Tokens } from './identity.js';
 
 const MAX_LENGTH = 16 * 1024;
-/** An access token may list thousands of roles. It is limited as the reply that brings it is. */
+/** An access token may list thousands of roles, so it may be as long as a whole reply. */
 const MAX_ISSUED_LENGTH = 1024 * 1024;
 
-/** Fit for a header and a query, and of a sane length. */
+/** Whether the value is safe to put in a header or a query, and is not too long. */
 export function isToken(value: unknown, maxLength = MAX_LENGTH): value is string {
   if (typeof value !== 'string' || value === '' || value.length > maxLength) return false;
   return !/[^ -~]/.test(value) && value.trim() === value;
@@ -17,7 +17,7 @@ export function isIssuedToken(value: unknown): value is string {
   return isToken(value, MAX_ISSUED_LENGTH);
 }
 
-/** The tokens in a standard reply, but for the ID token, which is no use until it is verified. */
+/** Reads the tokens in a standard reply. The ID token is left out until it has been verified. */
 export function tokensIn(body: Fields): Tokens {
   const { access_token: accessToken, token_type: type, expires_in: lifetime, scope } = body;
   if (!isIssuedToken(accessToken)) {

@@ -1,4 +1,4 @@
-// When an OpenID provider's userinfo endpoint is worth a round trip, and what its reply is worth.
+// Decides whether to call an OpenID provider's userinfo endpoint, and what to do if it refuses.
 import { misconfigured } from '../errors.js';
 import type { Fields } from '../values.js';
 import { hasValue, userinfoOf } from './claims.js';
@@ -29,7 +29,7 @@ export async function moreClaims(
   return TOKEN_REFUSED.has(status) ? undefined : userinfoOf(context);
 }
 
-/** Whether the ID token lacks a part of the profile, or a claim that an added scope stands for. */
+/** Whether the ID token lacks a part of the profile, or a claim that an added scope asks for. */
 export function lacksProfile({ claims = {}, claimScopes = [] }: ProviderContext): boolean {
   const added = claimScopes.map((scope) => (scope === 'phone' ? 'phone_number' : scope));
   return !['name', 'email', 'email_verified', ...added].every((name) => hasValue(claims[name]));
