@@ -17,23 +17,30 @@ const TOO_OLD = 'error="insufficient_user_authentication", error_description="Si
 
 /** The options of `BearerStrategy`. */
 export interface BearerOptions<User = Express.User, Id extends UserId = UserId> {
-  /** What `userTokens` gave. */
+  /** The object that `userTokens` returned. */
   tokens: Pick<UserTokens<Id>, 'verify'>;
-  /** The user with this ID, or nothing, which refuses the token. */
+  /** Returns the user with this ID. If it returns nothing, the token is refused. */
   findUser: (id: Id) => Awaitable<User | false | null | undefined>;
-  /** The realm that challenges name. Default: `api`. */
+  /** The realm in the `WWW-Authenticate` header. Default: `api`. */
   realm?: string | undefined;
-  /** Replaces the name `bearer`. */
+  /** The name to give `passport.authenticate`. Default: `bearer`. */
   name?: string | undefined;
 }
 
-/** Admits API clients by the token in their `Authorization: Bearer` header. */
+/**
+ * Admits API clients by the token in their `Authorization: Bearer` header. It never reads the
+ * query, the body or a cookie. A failure has status 401 and a `WWW-Authenticate` header, which a
+ * custom callback gets as a string. Its `error` is `invalid_token` for a bad token or an unknown
+ * user, and `insufficient_user_authentication` for a token that is older than the route's `maxAge`.
+ * A token becomes a session login only on a route with `session: true`. Under `setUpSignIn`, such a
+ * login never counts as recent. Without `setUpSignIn` it does, so give that route a `maxAge` too.
+ */
 export class BearerStrategy<
   User extends object = Express.User,
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- an unannotated ID fits any look-up
   Id extends UserId = any,
 > extends SignInStrategy {
-  // Named so as to leave `tokens`, `options` and the like to a subclass, as under Nest.
+  // This name leaves `tokens` and `options` free for subclasses, which Nest apps write.
   private readonly bearerOptions: BearerOptions<User, Id>;
 
   constructor(options: BearerOptions<User, Id>) {
@@ -74,12 +81,14 @@ export class BearerStrategy<
     if (session === true) return success(req, options, { user, info: {} }, { kind: 'token' });
     const route = routes.get(req);
     if (route) route.proof = { user, kind: 'token' };
-    // On a route that forgot the option, the token would become a login that outlives it.
+    // Without `session: false`, Passport would make a session login that outlives the token.
     if (session !== false) beforeHostLogin(req, options, () => ({ session: false }));
     return (host) => host.success(user, {});
   }
 
-  /** RFC 6750, 3. A string, since only that reaches `WWW-Authenticate`. */
+  /**
+   * Fails with a challenge (RFC 6750, 3). Passport puts it in the header only if it is a string.
+   */
   private challenge(req: SignInRequest, code: FailureCode, ...details: string[]): Outcome {
     const { realm = 'api' } = this.bearerOptions;
     const challenge = [`Bearer realm="${realm}"`, ...details].join(', ');
@@ -87,7 +96,7 @@ export class BearerStrategy<
   }
 }
 
-/** Never from the query or the body: those end up in logs, and foreign pages can send them. */
+/** Reads only the header. A query or body can end up in logs, and other sites can send one. */
 function tokenIn({ headers: { authorization = '' } }: SignInRequest): string | undefined {
   return /^bearer(\s|$)/i.test(authorization) ? authorization.slice(6).trim() : undefined;
 }

@@ -22,7 +22,10 @@ import { checkVerify, runVerify, type Verify } from '../lib/verify.js';
 import { google, type GoogleOptions } from './providers/google.js';
 
 type Restriction = Pick<GoogleOptions, 'hostedDomains'>;
-/** Accepted so that `GoogleStrategy`'s options serve here too. */
+/**
+ * Options that are accepted and ignored, so that you can pass the same object as to
+ * `GoogleStrategy`.
+ */
 type Unused = Partial<
   Pick<GoogleOptions, 'clientSecret' | 'callbackURL' | 'tokens' | 'scope' | 'params'>
 >;
@@ -30,15 +33,29 @@ type NonceOf = (req: Request) => Awaitable<string | null | undefined>;
 
 /** The options of `GoogleIdTokenStrategy`. */
 export interface GoogleIdTokenOptions extends IdentityOptions, Restriction, Unused {
-  /** The client ID that tokens are for, or several: web, Android and iOS. */
+  /** Your client ID, or a list of them for web, Android and iOS. The token's `aud` must be one. */
   clientID: string | readonly string[];
-  /** The nonce that this request's token must carry. If it gives nothing, the token is refused. */
+  /**
+   * Returns the nonce that this request's token must carry. If it returns nothing, the token is
+   * refused. Give the page (`data-nonce`) or app a random value, keep it on the server, and delete
+   * it here. With `ux_mode: 'redirect'`, the post comes from Google's site, so it has no
+   * `SameSite=Lax` session cookie. By default there is no nonce, and a token works again and again
+   * until it expires.
+   */
   nonce?: NonceOf;
 }
 
-/** Signs in with an ID token that Google's One Tap, or a mobile app, posts. */
+/**
+ * Signs in with an ID token from Google's One Tap or a mobile app, under the name
+ * `google-id-token`. It reads the field `credential`, `id_token` or `idToken` of a POST's parsed
+ * body, and `returnTo` from the body or query. Users get the same keys as with `GoogleStrategy`, if
+ * `keyPrefix` and `pseudonymSecret` are the same. Under `passport.authorize`, it links an account.
+ * Against forged posts, One Tap's `g_csrf_token` cookie and field must match, or the sign-in fails
+ * with `state_mismatch`. Only a JSON post from your own site or a native app may leave both out. No
+ * cookie parser is needed.
+ */
 export class GoogleIdTokenStrategy extends SignInStrategy {
-  /** Its own check of where a post came from takes the place of the usual one. */
+  /** This strategy checks where a post came from, so the usual same-origin check is skipped. */
   readonly [CHECKS_LINKS] = true;
   private readonly idTokens: IdTokenClient<Restriction>;
   private readonly nonceOf: NonceOf | undefined;
@@ -91,7 +108,7 @@ export class GoogleIdTokenStrategy extends SignInStrategy {
   }
 }
 
-/** One Tap's field, then the names that Google's mobile guides use. Never from the query. */
+/** Reads One Tap's field, or one that Google's mobile guides use. It never reads the query. */
 function tokenIn({ method, body }: SignInRequest): string {
   const { credential, id_token, idToken } = fieldsOf(method === 'POST' && body);
   const token = textOf(credential ?? id_token ?? idToken);

@@ -6,7 +6,7 @@ import type { Identity } from '../lib/passport/identity.js';
 import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
 import type { Verify } from '../lib/verify.js';
 
-/** Signs in with any OAuth 1.0a provider, from the app's own description. */
+/** Signs in with any OAuth 1.0a provider, from a provider definition that you write. */
 export class OAuth1Strategy<Own = object> extends ProviderStrategy<OAuth1Client> {
   constructor(
     options: { provider: OAuth1Provider<Own> } & OAuth1Options & NoInfer<Own>,

@@ -5,7 +5,7 @@ import type { Identity } from '../lib/passport/identity.js';
 import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
 import type { Verify } from '../lib/verify.js';
 
-/** Signs in with any OAuth 2 provider, from the app's own description. */
+/** Signs in with any OAuth 2 provider, from a provider definition that you write. */
 export class OAuth2Strategy<Own = object> extends ProviderStrategy {
   constructor(
     options: { provider: OAuth2Provider<Own> } & OAuth2Options & NoInfer<Own>,

@@ -22,7 +22,10 @@ import { entraErrorOf, entraRefreshScopes, looksLikeEntra } from './providers/en
 
 /** The options of `OidcStrategy`. A public client has neither `clientSecret` nor `privateKey`. */
 export interface OidcOptions extends OAuth2Options, ClientKeyOptions {
-  /** The provider's issuer URL. Its configuration is read at first use. */
+  /**
+   * The provider's issuer URL, with or without its last slash. It becomes part of `identity.key`.
+   * The provider's configuration is read from there at first use.
+   */
   issuer: string;
   /**
    * Admits only members of at least one of these groups, and refuses a user whose groups the
@@ -61,7 +64,7 @@ export interface OidcOptions extends OAuth2Options, ClientKeyOptions {
 
 type Own = Omit<OidcOptions, keyof OAuth2Options | 'backchannelLogout'>;
 
-/** The description of any OpenID Connect provider. */
+/** The provider definition for any OpenID Connect server. */
 export const oidc: OAuth2Provider<Own> = {
   name: 'oidc',
   clientSecret: 'optional',
@@ -94,12 +97,16 @@ export const oidc: OAuth2Provider<Own> = {
   admits: isInGroups,
 };
 
-/** Signs in with any OpenID Connect provider. */
+/**
+ * Signs in with any OpenID Connect server, under the name `oidc`. If you have several servers, give
+ * each its own `name`. It asks for the scope `openid`, and `profile: true` adds `email profile`. It
+ * uses PKCE and a nonce. Most servers give a refresh token only with `scope: 'offline_access'`.
+ */
 export class OidcStrategy extends ProviderStrategy {
   private readonly logouts: BackchannelLogout | undefined;
 
   constructor(options: OidcOptions, verify: Verify<Identity>) {
-    // A client without Passport has no logins to end, so the description lacks this option.
+    // A client without Passport has no logins to end, so only the strategy takes this option.
     const checks = { ...oidc.options, backchannelLogout: optional(flag) };
     super({ ...oidc, options: checks } as typeof oidc, options, verify);
     if (options.backchannelLogout) {

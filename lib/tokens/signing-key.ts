@@ -1,4 +1,4 @@
-// Issued tokens depend on the header, the key ID and the stamp: their forms are fixed.
+// Do not change the form of the header, the key ID or the stamp: issued tokens would stop working.
 import { createHmac, createPublicKey, hkdfSync, timingSafeEqual } from 'node:crypto';
 import type { KeyObject } from 'node:crypto';
 import { digestOf, sha256 } from '../crypto.js';
@@ -29,7 +29,7 @@ export class SigningKey {
     this.canSign = key.type !== 'public';
   }
 
-  /** Undefined for a secret. */
+  /** The public key as a JWK, or undefined if this key is a secret. */
   publicJWK(): JWK | undefined {
     const { alg, kid } = this.#fields;
     const publicKey = this.#publicKey;
@@ -59,7 +59,7 @@ export class SigningKey {
     return given.length === expected.length && timingSafeEqual(given, expected);
   }
 
-  /** A keyed digest: a plain one would give away a counter, or confirm a guessed hash. */
+  /** Hides a value in a keyed digest. A plain digest would let the token's holder test guesses. */
   conceal(value: unknown): string {
     return createHmac('sha256', this.#stampKey!).update(digestOf(value)).digest('base64url');
   }
@@ -69,7 +69,7 @@ function publicOnly(key: KeyObject): KeyObject | undefined {
   return key.type === 'public' ? key : undefined;
 }
 
-/** From the key itself, so that it is the same in every form and at every place in the list. */
+/** Derives the ID from the key, so that it does not depend on the key's format or position. */
 function idOf(key: KeyObject): string {
   if (key.type === 'secret') return derive(key, 'kid')!.toString('base64url', 0, 9);
   const { crv, e, kty, n, x, y } = key.export({ format: 'jwk' });

@@ -11,7 +11,10 @@ import { fieldsOf, textOf, type Fields } from '../../lib/values.js';
 
 const ISSUER = 'https://appleid.apple.com';
 
-/** The options of `AppleStrategy`. `clientID` is the Services ID. */
+/**
+ * The options of `AppleStrategy`. `clientID` is the Services ID. There is no `clientSecret`,
+ * because one is signed for each request.
+ */
 export interface AppleOptions extends Omit<OAuth2Options, 'clientSecret' | 'clientAuth'> {
   /** The developer account's Team ID. */
   teamID: string;
@@ -23,7 +26,7 @@ export interface AppleOptions extends Omit<OAuth2Options, 'clientSecret' | 'clie
 
 type Own = Pick<AppleOptions, 'teamID' | 'keyID' | 'privateKey'>;
 
-/** Apple's description. */
+/** The provider definition for Apple. */
 export const apple: OAuth2Provider<Own> = {
   name: 'apple',
   pkce: false,
@@ -73,7 +76,9 @@ function p256Key(value: unknown): KeyObject {
   return key;
 }
 
-/** It comes at the first consent only. Nobody signed it, so the address beside it is ignored. */
+/**
+ * The name comes only at the first consent. It is not signed, so the address beside it is ignored.
+ */
 function nameIn({ user }: Fields): Fields {
   try {
     return fieldsOf(fieldsOf(JSON.parse(textOf(user) ?? '{}')).name);
@@ -82,7 +87,14 @@ function nameIn({ user }: Fields): Fields {
   }
 }
 
-/** Signs in with Apple. */
+/**
+ * Signs in with Apple, under the name `apple`. It asks for no scope, or for `name email` with
+ * `profile: true`. Apple then posts its answer, and the strategy redirects that to a GET with the
+ * form encrypted. The user's name comes only at their first consent, or after they remove your app
+ * from their account. It is not signed, so treat it as their own input. The address may be a relay
+ * address, and work or school accounts may have none. It uses a nonce but no PKCE. The client can
+ * refresh and revoke tokens, but cannot fetch a profile.
+ */
 export class AppleStrategy extends ProviderStrategy {
   constructor(options: AppleOptions, verify: Verify<Identity>) {
     super(apple, options, verify);

@@ -10,10 +10,11 @@ const CDN = 'https://cdn.discordapp.com';
 
 /** The options of `DiscordStrategy`. */
 export interface DiscordOptions extends OAuth2Options {
+  /** The application's client secret. */
   clientSecret: string;
 }
 
-/** Discord's description. */
+/** The provider definition for Discord. */
 export const discord: OAuth2Provider = {
   name: 'discord',
   endpoints: {
@@ -23,7 +24,7 @@ export const discord: OAuth2Provider = {
     revocation: 'https://discord.com/api/oauth2/token/revoke',
   },
   scopes: ({ profile }) => (profile ? ['identify', 'email'] : ['identify']),
-  // Discord may block calls without this form: who to contact, and a version.
+  // Discord may block calls unless the User-Agent has this form, with a contact URL and a version.
   userAgent: ({ callbackURL }) => `DiscordBot (${new URL(callbackURL).origin}, 1) ${USER_AGENT}`,
 
   async identify({ get, endpoints }) {
@@ -51,7 +52,11 @@ function avatarOf({ id, avatar, discriminator }: Fields): string | undefined {
   return `${CDN}/embed/avatars/${oldTag > 0 ? oldTag % 5 : (BigInt(id) >> 22n) % 6n}.png`;
 }
 
-/** Signs in with Discord. */
+/**
+ * Signs in with Discord, under the name `discord`. It asks for the scope `identify`, and `profile:
+ * true` adds `email`. The address may be unverified. The route option `prompt: 'none'` skips a
+ * repeated consent. It uses PKCE, and the client can refresh and revoke tokens.
+ */
 export class DiscordStrategy extends ProviderStrategy {
   constructor(options: DiscordOptions, verify: Verify<Identity>) {
     super(discord, options, verify);

@@ -15,7 +15,10 @@ export function looksLikeEntra(issuer: string, scopes: readonly string[]): boole
   return hasTenantPath || scopes.some((scope) => scope.startsWith('api://'));
 }
 
-/** A refresh that lacks its scopes looks like a dead token, which the app would throw away. */
+/**
+ * Entra answers a refresh without scopes as if the token had expired, and the app would then throw
+ * away a good token. So report it as a fault in the configuration.
+ */
 export function entraErrorOf({ body }: Reply): string | undefined {
   const description = textOf(fieldsOf(body).error_description);
   return description?.startsWith('AADSTS90009:') ? 'invalid_scope' : undefined;

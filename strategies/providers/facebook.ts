@@ -9,12 +9,13 @@ import { appSecretProof, GRAPH_VERSION, graphErrorOf, graphVersion } from './met
 
 /** The options of `FacebookStrategy`. */
 export interface FacebookOptions extends OAuth2Options {
+  /** The App Secret. */
   clientSecret: string;
   /** The Graph API's version. Default: `v25.0`. */
   apiVersion?: string | undefined;
 }
 
-/** Facebook's description. */
+/** The provider definition for Facebook. */
 export const facebook: OAuth2Provider<Pick<FacebookOptions, 'apiVersion'>> = {
   name: 'facebook',
   pkce: false,
@@ -51,7 +52,13 @@ export const facebook: OAuth2Provider<Pick<FacebookOptions, 'apiVersion'>> = {
   },
 };
 
-/** Signs in with Facebook. */
+/**
+ * Signs in with Facebook, under the name `facebook`. It asks for the scope `public_profile`, and
+ * `profile: true` adds `email`. A user may decline the address: ask again with `params: {
+ * auth_type: 'rerequest' }`. `emailVerified` is always false. A user has a different ID in each of
+ * your apps. API calls carry `appsecret_proof`. It uses no PKCE, and the client cannot refresh or
+ * revoke tokens.
+ */
 export class FacebookStrategy extends ProviderStrategy {
   constructor(options: FacebookOptions, verify: Verify<Identity>) {
     super(facebook, options, verify);

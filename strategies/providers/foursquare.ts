@@ -5,15 +5,16 @@ import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
 import type { Verify } from '../../lib/verify.js';
 import { fieldsOf, textOf } from '../../lib/values.js';
 
-/** The date whose form of the API this file reads. */
+/** Foursquare names the versions of its API by date. */
 const API_VERSION = '20230131';
 
 /** The options of `FoursquareStrategy`. */
 export interface FoursquareOptions extends OAuth2Options {
+  /** The project's client secret. */
   clientSecret: string;
 }
 
-/** Foursquare's description. */
+/** The provider definition for Foursquare. */
 export const foursquare: OAuth2Provider = {
   name: 'foursquare',
   pkce: false,
@@ -52,7 +53,10 @@ export const foursquare: OAuth2Provider = {
   },
 };
 
-/** Signs in with Foursquare. */
+/**
+ * Signs in with Foursquare's legacy v2 API, under the name `foursquare`. It asks for no scope.
+ * `emailVerified` is always false. It uses no PKCE, and the client cannot refresh or revoke tokens.
+ */
 export class FoursquareStrategy extends ProviderStrategy {
   constructor(options: FoursquareOptions, verify: Verify<Identity>) {
     super(foursquare, options, verify);

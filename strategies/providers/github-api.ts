@@ -16,7 +16,9 @@ export async function emailsOf(context: ProviderContext): Promise<Fields[]> {
   return emails;
 }
 
-/** One match admits. Without one, a check that could not be completed is reported, not ignored. */
+/**
+ * One match is enough. If there is none and a check could not be completed, that error is thrown.
+ */
 export async function isMember(
   context: ProviderContext,
   organizations: readonly string[],
@@ -43,7 +45,7 @@ async function isInOrganization(context: ProviderContext, name: string): Promise
   return state === 'active' && role !== 'billing_manager';
 }
 
-/** By the user's own list: the call for one team needs the login, and so a further round trip. */
+/** Reads the user's own list of teams. Asking about one team would first need their user name. */
 async function isInTeam(context: ProviderContext, teams: readonly string[]): Promise<boolean> {
   const isAllowed = ({ organization, slug }: Fields): boolean =>
     teams.includes([textOf(fieldsOf(organization).login), textOf(slug)].join('/').toLowerCase());

@@ -12,13 +12,20 @@ const PUBLIC_HOST = 'https://gitlab.com';
 
 /** The options of `GitLabPkceStrategy`. A public application has no `clientSecret`. */
 export interface GitLabOptions extends OAuth2Options {
-  /** A self-managed instance, with its relative URL root if it has one. */
+  /**
+   * The address of a self-managed instance, with its relative URL root if it has one. It becomes
+   * part of `identity.key`. Default: `https://gitlab.com`.
+   */
   baseURL?: string | undefined;
-  /** Admits only members of these groups, by full path. */
+  /**
+   * Admits only members of these groups, written as full paths in any letter case. A member of `a`
+   * is admitted to `a/b`, but a member of `a/b` is not admitted to `a`. It adds the scope `openid`.
+   * By default everyone may sign in.
+   */
   groups?: readonly string[];
 }
 
-/** GitLab's description. */
+/** The provider definition for GitLab. */
 export const gitlab: OAuth2Provider<Pick<GitLabOptions, 'baseURL' | 'groups'>> = {
   name: 'gitlab',
   clientSecret: 'optional',
@@ -36,7 +43,7 @@ export const gitlab: OAuth2Provider<Pick<GitLabOptions, 'baseURL' | 'groups'>> =
     jwks: `${baseURL}/oauth/discovery/keys`,
     revocation: `${baseURL}/oauth/revoke`,
   }),
-  // `email` alone opens nothing, where `openid` reveals a name, and no scope means full access.
+  // `email` by itself grants the least. `openid` reveals a name, and no scope means full access.
   scopes: ({ profile, groups }) =>
     profile ? ['openid', 'email', 'profile'] : groups ? ['openid', 'email'] : ['email'],
   idToken: { algorithms: ['RS256'] },
@@ -67,7 +74,11 @@ export const gitlab: OAuth2Provider<Pick<GitLabOptions, 'baseURL' | 'groups'>> =
   },
 };
 
-/** Signs in with GitLab, public or self-managed. */
+/**
+ * Signs in with gitlab.com or a self-managed GitLab, under the name `gitlab`. It asks for the scope
+ * `email`, and `profile: true` adds `openid profile`. It uses PKCE, and the client can refresh and
+ * revoke tokens.
+ */
 export class GitLabPkceStrategy extends ProviderStrategy {
   constructor(options: GitLabOptions, verify: Verify<Identity>) {
     super(gitlab, options, verify);

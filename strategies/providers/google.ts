@@ -11,12 +11,17 @@ const DAY_S = 24 * 60 * 60;
 
 /** The options of `GoogleStrategy`. */
 export interface GoogleOptions extends OAuth2Options {
+  /** The OAuth client's secret. */
   clientSecret: string;
-  /** Admits only accounts of these Workspace domains. */
+  /**
+   * Admits only accounts of these Workspace domains, by the ID token's `hd` claim. An e-mail
+   * address at the domain is not enough. It adds the scope `email`. By default everyone may sign
+   * in.
+   */
   hostedDomains?: readonly string[];
 }
 
-/** Google's description. */
+/** The provider definition for Google. */
 export const google: OAuth2Provider<Pick<GoogleOptions, 'hostedDomains'>> = {
   name: 'google',
   options: { hostedDomains: restriction(/^[a-z\d-]+(\.[a-z\d-]+)+$/, 'example.com') },
@@ -30,7 +35,7 @@ export const google: OAuth2Provider<Pick<GoogleOptions, 'hostedDomains'>> = {
   },
   scopes: ({ profile, hostedDomains }) =>
     profile ? ['openid', 'email', 'profile'] : hostedDomains ? ['openid', 'email'] : ['openid'],
-  // `hd` only shapes the account chooser, and the visitor can edit it: `admits` decides.
+  // `hd` only filters Google's account chooser, and the visitor can edit it. `admits` is the check.
   authorizationParams: (params, { hostedDomains: domains }) => ({
     hd: domains && (domains.length === 1 ? domains[0] : '*'),
     ...params,
@@ -50,7 +55,13 @@ export const google: OAuth2Provider<Pick<GoogleOptions, 'hostedDomains'>> = {
   revocation: ({ url }, token) => ({ url, form: { token } }),
 };
 
-/** Signs in with Google. */
+/**
+ * Signs in with Google, under the name `google`. It asks for the scope `openid`, and `profile:
+ * true` adds `email profile`. Google vouches for an address's present owner only at `gmail.com`, or
+ * when `profile.raw.hd` is set. For a refresh token, give the route `accessType: 'offline'`. It
+ * comes at the first consent, or with `prompt: 'consent'`. It uses PKCE, and the client can revoke
+ * tokens.
+ */
 export class GoogleStrategy extends ProviderStrategy {
   constructor(options: GoogleOptions, verify: Verify<Identity>) {
     super(google, options, verify);

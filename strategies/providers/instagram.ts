@@ -7,14 +7,15 @@ import type { Verify } from '../../lib/verify.js';
 import { fieldsOf, type Fields } from '../../lib/values.js';
 import { GRAPH_VERSION, graphErrorOf, graphVersion } from './meta.js';
 
-/** The options of `InstagramStrategy`: the Instagram app's ID and secret, not the Meta app's. */
+/** The options of `InstagramStrategy`. `clientID` is the Instagram app's ID, not the Meta app's. */
 export interface InstagramOptions extends OAuth2Options {
+  /** The Instagram app's secret, not the Meta app's. */
   clientSecret: string;
   /** The Graph API's version. Default: `v25.0`. */
   apiVersion?: string | undefined;
 }
 
-/** Instagram's description. */
+/** The provider definition for Instagram. */
 export const instagram: OAuth2Provider<Pick<InstagramOptions, 'apiVersion'>> = {
   name: 'instagram',
   pkce: false,
@@ -56,12 +57,17 @@ export const instagram: OAuth2Provider<Pick<InstagramOptions, 'apiVersion'>> = {
   },
 };
 
-/** Replies are documented as a list of one in `data`, but also come bare. */
+/** Instagram documents its replies as `{ data: [object] }`, but also sends the object by itself. */
 function unwrapped(body: Fields): Fields {
   return Array.isArray(body.data) ? fieldsOf(body.data[0]) : body;
 }
 
-/** Signs in with an Instagram business or creator account. */
+/**
+ * Signs in with an Instagram business or creator account, under the name `instagram`. It asks for
+ * the scope `instagram_business_basic`, and gets no e-mail address. `identity.id` is the user's ID
+ * for your app, and `profile.raw.user_id` is the professional account's. The access token lasts an
+ * hour. It uses no PKCE, and the client cannot refresh or revoke tokens.
+ */
 export class InstagramStrategy extends ProviderStrategy {
   constructor(options: InstagramOptions, verify: Verify<Identity>) {
     super(instagram, options, verify);

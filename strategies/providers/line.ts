@@ -5,12 +5,13 @@ import type { Identity } from '../../lib/passport/identity.js';
 import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
 import type { Verify } from '../../lib/verify.js';
 
-/** The options of `LineStrategy`: the channel's ID and secret. */
+/** The options of `LineStrategy`. `clientID` is the channel ID. */
 export interface LineOptions extends OAuth2Options {
+  /** The channel secret. */
   clientSecret: string;
 }
 
-/** LINE's description. */
+/** The provider definition for LINE. */
 export const line: OAuth2Provider = {
   name: 'line',
   endpoints: {
@@ -29,7 +30,14 @@ export const line: OAuth2Provider = {
   revocation: (request, token) => ({ ...request, form: { ...request.form, access_token: token } }),
 };
 
-/** Signs in with LINE. */
+/**
+ * Signs in with LINE, under the name `line`. It asks for the scope `openid`, and `profile: true`
+ * adds `profile email`. The address needs LINE's permission, does not come from `fetchProfile`, and
+ * never has `emailVerified`. Channels share user IDs only under one "provider" in LINE's console.
+ * LINE's automatic login can fail, for example in private browsing, which gives `state_mismatch` or
+ * `session_lost`. Let the visitor try again on a route with `params: { disable_auto_login: true }`.
+ * It uses PKCE. The client can refresh tokens, and revoke access tokens.
+ */
 export class LineStrategy extends ProviderStrategy {
   constructor(options: LineOptions, verify: Verify<Identity>) {
     super(line, options, verify);

@@ -8,10 +8,11 @@ import { fieldsOf } from '../../lib/values.js';
 
 /** The options of `LinkedInStrategy`. */
 export interface LinkedInOptions extends OAuth2Options {
+  /** The app's client secret. */
   clientSecret: string;
 }
 
-/** LinkedIn's description. */
+/** The provider definition for LinkedIn. */
 export const linkedin: OAuth2Provider = {
   name: 'linkedin',
   // A `code_verifier` is answered with `invalid_client`.
@@ -32,7 +33,12 @@ export const linkedin: OAuth2Provider = {
   identify: (context) => identifyByClaims(context, ({ name, email }) => name && email),
 };
 
-/** Signs in with LinkedIn. */
+/**
+ * Signs in with LinkedIn, under the name `linkedin`. It asks for the scopes `openid profile`, since
+ * LinkedIn refuses `openid` alone, and `profile: true` adds `email`. The address may be unverified.
+ * It uses no PKCE and no nonce. Only LinkedIn's partners get refresh tokens, and the client cannot
+ * revoke tokens.
+ */
 export class LinkedInStrategy extends ProviderStrategy {
   constructor(options: LinkedInOptions, verify: Verify<Identity>) {
     super(linkedin, options, verify);

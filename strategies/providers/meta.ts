@@ -17,7 +17,7 @@ export function graphVersion(value: unknown): string {
   return version;
 }
 
-/** Instagram's token endpoint has the same fields without the `error` around them. */
+/** Translates a Graph API error. Instagram's token endpoint sends its fields at the top level. */
 export function graphErrorOf({ body }: Reply): string | undefined {
   const { error, error_type, error_message } = fieldsOf(body);
   const { code, message = error_message } = fieldsOf(error);

@@ -25,15 +25,27 @@ const AUDIENCES = new Map([
 /** How Microsoft writes "true" in the claim `xms_edov`. */
 const YES = new Set<unknown>([true, 'true', 'True', 1, '1']);
 
-/** The options of `MicrosoftStrategy`. It needs a `clientSecret`, or a `privateKey` and its `certificate`. */
+/**
+ * The options of `MicrosoftStrategy`. It needs a `clientSecret`, or a `privateKey` and its
+ * `certificate`.
+ */
 export interface MicrosoftOptions extends OAuth2Options, ClientKeyOptions {
-  /** Who may enter: `common` (the default), `organizations`, `consumers`, a GUID or a domain. */
+  /**
+   * Who may sign in. `common`, the default, admits any account, `organizations` admits work and
+   * school accounts, and `consumers` admits personal ones. A tenant's GUID or domain name admits
+   * its accounts and guests, and a domain name costs one discovery request. Anyone else fails with
+   * `token_invalid`. Passing `undefined` throws.
+   */
   tenant?: string;
-  /** The sign-in host of another cloud, such as `https://login.microsoftonline.us`. */
+  /**
+   * The sign-in address of another cloud, such as `https://login.microsoftonline.us`. It becomes
+   * part of `identity.key`, and `fetchProfile` then needs `endpoints.userinfo`. Default:
+   * `https://login.microsoftonline.com`.
+   */
   baseURL?: string | undefined;
 }
 
-/** Microsoft's description. */
+/** The provider definition for Microsoft. */
 export const microsoft: OAuth2Provider<Omit<MicrosoftOptions, keyof OAuth2Options>> = {
   name: 'microsoft',
   clientAuth: 'body',
@@ -89,7 +101,7 @@ export const microsoft: OAuth2Provider<Omit<MicrosoftOptions, keyof OAuth2Option
   },
 };
 
-/** Microsoft finds a key only by its name. */
+/** Microsoft finds a key by its certificate's thumbprint or its ID, so one of them is needed. */
 function keyCertificate(
   value: unknown,
   given: boolean,
@@ -112,7 +124,14 @@ function tenantName(value: unknown): string {
   return tenant;
 }
 
-/** Signs in with a Microsoft work, school or personal account. */
+/**
+ * Signs in with a Microsoft work, school or personal account, under the name `microsoft`. It asks
+ * for the scope `openid`, and `profile: true` adds `profile email`. The key is
+ * `microsoft:<tid>:<sub>`, and `sub` differs in each of your apps. A tenant's administrator can set
+ * any address, so `emailVerified` is false unless the optional claim `xms_edov` is true. There is
+ * no avatar. It uses PKCE. A refresh token needs `scope: 'offline_access'`, and the client cannot
+ * revoke tokens.
+ */
 export class MicrosoftStrategy extends ProviderStrategy {
   constructor(options: MicrosoftOptions, verify: Verify<Identity>) {
     super(microsoft, options, verify);

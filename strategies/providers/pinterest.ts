@@ -9,12 +9,16 @@ import { fieldsOf, textOf } from '../../lib/values.js';
 
 /** The options of `PinterestStrategy`. */
 export interface PinterestOptions extends Omit<OAuth2Options, 'clientAuth'> {
+  /** The app's secret key. */
   clientSecret: string;
-  /** For an app made before 25 September 2025: asks for refresh tokens that renew themselves. */
+  /**
+   * Asks for refresh tokens that renew themselves. Only an app made before 25 September 2025 needs
+   * it. Default: false.
+   */
   continuousRefresh?: boolean | undefined;
 }
 
-/** Pinterest's description. */
+/** The provider definition for Pinterest. */
 export const pinterest: OAuth2Provider<Pick<PinterestOptions, 'continuousRefresh'>> = {
   name: 'pinterest',
   pkce: false,
@@ -53,7 +57,11 @@ export const pinterest: OAuth2Provider<Pick<PinterestOptions, 'continuousRefresh
   },
 };
 
-/** Signs in with Pinterest. */
+/**
+ * Signs in with Pinterest, under the name `pinterest`. It asks for the scope `user_accounts:read`,
+ * and gets no e-mail address. It uses no PKCE. The client can refresh tokens, but cannot revoke
+ * them.
+ */
 export class PinterestStrategy extends ProviderStrategy {
   constructor(options: PinterestOptions, verify: Verify<Identity>) {
     super(pinterest, options, verify);

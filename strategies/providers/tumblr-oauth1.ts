@@ -6,12 +6,13 @@ import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
 import type { Verify } from '../../lib/verify.js';
 import { TUMBLR_API, tumblrAccount } from './tumblr.js';
 
-/** The options of `TumblrOAuth1Strategy`: the consumer key and secret. */
+/** The options of `TumblrOAuth1Strategy`. `clientID` is the consumer key. */
 export interface TumblrOAuth1Options extends OAuth1Options {
+  /** The consumer secret. */
   clientSecret: string;
 }
 
-/** Tumblr's description, for OAuth 1.0a. Its keys are the same as under OAuth 2. */
+/** The provider definition for Tumblr with OAuth 1.0a. */
 export const tumblrOAuth1: OAuth1Provider = {
   name: 'tumblr-oauth1',
   protocol: 'oauth1',
@@ -25,7 +26,11 @@ export const tumblrOAuth1: OAuth1Provider = {
   identify: tumblrAccount,
 };
 
-/** Signs in with Tumblr, by OAuth 1.0a. */
+/**
+ * Signs in with Tumblr by OAuth 1.0a, under the name `tumblr-oauth1`. Users get the same keys as
+ * with `TumblrStrategy`, and there is no e-mail address. The client cannot refresh or revoke
+ * tokens.
+ */
 export class TumblrOAuth1Strategy extends ProviderStrategy<OAuth1Client> {
   constructor(options: TumblrOAuth1Options, verify: Verify<Identity>) {
     super(tumblrOAuth1, options, verify);

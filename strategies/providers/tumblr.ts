@@ -11,12 +11,13 @@ export const TUMBLR_API = {
   blogs: 'https://api.tumblr.com/v2/blog',
 };
 
-/** The options of `TumblrStrategy`: the consumer key and secret. */
+/** The options of `TumblrStrategy`. `clientID` is the consumer key. */
 export interface TumblrOptions extends OAuth2Options {
+  /** The consumer secret. */
   clientSecret: string;
 }
 
-/** Tumblr's description, for OAuth 2. */
+/** The provider definition for Tumblr with OAuth 2. */
 export const tumblr: OAuth2Provider = {
   name: 'tumblr',
   pkce: false,
@@ -34,7 +35,7 @@ export const tumblr: OAuth2Provider = {
   identify: tumblrAccount,
 };
 
-/** Users have no ID, and their names change hands. The primary blog's `uuid` is theirs for good. */
+/** Tumblr's users have no ID and can change their names, so the primary blog's `uuid` is used. */
 export async function tumblrAccount({
   get,
   endpoints,
@@ -61,7 +62,12 @@ export async function tumblrAccount({
   };
 }
 
-/** Signs in with Tumblr, by OAuth 2. */
+/**
+ * Signs in with Tumblr by OAuth 2, under the name `tumblr`. It asks for the scope `basic`, and gets
+ * no e-mail address. Tumblr's users have no ID and can change their names, so the key holds their
+ * primary blog's `uuid`. It uses no PKCE. A refresh token needs `scope: 'offline_access'`, and the
+ * client cannot revoke tokens.
+ */
 export class TumblrStrategy extends ProviderStrategy {
   constructor(options: TumblrOptions, verify: Verify<Identity>) {
     super(tumblr, options, verify);

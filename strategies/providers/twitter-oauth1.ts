@@ -8,14 +8,15 @@ import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
 import type { Verify } from '../../lib/verify.js';
 import { X_USERINFO, xAccount } from './x.js';
 
-/** The options of `TwitterOAuth1Strategy`: the API key and its secret. */
+/** The options of `TwitterOAuth1Strategy`. `clientID` is the API key. */
 export interface TwitterOAuth1Options extends OAuth1Options {
+  /** The API key's secret. */
   clientSecret: string;
-  /** `read` asks for less than the app's own permissions, which are the default. */
+  /** `read` asks for read-only access. Default: all of the app's permissions. */
   accessType?: 'read' | 'write' | undefined;
 }
 
-/** X's description, for OAuth 1.0a. Its keys are the same as under OAuth 2. */
+/** The provider definition for X with OAuth 1.0a. */
 export const twitterOAuth1: OAuth1Provider<Pick<TwitterOAuth1Options, 'accessType'>> = {
   name: 'twitter-oauth1',
   protocol: 'oauth1',
@@ -41,7 +42,11 @@ export const twitterOAuth1: OAuth1Provider<Pick<TwitterOAuth1Options, 'accessTyp
   },
 };
 
-/** Signs in with X, by OAuth 1.0a. */
+/**
+ * Signs in with X by OAuth 1.0a, under the name `twitter-oauth1`. Users get the same keys as with
+ * `XStrategy`. It calls X's API only with `profile: true`. The client cannot refresh or revoke
+ * tokens.
+ */
 export class TwitterOAuth1Strategy extends ProviderStrategy<OAuth1Client> {
   constructor(options: TwitterOAuth1Options, verify: Verify<Identity>) {
     super(twitterOAuth1, options, verify);

@@ -8,10 +8,13 @@ import type { Verify } from '../../lib/verify.js';
 
 export const X_USERINFO = 'https://api.x.com/2/users/me';
 
-/** The options of `XStrategy`: the OAuth 2 client's, not the API key. A public one has no secret. */
+/**
+ * The options of `XStrategy`. Give the OAuth 2 client ID and secret, not the API key. A public
+ * client has no secret.
+ */
 export type XOptions = OAuth2Options;
 
-/** X's description, for OAuth 2. */
+/** The provider definition for X with OAuth 2. */
 export const x: OAuth2Provider = {
   name: 'x',
   clientSecret: 'optional',
@@ -35,7 +38,7 @@ export const x: OAuth2Provider = {
   },
 };
 
-/** X may refuse a call for the address with a token that does not cover it. */
+/** Asks for the address only if `mayReadEmail`, because X may otherwise refuse the whole call. */
 export async function xAccount(
   { get, endpoints, wantsProfile }: ProviderContext,
   mayReadEmail: boolean,
@@ -49,7 +52,7 @@ export async function xAccount(
       displayName: user.name,
       username: user.username,
       email: user.confirmed_email,
-      // Not `verified`, which is the badge.
+      // X gives only confirmed addresses. Its field `verified` is about the badge.
       emailVerified: textOf(user.confirmed_email) !== undefined,
       avatar: user.profile_image_url,
       raw: user,
@@ -57,7 +60,12 @@ export async function xAccount(
   };
 }
 
-/** Signs in with X, by OAuth 2. */
+/**
+ * Signs in with X by OAuth 2, under the name `x`. It asks for the scopes `users.read tweet.read`,
+ * and `profile: true` adds `users.email`. X gives only confirmed addresses. Each sign-in makes one
+ * API call, which X bills for. It uses PKCE. A refresh token needs `scope: 'offline.access'`, and
+ * the client can revoke tokens.
+ */
 export class XStrategy extends ProviderStrategy {
   constructor(options: XOptions, verify: Verify<Identity>) {
     super(x, options, verify);

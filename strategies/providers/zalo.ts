@@ -12,12 +12,13 @@ const BAD_TOKEN = 452;
 /** A wrong app ID, callback URL or secret key. */
 const BAD_APP = new Set<unknown>([-14002, -14003, -14004]);
 
-/** The options of `ZaloStrategy`: the app's ID, as a string, and its secret key. */
+/** The options of `ZaloStrategy`. `clientID` is the app's ID, as a string. */
 export interface ZaloOptions extends Omit<OAuth2Options, 'clientAuth'> {
+  /** The app's secret key. */
   clientSecret: string;
 }
 
-/** Zalo's description. */
+/** The provider definition for Zalo. */
 export const zalo: OAuth2Provider = {
   name: 'zalo',
   endpoints: {
@@ -37,7 +38,7 @@ export const zalo: OAuth2Provider = {
     request.headers = { access_token: accessToken, appsecret_proof: proof };
   },
 
-  // Failures come with status 200. Few of the numbers are published, so the words count too.
+  // Errors come with status 200. Few of their numbers are documented, so the text is checked too.
   errorOf({ body }) {
     const { error, error_name, message } = fieldsOf(body);
     if (!error) return undefined;
@@ -61,7 +62,11 @@ export const zalo: OAuth2Provider = {
   },
 };
 
-/** Signs in with Zalo. */
+/**
+ * Signs in with Zalo, under the name `zalo`. It asks for no scope, and gets no e-mail address. Zalo
+ * refuses the profile call from outside Vietnam with error -501, possibly even for the ID alone. It
+ * uses PKCE. The client can refresh tokens, but cannot revoke them.
+ */
 export class ZaloStrategy extends ProviderStrategy {
   constructor(options: ZaloOptions, verify: Verify<Identity>) {
     super(zalo, options, verify);

@@ -1,4 +1,4 @@
-// What a page posted, whether or not a body parser got to it first.
+// Reads the request's body, whether or not a body parser has run first.
 import type { IncomingMessage } from 'node:http';
 import { finished } from 'node:stream';
 import { withDeadline } from '../../../lib/deadline.js';
@@ -32,7 +32,7 @@ function leftByParser(req: IncomingMessage & { body?: unknown }): Buffer {
   return Buffer.from(JSON.stringify(body));
 }
 
-/** Past the limit it discards what comes: to destroy the stream would cut off the reply. */
+/** Discards data past the limit. Destroying the stream would also cut off our reply. */
 function read(req: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     let bytes = Buffer.alloc(0);

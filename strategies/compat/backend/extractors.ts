@@ -1,4 +1,4 @@
-// Each service's configuration, turned into the engine's client for that provider.
+// Turns each service's configuration into a client for that provider.
 import { SignInError } from '../../../lib/errors.js';
 import { isSafeURL } from '../../../lib/oauth/http.js';
 import { IdTokenClient } from '../../../lib/oauth/id-token-client.js';
@@ -24,7 +24,7 @@ function forGoogle(config: Fields, options: IdentityOptions): Extractor {
   const idToken = {
     ...google.idToken,
     algorithms: ['RS256', 'RS384', 'RS512'],
-    // The engine allows for a minute of clock skew, but the original refuses on the second.
+    // Our client allows a minute of clock skew, but authentication-backend allows none.
     accepts: ({ exp }: Fields) => Number(exp) > Date.now() / 1000,
   };
   const endpoints = { jwks: certsUrl };
@@ -41,7 +41,7 @@ function forGitHub(config: Fields, options: IdentityOptions): Extractor {
   });
   const provider: OAuth2Provider = {
     ...github,
-    // The engine always names a redirect URI, and an empty one stands for none.
+    // Our client always sends a redirect URI. An empty one is removed here.
     clientAuth(request) {
       const { redirect_uri, ...form } = request.form ?? {};
       const credentials = { client_id: clientId, client_secret: clientSecret };
@@ -66,7 +66,7 @@ function forGitHub(config: Fields, options: IdentityOptions): Extractor {
 }
 
 function forGitLab(config: Fields, options: IdentityOptions): Extractor {
-  // The original's own example leaves the token URL out.
+  // authentication-backend's own example leaves the token URL out.
   const usualTokenUrl = textOf(config.tokenInfoUrl)?.match(/^(.+\/token)\/info\/?$/)?.[1];
   const { clientId, tokenInfoUrl, accessTokenUrl } = read(
     'gitlab',
@@ -83,14 +83,14 @@ function forGitLab(config: Fields, options: IdentityOptions): Extractor {
   };
 }
 
-/** An identity's ID is always a string, so the provider's own value travels as the profile. */
+/** `identity.id` is always a string, so the provider's numeric ID is passed out in the profile. */
 function redeemerFor(
   provider: OAuth2Provider,
   source: 'userinfo' | 'tokenInfo',
   options: Fields,
 ): (code: string, proof: Proof) => Promise<UserId> {
   const identify: OAuth2Provider['identify'] = async (context) => {
-    // The token came from the page's code, so any refusal of it is the page's failure.
+    // The token came from the code that the page posted, so a refusal of it gets status 400.
     const { ok, body } = await context.request(context.endpoints[source]);
     if (!ok) {
       const reason = quoteCode(fieldsOf(body).error, [context.tokens.accessToken]);
@@ -106,13 +106,13 @@ function redeemerFor(
   return async (code, proof) => (await client.redeem(code, proof)).profile?.raw.id as UserId;
 }
 
-/** The keys that a service needs, checked. Apps keep others of their own beside them. */
+/** Checks the settings that a service needs, and ignores any others that the app keeps there. */
 function read<Needed>(service: string, config: Fields, checks: OptionChecks<Needed>): Needed {
   const needed = Object.fromEntries(Object.keys(checks).map((name) => [name, config[name]]));
   return checkOptions(`passport-signin/backend: ${service}`, needed, checks);
 }
 
-/** Plain HTTP is how a mock in another container is reached, so it earns only a warning. */
+/** Plain HTTP gives only a warning, because tests reach a mock in another container that way. */
 function serverURL(value: unknown): string {
   const url = absoluteURL(value instanceof URL ? value.href : value);
   if (!isSafeURL(url, {})) {

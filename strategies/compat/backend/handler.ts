@@ -19,8 +19,10 @@ const HEADERS = new Map([
 ]);
 
 /**
- * Gives the app's token for a user, whose ID is `<service>-<externalId>`. Despite the type, which
- * is the original's, `externalId` is a number for GitHub and GitLab.
+ * Returns the app's token for a user, or a promise of it within 30 seconds. `userId` is
+ * `<service>-<externalId>`, such as `github-42`, whereas the strategies' keys have a colon.
+ * `externalId` is a number for GitHub and GitLab, although its type says string, as in
+ * authentication-backend. To refuse a user, throw `new SignInError('not_allowed', message)`.
  */
 export type TokenGranter = (
   userId: string,
@@ -28,7 +30,11 @@ export type TokenGranter = (
   externalId: string,
 ) => string | PromiseLike<string>;
 
-/** Makes a handler for `node:http` or Express, which serves the routes below `basePath`. */
+/**
+ * Makes a handler for Express or `node:http`, as in `createServer(router('/auth'))`. It answers
+ * every request, with 404 for an unknown path or service and 405 for a wrong method. A body must be
+ * JSON of at most 4,096 bytes, whatever its content type. A JSON, text or raw parser may run first.
+ */
 export type Router = (basePath?: string) => (req: IncomingMessage, res: ServerResponse) => void;
 
 interface Answer {
@@ -87,14 +93,14 @@ export function requestHandler(
         .then((reply) => send(res, reply))
         .catch(report);
     };
-    // The original's README mounts the router without calling it.
+    // authentication-backend's README mounts the router without calling it, so allow that too.
     const [res] = rest;
     if (fieldsOf(res).writeHead) handle(basePath as IncomingMessage, res as ServerResponse);
     return handle;
   };
 }
 
-/** Without its first slash. Undefined if the URL is not below `basePath`. */
+/** The path after `basePath`, without its first slash. It is undefined for a URL elsewhere. */
 function pathBelow(basePath: string, url = ''): string | undefined {
   const [path = ''] = url.split('?');
   if (!path.startsWith(basePath)) return undefined;

@@ -10,7 +10,7 @@ import {
 import { EXTRACTORS, type Extractor } from './extractors.js';
 import { reworded } from './wording.js';
 
-/** Asks Google, GitHub and GitLab whose token or code a page has brought. */
+/** Asks Google, GitHub or GitLab which user a posted token or code belongs to. */
 export class AuthenticationService {
   /** The part of the configuration that pages may see. */
   readonly clientConfig: AuthenticationClientConfiguration = {};
@@ -45,8 +45,8 @@ export class AuthenticationService {
   }
 
   /**
-   * The provider's ID for the user. Despite the type, which is the original's, it is a number for
-   * GitHub and GitLab. Rejects with a `SignInError`.
+   * Gives the provider's ID for the user, or rejects with a `SignInError`. The ID is a number for
+   * GitHub and GitLab, although its type says string, as in authentication-backend.
    */
   extractId(service: string, details: Details): Promise<string> {
     const extract = this.extractors.get(service);
@@ -57,7 +57,7 @@ export class AuthenticationService {
   }
 }
 
-/** An app with one half-configured service starts under the original, and its others work. */
+/** As in authentication-backend, a badly configured service does not stop the app or the others. */
 function orFailing(make: () => Extractor): Extractor {
   try {
     return make();

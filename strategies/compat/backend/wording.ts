@@ -1,4 +1,4 @@
-// Pages show, and may compare, the original's error texts. So the engine's refusals get those.
+// Pages show authentication-backend's error texts and may compare them, so ours are translated.
 import { isFailure, SignInError } from '../../../lib/errors.js';
 
 export const NO_ID = 'failed to get user ID';
@@ -15,7 +15,7 @@ const WORDINGS: readonly (readonly [engine: RegExp, original: string])[] = [
   [/needs redirectUri/, 'validation error: missing redirect_uri or code_verifier'],
 ];
 
-/** A refusal in the original's words. Any other error is given back as it is. */
+/** Gives a refusal authentication-backend's text. Any other error is returned as it is. */
 export function reworded(thrown: unknown, service: string, externalToken: string): unknown {
   if (thrown instanceof SignInError && thrown.message.includes('no usable user ID')) {
     return new SignInError('token_invalid', NO_ID, { provider: service, cause: thrown });
@@ -32,7 +32,7 @@ function wordsFor({ code, message }: SignInError, service: string, token: string
     return /^[\w-]+\.[\w-]+\.[\w-]*$/.test(token) ? 'unexpected JWT content' : 'invalid JWT';
   }
   if (service === 'github' && code === 'token_invalid') return NO_ID;
-  // The engine quotes the provider's error code only if it can be nothing else, such as a secret.
+  // Our message has the provider's error code in brackets, unless that might be a secret.
   const usual = code === 'token_invalid' ? 'invalid_token' : 'invalid_grant';
   return `validation error: ${/\((\w+)\)/.exec(message)?.[1] ?? usual}`;
 }
