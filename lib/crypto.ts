@@ -11,12 +11,14 @@ export function sha256(text: string): string {
   return createHash('sha256').update(text).digest('base64url');
 }
 
-/** A digest of any JSON value. Stored in sessions and tokens, so its form is fixed. */
+/**
+ * A hash of any JSON value. It is stored in sessions and tokens, so do not change how it is made.
+ */
 export function digestOf(value: unknown): string {
   return sha256(JSON.stringify(value ?? null, (_key, part: unknown) => digestible(part)));
 }
 
-/** JSON shows these as `{}` or not at all, so that a stamp made of one would never change. */
+/** Refuses values that JSON shows as `{}` or leaves out, since such a stamp would never change. */
 function digestible(part: unknown): unknown {
   const isOpaque = [Map, Set, Function].some((kind) => part instanceof kind);
   if (isOpaque || typeof fieldsOf(part).then === 'function') {

@@ -18,7 +18,7 @@ export async function withDeadline<T>(
   }
 }
 
-/** Calls one of the app's functions. It may throw anything, or never answer. */
+/** Calls one of the app's functions, with a time limit. Whatever it throws becomes an Error. */
 export async function askApp<T>(name: string, call: () => Awaitable<T>): Promise<T> {
   try {
     const silence = (): Error => misconfigured(`${name} gave no answer in 30 seconds.`);

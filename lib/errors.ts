@@ -14,7 +14,9 @@ const FAILURE_STATUSES = {
   reauthentication_required: 401,
 } as const;
 
-/** Apps list the codes above exhaustively, so new ones go here. */
+/**
+ * Add new codes here. Apps switch over all the codes above, and one more would break their build.
+ */
 const ANY_FAILURE_STATUSES = {
   ...FAILURE_STATUSES,
   second_factor_required: 401,
@@ -29,38 +31,43 @@ const ERROR_STATUSES = {
 
 const STATUSES = { ...ANY_FAILURE_STATUSES, ...ERROR_STATUSES };
 
-/** What a visitor can cause. Strategies report these through Passport's `fail`. */
+/**
+ * The codes of failures, which a visitor can cause. Strategies report them through Passport's
+ * `fail`. This type never grows, so new codes go into `AnyFailureCode`.
+ */
 export type FailureCode = keyof typeof FAILURE_STATUSES;
 
 /** Every failure's code, with those that only `setUpSignIn` causes. Later versions may add more. */
 export type AnyFailureCode = keyof typeof ANY_FAILURE_STATUSES;
 
-/** What the operator must fix or wait out. Strategies report these through Passport's `error`. */
+/** The codes of errors, which you must fix or wait out. They go to your error handler. */
 export type ErrorCode = keyof typeof ERROR_STATUSES;
 
-/** What a refused sign-in gives to `fail`, and so to a custom callback as `info`. */
+/** Why a sign-in was refused, as a custom callback gets it in `info`. */
 export interface Failure {
+  /** Switch on this, since messages may change. */
   code: FailureCode;
-  /** Safe to show to the visitor. */
+  /** Text for the visitor. It can hold what your verify function said, so escape it in HTML. */
   message: string;
   /** With `throttled`: the seconds until another attempt is allowed. */
   retryAfter?: number;
-  /** The return path of the attempt that failed, to pass on to the next one. */
+  /** The page that the visitor wanted. Pass it on to their next try. */
   returnTo?: string;
 }
 
 /** Anything that stops a sign-in. It never holds a secret, code, token or password. */
 export class SignInError extends Error {
   override readonly name = 'SignInError';
-  /** Stable: switch on this, not on the message. */
+  /** Switch on this, since messages may change. */
   readonly code: FailureCode | ErrorCode;
   /** The HTTP status that suits it. */
   readonly status: number;
   /** The name of the strategy or client that it came from, if any. */
   provider: string | undefined;
   /**
-   * Only when `refresh` got new tokens but could not accept their ID token: those tokens, since the
-   * old refresh token may be spent. It is not enumerable, so that logging the error does not show it.
+   * The new tokens, if `refresh` got some but could not accept their ID token. You may need them,
+   * since the old refresh token may no longer work. They are not enumerable, so that logging the
+   * error does not show them.
    */
   declare readonly tokens?: {
     accessToken: string;
@@ -81,7 +88,7 @@ export class SignInError extends Error {
   }
 }
 
-/** The one place that decides which errors are refusals, whose message a visitor may see. */
+/** Whether a visitor caused the error. Only then may they see its message. */
 export function isFailure(error: unknown): error is SignInError & { code: FailureCode } {
   return error instanceof SignInError && isFailureCode(error.code);
 }
@@ -94,7 +101,10 @@ export function misconfigured(message: string): SignInError {
   return new SignInError('misconfigured', message);
 }
 
-/** Hosts run the protected handler on `error(undefined)`, and Express obeys `error('route')`. */
+/**
+ * Makes an Error of whatever was thrown. Frameworks run the protected handler after
+ * `error(undefined)`, and Express skips to the next route after `error('route')`.
+ */
 export function toError(thrown: unknown): Error {
   if (thrown instanceof Error) return thrown;
   const message = 'A callback failed with something that is not an Error: see `cause`.';

@@ -1,4 +1,4 @@
-// jose is inside the build and its declarations are not, so public types use these in place of its own.
+// jose is bundled without its type declarations, so the public types use these instead of jose's.
 
 /** A JSON Web Key (RFC 7517), with the members of RSA, EC, OKP, AKP and secret keys. */
 export type JWK = {

@@ -49,7 +49,7 @@ export function optional<T>(check: OptionCheck<T>): OptionCheck<T | undefined> {
   return (value, given, all) => (value === undefined ? undefined : check(value, given, all));
 }
 
-/** An optional one that means nothing without the option `other`. */
+/** An optional option that is allowed only together with the option `other`. */
 export function beside<T>(other: string, check: OptionCheck<T>): OptionCheck<T | undefined> {
   return optional((value, given, all) => {
     must(all?.[other] !== undefined, `needs the option "${other}"`);
@@ -57,7 +57,10 @@ export function beside<T>(other: string, check: OptionCheck<T>): OptionCheck<T |
   });
 }
 
-/** May be left out, but not be undefined: an unset variable must not switch a protection off. */
+/**
+ * An option that may be left out, but may not be `undefined`. An unset environment variable must
+ * not switch a protection off.
+ */
 export function protective<T>(check: OptionCheck<T>): OptionCheck<T | undefined> {
   return (value, given, all) => {
     if (!given) return undefined;
@@ -121,7 +124,9 @@ export function secretKeys(value: unknown): Uint8Array[] {
   return list.map(secretKey);
 }
 
-/** Who may enter: names in lower case, each of the given form. */
+/**
+ * A list of who may sign in, such as domains. Each name is put in lower case and must match `form`.
+ */
 export function restriction(form: RegExp, example: string): OptionCheck<string[] | undefined> {
   return protective((value) => {
     must(Array.isArray(value), `must be a list, such as ['${example}']`);
@@ -134,7 +139,7 @@ export function restriction(form: RegExp, example: string): OptionCheck<string[]
   });
 }
 
-/** An absolute HTTP(S) URL, as it was written: providers compare some of them to the letter. */
+/** An absolute HTTP(S) URL. It is not normalised, because providers compare some URLs exactly. */
 export function absoluteURL(value: unknown): string {
   const written = text(value);
   must(

@@ -1,4 +1,4 @@
-// A failure with what is needed to answer it, and the fixed words for each code.
+// The error class for failures, and the fixed message of each code.
 import { isFailure, SignInError, type AnyFailureCode, type FailureCode } from './errors.js';
 import type { UserId } from './users.js';
 import { compact } from './values.js';
@@ -25,9 +25,9 @@ const MESSAGES: Record<AnyFailureCode, string> = {
 
 /** Why a sign-in was refused, as `failureOf` gives it. */
 export interface AnyFailure {
-  /** Stable: switch on this, and expect later versions to add codes. */
+  /** Switch on this, since messages may change. Later versions may add codes. */
   code: AnyFailureCode;
-  /** Safe to show to the visitor. */
+  /** Text for the visitor. It can hold what your verify function said, so escape it in HTML. */
   message: string;
   /** With `throttled`: the seconds until another attempt is allowed. */
   retryAfter?: number;
@@ -47,11 +47,14 @@ export interface RefusalDetails {
   loginURL?: string | undefined;
   /** The request asked for a page or an action, and was not an attempt to sign in. */
   isGuard?: boolean | undefined;
-  /** A provider's callback that no pending sign-in matches, as after the Back button. */
+  /** A provider's callback that matches no sign-in under way, as after the Back button. */
   isSpentCallback?: boolean | undefined;
 }
 
-/** A failure to throw. Only an instance that is set up can cause the codes beyond `FailureCode`. */
+/**
+ * A failure to throw. Codes that are not in `FailureCode` come only from `setUpSignIn` and
+ * `sameOriginOnly`.
+ */
 export class Refused extends SignInError {
   readonly #details: RefusalDetails;
 

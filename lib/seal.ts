@@ -1,10 +1,11 @@
-// Encrypts and authenticates JSON with AES-256-GCM. Sealed text is stored, so its form is fixed.
+// "Sealing" is encrypting and authenticating JSON with AES-256-GCM. The result is stored, so do not
+// change its format.
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
 
 const IV_BYTES = 12;
 const TAG_BYTES = 16;
 
-/** The first secret seals, and all of them open. */
+/** The first secret encrypts, and all of them can decrypt. */
 export type Secrets = readonly (string | Uint8Array)[];
 
 /** A key for one purpose, which tells nothing of the secret or of another purpose's key. */
@@ -19,7 +20,7 @@ export class Sealer {
     this.#keys = secrets.map((secret) => derivedKey(secret, purpose));
   }
 
-  /** Gives base64url text that opens only with the same `boundTo`, such as a user's ID. */
+  /** Encrypts to base64url text. To decrypt it, give the same `boundTo`, such as a user's ID. */
   seal(value: unknown, boundTo = ''): string {
     const iv = randomBytes(IV_BYTES);
     const cipher = createCipheriv('aes-256-gcm', this.#keys[0]!, iv).setAAD(Buffer.from(boundTo));
@@ -31,7 +32,7 @@ export class Sealer {
   open(sealed: unknown, boundTo = ''): unknown {
     if (typeof sealed !== 'string') return undefined;
     const bytes = Buffer.from(sealed, 'base64url');
-    // The decoder skips what it does not know, so that many texts would otherwise open alike.
+    // The decoder skips unknown characters, so without this check altered text would decrypt too.
     if (bytes.toString('base64url') !== sealed) return undefined;
     for (const key of this.#keys) {
       try {

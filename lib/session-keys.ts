@@ -4,17 +4,17 @@
 const PENDING = {
   /** Sign-ins at a provider. */
   attempts: 'signinAttempts',
-  /** The same, started by a browser that fetched the link ahead of a click. */
+  /** Sign-ins at a provider that a browser started by prefetching the link. */
   prefetches: 'signinPrefetches',
-  /** The return paths of attempts that have expired or were pushed out. */
+  /** The return paths of sign-ins that have expired, or were dropped to make room. */
   returns: 'signinReturns',
   /** Visits to a provider that another package's strategy started. */
   detours: 'signinDetours',
   /** An e-mailed code. */
   codes: 'signinCodes',
-  /** What a passkey is to sign. */
+  /** The challenges for a passkey to sign. */
   challenges: 'signinChallenges',
-  /** An authenticator app's key, until its first code. */
+  /** A new authenticator app's key, until the user confirms it with a code. */
   newKeys: 'signinNewKeys',
   /** A sign-in that still owes its second factor. */
   secondFactor: 'signinSecondFactor',
@@ -34,7 +34,7 @@ export type SessionKeys = Record<keyof typeof HOST, string>;
 
 export const PENDING_NAMES = Object.keys(PENDING) as PendingName[];
 
-/** The keys of the isolated Passport with this name, or else the host's. */
+/** The keys of the isolated Passport with this name, or else those of the app's own Passport. */
 export function sessionKeysFor(instance: string | undefined): SessionKeys {
   if (instance === undefined) return HOST;
   const entries = Object.entries(HOST).map(([name, key]) => [name, `${key}:${instance}`]);
@@ -45,7 +45,7 @@ export function isIsolatedKey(key: string): boolean {
   return HOST_KEYS.some((hostKey) => key.startsWith(`${hostKey}:`));
 }
 
-/** Whether the key holds any Passport's login, or something that it has pending. */
+/** Whether the key holds any Passport's login, or one of its sign-ins under way. */
 export function isSignInKey(key: string): boolean {
   return HOST_KEYS.includes(key) || isIsolatedKey(key);
 }

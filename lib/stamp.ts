@@ -1,4 +1,5 @@
-// A stamp ends logins by changing, so one that can never change protects nothing.
+// A stamp is the value from `stampOf`. A change in it ends the user's logins, so a stamp that can
+// never change protects nothing. These checks find such stamps.
 import { isFields, isPlainObject } from './values.js';
 
 /** Whether the stamp, or a part of it, comes from a field that the user does not have. */
@@ -8,7 +9,7 @@ export function isIncomplete(stamp: unknown): boolean {
   );
 }
 
-/** Whether JSON shows the stamp, or a part of it, in the same way whatever it holds. */
+/** Whether the stamp, or a part of it, gives the same JSON whatever its value is. */
 export function isOpaque(stamp: unknown): boolean {
   return hasPart(stamp, (part) => {
     if (typeof part === 'number') return !Number.isFinite(part);

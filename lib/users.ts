@@ -8,7 +8,10 @@ export function isUserId(value: unknown): value is UserId {
   return typeof value === 'string' ? value !== '' : Number.isSafeInteger(value);
 }
 
-/** The user, or undefined for none. Throws for truthy values that would let anyone in. */
+/**
+ * Returns the user, or undefined. It throws for `true`, an array or an Error, which are truthy and
+ * would sign anyone in.
+ */
 export function asUser<User = Express.User>(value: unknown, source: string): User | undefined {
   if (value === true || Array.isArray(value) || value instanceof Error) {
     const kind = value === true ? '`true`' : Array.isArray(value) ? 'an array' : 'an Error';

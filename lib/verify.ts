@@ -18,8 +18,9 @@ const warn = oneTimeWarnings('verify');
 export type Done = (error?: unknown, user?: Express.User | false | null, info?: unknown) => void;
 
 /**
- * Turns who signed in into the app's user. With exactly one parameter it returns the user, or a
- * promise of one; otherwise it calls `done`. Nothing or `false` refuses.
+ * Your function from whoever signed in to your own user. If it declares exactly one parameter, it
+ * returns the user or a promise of one. Otherwise it calls `done`. If it gives `undefined` or
+ * `false`, the sign-in fails with `not_allowed`. It has 30 seconds to answer.
  */
 export type Verify<Subject> = (subject: Subject, done: Done) => unknown;
 
@@ -65,7 +66,7 @@ function answerOf<Subject>(
     if (returnsItsAnswer(verify)) {
       return resolve([(verify as (it: Subject) => unknown)(subject), {}]);
     }
-    // What this form returns may be a timer or a query, so it never signs anyone in.
+    // A verify that takes `done` may return a timer or a query, so that value signs nobody in.
     let isDone = false;
     const done: Done = (error, user, info) => {
       isDone = true;
@@ -84,7 +85,7 @@ function answerOf<Subject>(
   }).then(async ([user, info]) => [await user, info]); // A promise is truthy, whatever it holds.
 }
 
-/** A wrapper such as `(...args) => …` also declares no parameter, but can reach `done`. */
+/** Whether verify returns the user. `(...args) => …` has length 0 too, but it can call `done`. */
 function returnsItsAnswer(verify: Verify<never>): boolean {
   if (verify.length > 0) return verify.length === 1;
   const source = Function.prototype.toString.call(verify);

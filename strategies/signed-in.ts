@@ -4,19 +4,23 @@ import { pathOrURL } from '../lib/passport/pages.js';
 
 /** The options of `SignedInStrategy`. */
 export interface SignedInOptions {
-  /** Where a browser is sent to sign in. Without it, browsers get 401 too. */
+  /**
+   * Where a browser is sent to sign in. Under `setUpSignIn` the default is its `loginURL`, so set
+   * this for a second guard with its own sign-in page. Without `setUpSignIn`, only a browser's GET
+   * is redirected, and by default it gets 401 too.
+   */
   loginURL?: string | undefined;
-  /** Replaces the name `signed-in`. */
+  /** The name to give to `passport.authenticate`. Default: `signed-in`. */
   name?: string | undefined;
 }
 
 /**
- * Makes `passport.authenticate('signed-in')` a guard. It never renews or writes the session.
- * `setUpSignIn` registers it for you.
+ * The guard: `passport.authenticate('signed-in')` lets only signed-in users through. It never
+ * changes the session or its ID. `setUpSignIn` registers it for you.
  *
- * Beware: on an instance that is not set up, a route's custom callback is not called for a user who
- * is signed in, so a check in that callback never runs. Use `setUpSignIn`, or give the route
- * `session: false`.
+ * Warning: without `setUpSignIn`, a route's custom callback is not called for a user who is signed
+ * in, so a check in that callback never runs. Call `setUpSignIn`, or give the route `session:
+ * false`.
  */
 export class SignedInStrategy extends Guard {
   constructor(options: SignedInOptions = {}) {

@@ -1,17 +1,17 @@
-// Remembers why a request was refused, for the app and for the answer.
+// Remembers why a request was refused, for `failureOf` and for the response.
 import { isFailureCode, SignInError, type AnyFailureCode } from '../errors.js';
 import { queryOf, RequestSlot, type SignInRequest } from '../hosts/index.js';
 import { detailsOf, Refused, type AnyFailure } from '../refusals.js';
 import { textOf } from '../values.js';
 import type { AllRouteOptions } from './route-options.js';
 
-/** A failure, with all that its answer depends on. */
+/** A failure, with everything that is needed to choose the response. */
 export interface RouteFailure {
   refusal: SignInError;
   /** For `WWW-Authenticate`. */
   challenges?: string[];
   options?: AllRouteOptions;
-  /** A redirect would only lead back here. */
+  /** A redirect would loop back to this request. */
   isDeadEnd?: boolean;
 }
 
@@ -27,8 +27,9 @@ export function forgetFailure(req: SignInRequest): void {
 }
 
 /**
- * Why this request was refused, or why the one that redirected to it was. The query only chooses
- * among fixed messages, so no link can put its own words on your page. On Koa, give it the context.
+ * Returns why this request was refused, or else the failure that its `?failure=` names. The query
+ * only chooses among fixed messages, so no link can put its own words on your page. On Koa, give it
+ * the context.
  */
 export function failureOf(req: SignInRequest): AnyFailure | undefined {
   const failure = routeFailureOf(req);
@@ -53,7 +54,9 @@ export function publicPartOf(refusal: SignInError): AnyFailure {
   return { code: code as AnyFailureCode, message, ...(retryAfter !== undefined && { retryAfter }) };
 }
 
-/** The refusal as an error for `next`, on a request such as a WebSocket upgrade. */
+/**
+ * Turns a failure into an error for `next`, when there is no response, as on a WebSocket upgrade.
+ */
 export function unanswerable({ code, status }: SignInError): SignInError {
   const message =
     `The request was refused (${code}), and there is no response to answer it on, as on a ` +

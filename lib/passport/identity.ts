@@ -2,11 +2,17 @@ import type { Request } from 'express';
 import { appRequestOf, type SignInRequest } from '../hosts/index.js';
 import type { ClientIdentity } from '../oauth/identity.js';
 
-/** Who signed in, as verify gets it. It can be logged or stored: two fields are not enumerable. */
+/**
+ * Who signed in, as your verify function gets it. You can log or store it, because `linkTo` and
+ * `req` are not enumerable.
+ */
 export interface Identity extends ClientIdentity {
-  /** The signed-in user, when this attempt links an account. Not enumerable. */
+  /** The signed-in user, if they are linking an account. It is not enumerable. */
   linkTo?: Express.User;
-  /** The host's request; on Fastify and Koa, only part of Express's. Not enumerable. */
+  /**
+   * Your framework's request. On Fastify and Koa it has only some of Express's fields. It is not
+   * enumerable.
+   */
   req: Request;
 }
 

@@ -22,19 +22,23 @@ import { fieldsOf } from '../values.js';
 
 /** What `isolate` adds to a Passport. */
 export interface Isolated<Name extends string = string, User = Express.User> {
-  /** Logs the user in to this instance alone, in place of `req.login`. */
+  /** Signs the user in to this Passport alone. Use it instead of `req.login`. */
   signIn(req: SignInRequest, user: User): Promise<void>;
-  /** Ends this instance's login alone, in place of `req.logout`. */
+  /** Ends this Passport's login alone. Use it instead of `req.logout`. */
   signOut(req: SignInRequest): Promise<void>;
-  /** This instance's user: `req[name]`, with a type. */
+  /** Returns this Passport's user, which is `req[name]` with a type. */
   userOf(req: SignInRequest): User | undefined;
   /** The request property that holds this instance's user. */
   readonly userProperty: Name;
 }
 
 /**
- * Makes a `new Passport()` independent of the host's, and returns it. Its user is `req[name]`, and
- * neither side's login or logout changes the other's user.
+ * Makes a `new Passport()` independent of the app's own, and returns it. Its user is `req[name]`,
+ * and neither side's login or logout changes the other's user. They still share the session ID,
+ * which changes at either side's login or logout, and `req.session.destroy()` ends both logins.
+ *
+ * Call it before `setUpSignIn`. Each isolated Passport needs a name of its own, and not one that
+ * requests already use, such as `user`. It does not work with koa-passport or @fastify/passport.
  */
 export function isolate<
   User = Express.User,
@@ -58,7 +62,7 @@ export function isolate<
     viewOf,
     userOf,
     before(req, restoresLogin) {
-      // The host's `req.login` and `req.logout` wipe the session.
+      // The app's own `req.login` and `req.logout` wipe the session, so keep our keys through that.
       if (restoresLogin && findSession(req)) {
         carryThroughRenewal(req, { keep: (key) => ownKeys.includes(key), always: true });
       }
@@ -66,7 +70,7 @@ export function isolate<
         throw misconfigured(`isolate: something else sets req.${name}. Choose another name.`);
       }
     },
-    // The rest of the session stays, since it belongs to the host.
+    // The rest of the session stays, since it belongs to the app.
     async logIn(view, serialize) {
       const replaced = [keys.login, keys.record, keys.secondFactor];
       await renewKeeping(view, (key) => !replaced.includes(key));

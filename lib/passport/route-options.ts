@@ -1,14 +1,22 @@
 import type passport from 'passport';
 
-/** What `passport.authenticate(name, options)` can tell a strategy, beside Passport's own options. */
+/**
+ * The options of `passport.authenticate(name, options)` that this library reads. Give those for a
+ * provider to the route that starts the sign-in.
+ */
 export interface RouteOptions {
-  /** More scopes. */
+  /** Scopes to ask the provider for, in addition to the strategy's. Default: none. */
   scope?: string | readonly string[] | undefined;
-  /** More authorization parameters. */
+  /**
+   * Query parameters for the provider's sign-in page, in addition to the strategy's. Default: none.
+   */
   params?: Record<string, string | number | boolean | undefined> | undefined;
-  /** The provider's `prompt`, such as `select_account`. */
+  /**
+   * The provider's `prompt`, such as `select_account`. Anything but a string is dropped. By default
+   * the route adds none.
+   */
   prompt?: string | undefined;
-  /** The account to suggest at the provider. */
+  /** The account to suggest at the provider. Anything but a string is dropped. Default: none. */
   loginHint?: string | undefined;
   /**
    * For an OpenID provider: the user must have signed in there at most this many seconds before this
@@ -22,27 +30,62 @@ export interface RouteOptions {
    * Default: any.
    */
   acr?: string | readonly string[] | undefined;
-  /** For Google: `offline` asks for a refresh token. */
+  /** For Google: `offline` asks for a refresh token. By default the route does not ask for one. */
   accessType?: 'offline' | 'online' | undefined;
-  /** For Google: adds the scopes that the user has granted before. */
+  /** For Google: adds the scopes that the user has granted before. Default: false. */
   includeGrantedScopes?: boolean | undefined;
-  /** Another absolute callback URL for this sign-in, for an app with several host names. */
+  /**
+   * The absolute callback URL for this sign-in, for an app with several host names. A relative one
+   * is ignored, with a warning. Default: the strategy's `callbackURL`.
+   */
   callbackURL?: string | undefined;
-  /** Where to go after login. It wins over the request's `?returnTo=`. */
+  /**
+   * The path on your site to go to after the sign-in. On the guard, it is the page to come back to.
+   * By default it is the request's `returnTo` field or query parameter, and on the guard the page
+   * that was asked for.
+   */
   returnTo?: string | undefined;
-  /** The app's own value, kept in the session and handed back as `req.authInfo.state`. */
+  /**
+   * A JSON value of yours, of at most 2,048 bytes. It is never sent to the provider, and comes back
+   * as `req.authInfo.state`. Default: none.
+   */
   state?: unknown;
-  /** For the guards: the oldest login, in seconds, that may pass. */
+  /**
+   * For the guard, token strategies and `passport.authorize`: the login, or a `BearerStrategy`
+   * token, may be at most this many seconds old. An older one fails with
+   * `reauthentication_required`. Default: no limit, but 600 for `passport.authorize` under
+   * `setUpSignIn`.
+   */
   maxAge?: number | undefined;
-  /** For the guard, under `setUpSignIn`: only a login that had a second factor may pass. */
+  /**
+   * For the guard, under `setUpSignIn`: only a login that had a second factor may pass. Default:
+   * false.
+   */
   secondFactor?: boolean | undefined;
+  /**
+   * Passport's option. With `false`, no login is stored and no session is needed. For a provider,
+   * give it to both the first route and the callback. Default: true, except that `BearerStrategy`
+   * stores a login only if you write `true`.
+   */
   session?: boolean | undefined;
+  /**
+   * Passport's option. It puts the user in this property of the request, and signs nobody in. The
+   * value `account` links an account, as `passport.authorize` does. Default: none.
+   */
   assignProperty?: string | undefined;
+  /**
+   * Passport's option. It names the page to go to after a sign-in. By default the next handler
+   * runs.
+   */
   successRedirect?: string | undefined;
+  /**
+   * Passport's option. After a sign-in it goes to the page that the visitor wanted, or else to this
+   * one. It needs no `keepSessionInfo`. By default the next handler runs.
+   */
   successReturnToOrRedirect?: string | undefined;
 }
 
-/** With the rest of Passport's own options. */
+/** `RouteOptions`, with the rest of Passport's own options. */
 export interface AllRouteOptions extends RouteOptions {
   failureRedirect?: string | undefined;
   failWithError?: boolean | undefined;

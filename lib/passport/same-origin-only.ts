@@ -12,17 +12,22 @@ import { recordFailure } from './failures.js';
 export interface SameOriginOptions {
   /** Other origins whose pages may post, such as `https://app.example`. Default: none. */
   trustedOrigins?: readonly string[] | undefined;
-  /** Passes a refusal to the app's error handler, in place of answering it. Default: false. */
+  /** Passes a refusal to your error handler, instead of answering it. Default: false. */
   failWithError?: boolean | undefined;
 }
 
 /**
- * Middleware that answers a post from another site's page with 403 and the code `cross_site`. It
- * suits Express and Koa, and Fastify as an `onRequest` hook.
+ * Makes middleware that answers a post from another site's page with 403 and the code `cross_site`.
+ * It suits Express and Koa, and Fastify as an `onRequest` hook.
+ *
+ * GET, HEAD and OPTIONS pass, unless they open a WebSocket or have a body. So does an `Origin` in
+ * `trustedOrigins`. Otherwise `Sec-Fetch-Site` must be `same-origin` or `none`, so a sibling
+ * subdomain is refused. If that header is absent, `Origin` must name the request's own host, or be
+ * absent too, as with curl or a mobile app.
  */
 export function sameOriginOnly(
   options: SameOriginOptions = {},
-  // Only `headers`, or Express would take the body for `unknown` in the handlers that follow.
+  // With a wider type than `headers`, Express would type the body as `unknown` in later handlers.
 ): (req: Pick<SignInRequest, 'headers'>, ...rest: unknown[]) => void {
   if (fieldsOf(options).headers) {
     throw misconfigured('sameOriginOnly makes middleware, so call it: app.use(sameOriginOnly()).');

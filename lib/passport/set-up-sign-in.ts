@@ -35,32 +35,55 @@ export interface Login {
 
 /** What `setUpSignIn` adds to a Passport. On Koa, give each method the context as `req`. */
 export interface SignIn<User = Express.User> {
-  /** The request's user, with the type that `findUser` gives. */
+  /**
+   * Returns the signed-in user, or `undefined`. It is `req.user`, with the type that `findUser`
+   * returns.
+   */
   userOf(req: SignInRequest): User | undefined;
   /**
-   * Signs the user in, as after a registration. It rejects if `mayEnter` refuses them or they owe a
-   * second factor, and `sendFailure` then gives the answer. If the session is theirs already, it
-   * takes their new stamp, and keeps the login's time and methods.
+   * Signs the user in from your own code, as after a sign-up. It rejects with the code
+   * `not_allowed` if `mayEnter` refuses them, and with `second_factor_required` if they must give a
+   * second factor. Call `sendFailure` to answer either. The only way round the second factor is
+   * `skipSecondFactor: true` (default: false).
+   *
+   * If the session belongs to this user already, it takes their new stamp and keeps the login's
+   * time and methods. So after a change of password this browser stays signed in, but does not
+   * count as a recent login.
    */
   signIn(
     req: SignInRequest,
     user: User,
     options?: { skipSecondFactor?: boolean | undefined },
   ): Promise<void>;
-  /** Ends the login and any sign-in that is pending. */
+  /**
+   * Ends the login and any sign-in that is under way, and drops the session's other data. The
+   * stored login has ended when the promise resolves. It is harmless to call it twice.
+   */
   signOut(req: SignInRequest, options?: SignOutOptions): Promise<void>;
-  /** When and how the request's user signed in. A user who came with a token has no login. */
+  /**
+   * Returns when and how the request's user signed in. It returns `undefined` if nobody is signed
+   * in, or if the user came with a `BearerStrategy` token.
+   */
   loginOf(req: SignInRequest): Login | undefined;
-  /** The user who has passed a first factor in this browser, and still owes the second. */
+  /**
+   * Returns the user who has passed the first step in this browser and must still give a second
+   * factor, or `undefined`.
+   */
   pendingUserOf(req: SignInRequest): Promise<User | undefined>;
-  /** Answers this request's failure as a route without a custom callback would. */
+  /**
+   * Gives the usual answer to this request's failure: a redirect, a plain page or JSON. It throws
+   * if `failureOf(req)` is `undefined`. On Fastify, pass the reply as `res`.
+   */
   sendFailure(req: SignInRequest, res?: unknown): void;
 }
 
 /**
- * Sets up one Passport instance, and returns it. It keeps only the user's ID in the session,
- * registers the `signed-in` guard, and shows each failure to the visitor. Its rules hold for every
- * strategy on the instance. Call it before you make any route.
+ * Sets up one Passport instance, and returns it with the methods of `SignIn` added. It keeps only
+ * the user's ID in the session, registers the `signed-in` guard, and shows each failure to the
+ * visitor. Its options apply to every strategy on the instance. Call it before you make any route.
+ *
+ * It takes the `passport` export, a `new Passport()`, an isolated one, koa-passport or
+ * @fastify/passport. It throws if the instance has serializers or is set up already.
  */
 export function setUpSignIn<
   Instance extends object,

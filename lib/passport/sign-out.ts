@@ -5,16 +5,19 @@ import type { LoginHooks } from './login-hooks.js';
 
 /** The options of `signOut`. */
 export interface SignOutOptions {
-  /** Also ends the login of every isolated Passport. Default: false. */
+  /**
+   * Ends the logins of all Passports in the session, including isolated ones. Use it in place of
+   * two sign-outs, which can undo each other if they run at the same instant. Default: false.
+   */
   all?: boolean | undefined;
 }
 
-/** The hooks of the app's own Passport, if it is set up and has met the request. */
+/** The hooks of the app's own Passport, if it uses `setUpSignIn` and has seen this request. */
 export const hostHooks = new RequestSlot<LoginHooks>();
 
 /**
- * Ends the stored login and its pending sign-ins, and renews the session. It is harmless when
- * repeated. On Koa, give it the context.
+ * Ends the login and any sign-in that is under way, and gives the browser a new session. It is
+ * harmless to call it twice. On Koa, give it the context.
  */
 export function signOut(req: SignInRequest, options: SignOutOptions = {}): Promise<void> {
   return signOutWith(instanceOf(req) ? undefined : hostHooks.get(req), req, options);

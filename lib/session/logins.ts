@@ -1,4 +1,4 @@
-// Turns a user into what a session stores, and that back into the user.
+// Stores a user's login in the session, and finds the user again at later requests.
 import { digestOf } from '../crypto.js';
 import { askApp } from '../deadline.js';
 import { misconfigured } from '../errors.js';
@@ -41,13 +41,23 @@ const UNSTEADY_STAMP =
 
 const JUST_NOW_S = 10;
 
-/** The options of `userIdSessions`. */
+/** The options of `userIdSessions`. `setUpSignIn` takes them too. */
 export interface UserIdSessionsOptions<User, Id extends UserId> {
-  /** Returns the user with this ID. If it returns `undefined`, the visitor is signed out. */
+  /**
+   * Returns the user with this ID, at each request that has a login. If it returns `undefined`, the
+   * visitor is signed out. If it throws, the request fails and the login stays.
+   */
   findUser: (id: Id) => Awaitable<User | false | null | undefined>;
-  /** Returns the user's ID, which is a string or an integer. Default: `user.id`. */
+  /**
+   * Returns the ID to store: a string that is not empty, or a safe integer. `findUser` gets it with
+   * the same type. It cannot be `async`. Default: `user.id`.
+   */
   idOf?: ((user: User) => Id) | undefined;
-  /** Returns a value, such as the password hash. When it changes, all the user's logins end. */
+  /**
+   * Returns the user's stamp: a JSON value, such as the password hash. When it changes, all the
+   * user's logins end. It must be the same for the user from a strategy and the one from
+   * `findUser`. Return `null` for a user who has none. By default there is no stamp.
+   */
   stampOf?: ((user: User) => unknown) | undefined;
   /**
    * The seconds after which a login ends, however active it is. Default: 30 days in `setUpSignIn`,
@@ -67,7 +77,7 @@ export const loginChecks: OptionChecks<UserIdSessionsOptions<object, UserId>> = 
 
 interface LoginSettings extends UserIdSessionsOptions<object, UserId> {
   rememberFor?: number | undefined;
-  /** Refuses a stamp that cannot change, where released programs only get a warning. */
+  /** Throws for a stamp that can never change. `userIdSessions` only warns, as it always has. */
   isStrict?: boolean;
 }
 
@@ -77,12 +87,14 @@ export interface StoredLogin {
 }
 
 export class Logins {
-  /** The login that the session was found to have, or was given, in this request. */
+  /** The session's login, once this request has checked or created it. */
   readonly known = new RequestSlot<StoredLogin>();
-  /** What the login that is under way will record, if not just the time. */
+  /** The record for the login that is being made. By default it holds only the time. */
   readonly planned = new RequestSlot<LoginRecord>();
   readonly warn: Warn;
-  /** Until one has, a login that ends at once points to a mistake in the options. */
+  /**
+   * Until some login has been restored, one that ends at once points to a mistake in the options.
+   */
   private hasRestoredAny = false;
 
   constructor(
@@ -92,7 +104,7 @@ export class Logins {
     this.warn = oneTimeWarnings(owner);
   }
 
-  /** Whatever stands where the user's ID should. */
+  /** The user's ID, before any check. */
   idIn(user: object): unknown {
     return this.settings.idOf ? this.settings.idOf(user) : fieldsOf(user).id;
   }
@@ -110,13 +122,13 @@ export class Logins {
     return asUser<object>(await askApp('findUser', () => this.settings.findUser(id)), 'findUser');
   }
 
-  /** The digest of the user's stamp, as a new login is to keep it. */
+  /** The hash of the user's stamp, to store with a new login. */
   async stampFor(user: object): Promise<string | undefined> {
     const { stampOf, isStrict } = this.settings;
     if (!stampOf) return undefined;
     let stamp = await askApp('stampOf', () => stampOf(user));
-    // A strategy may give a partial row. A whole one is never read again, since that could pick up
-    // the stamp of a password that was set after the old one was checked.
+    // A strategy may return a user with fields missing, and only then is the user looked up. A
+    // second read could get the stamp of a password that was set after the old one was checked.
     const whole = isStrict && isIncomplete(stamp) && (await this.find(this.idOf(user)));
     if (whole) stamp = await askApp('stampOf', () => stampOf(whole));
     const digest = digestOf(stamp);
@@ -167,7 +179,9 @@ export class Logins {
     return lifetime !== undefined && start !== undefined && !isRecent(start, lifetime);
   }
 
-  /** Does for a standing login what has to be done at each request. */
+  /**
+   * At each request, keeps a "remember me" cookie's lifetime, and dates a login that has no time.
+   */
   private keptUp(req: SignInRequest, record: LoginRecord): LoginRecord {
     const { lifetime, rememberFor } = this.settings;
     const session = findSession(req);

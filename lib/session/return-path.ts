@@ -11,13 +11,13 @@ export function localPath(value: unknown): string | undefined {
   if (!/^\/(?!\/)/.test(value) || /\p{Cc}|\p{Cs}/u.test(value) || /^[^?#]*\\/.test(value)) {
     return undefined;
   }
-  // `/.//host` is on this site, until a proxy or a later redirect tidies it.
+  // `/.//host` is on this site, until a proxy or a later redirect shortens it to `//host`.
   if (new URL(value, 'http://localhost').pathname.startsWith('//')) return undefined;
   const path = value.replace(/[^!-~]|["<>\\`]/gu, encodeURIComponent);
   return path.length > MAX_LENGTH ? undefined : path;
 }
 
-/** The same, except that a whole URL gives its path too, if it has this request's host and port. */
+/** Like `localPath`, but it also takes an absolute URL that has this request's host and port. */
 export function pathOnSite(req: SignInRequest, value: unknown): string | undefined {
   if (typeof value !== 'string' || !/^https?:\/\//i.test(value)) return localPath(value);
   if (value.length > MAX_LENGTH || !URL.canParse(value)) return undefined;
@@ -27,7 +27,10 @@ export function pathOnSite(req: SignInRequest, value: unknown): string | undefin
   return isOurs ? localPath(pathname + search + hash) : undefined;
 }
 
-/** The route's `returnTo`, else the body's, else the query's, if it is a path on this site. */
+/**
+ * Returns the page that the visitor wanted: `route.returnTo`, or else the body's or the query's
+ * `returnTo`. Anything but a path on this site, of at most 2,000 characters, is ignored.
+ */
 export function returnPathOf(
   req: SignInRequest,
   route: { returnTo?: unknown } = {},

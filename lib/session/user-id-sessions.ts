@@ -34,7 +34,10 @@ export interface UserIdSessions<User, Id extends UserId> {
   };
 }
 
-/** Makes Passport's two serializers from a way to find a user by ID. */
+/**
+ * Makes Passport's two serializers from a function that finds a user by ID. `setUpSignIn` does this
+ * for you.
+ */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- an unannotated `id` fits any look-up
 export function userIdSessions<User extends object = Express.User, Id extends UserId = any>(
   options: UserIdSessionsOptions<User, Id>,
@@ -60,7 +63,7 @@ export function serializersFor(logins: Logins): UserIdSessions<object, UserId> {
         .then((user) => done(null, user))
         .catch((thrown: unknown) => done(toError(thrown)));
     },
-    // This form of serializer runs before the session is renewed, and the other form after.
+    // @fastify/passport serializes before it regenerates the session, and Passport does so after.
     fastify: {
       async serialize(user, request) {
         const { id, record } = await logins.begin(request, user);
@@ -79,8 +82,8 @@ export function serializersFor(logins: Logins): UserIdSessions<object, UserId> {
 }
 
 /**
- * Writes the record and holds it while Passport goes on: under `keepSessionInfo` it copies the old
- * session, with the old login's record, over the new one right after the serializer.
+ * Writes the login's record, and protects it while `goOn` runs. With `keepSessionInfo`, Passport
+ * copies the old session over the new one right after the serializer, old record included.
  */
 function recordDuring(req: SignInRequest, record: LoginRecord, goOn: () => void): void {
   const session = findSession(req);
