@@ -14,7 +14,7 @@ export class OAuth1Strategy<Own = object> extends ProviderStrategy<OAuth1Client>
   ) {
     const { provider, ...rest } = { ...options };
     if (provider && provider.protocol !== 'oauth1') {
-      throw misconfigured("OAuth1Strategy: the description must have protocol: 'oauth1'.");
+      throw misconfigured("OAuth1Strategy: the provider definition must have protocol: 'oauth1'.");
     }
     super(provider, rest, verify);
   }

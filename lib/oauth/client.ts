@@ -87,7 +87,7 @@ export abstract class BaseClient<Own = object> implements Client {
     this.#endpoints = endpointsFor(owner, derive(provider.endpoints, this.#options), this.#options);
     const missing = neededEndpoints.find((name) => !this.#endpoints[name]);
     if (missing && !this.#endpoints.discovery) {
-      throw misconfigured(`${owner}: the description has no "${missing}" endpoint.`);
+      throw misconfigured(`${owner}: the provider definition has no "${missing}" endpoint.`);
     }
 
     const { clientID, callbackURL } = this.#options;

@@ -25,7 +25,7 @@ export function clientFor(provider: AnyProvider, options: unknown): BaseClient {
   const { name, endpoints, identify } = fieldsOf(provider);
   if (!textOf(name) || !endpoints || typeof identify !== 'function') {
     throw misconfigured(
-      'The provider must be a description, with at least "name", "endpoints" and "identify".',
+      'The provider must be a provider definition, with "name", "endpoints" and "identify".',
     );
   }
   return provider.protocol === 'oauth1'

@@ -92,7 +92,7 @@ async function send(
     text,
   };
   if (isRateLimit(reply)) {
-    throw new SignInError('provider_unavailable', `The ${step} request met a rate limit.`);
+    throw new SignInError('provider_unavailable', `The ${step} request hit a rate limit.`);
   }
   return reply;
 }

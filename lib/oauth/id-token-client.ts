@@ -36,7 +36,7 @@ export class IdTokenClient<Own> {
     const provider = this.#provider;
     const { options, endpoints } = this.#expected.context;
     const noCalls = (): never => {
-      throw misconfigured('An ID token alone opens no API.');
+      throw misconfigured('This sign-in has only an ID token, so it cannot call an API.');
     };
     const context: ProviderContext<Own> = {
       options,

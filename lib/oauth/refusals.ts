@@ -129,7 +129,7 @@ function reasonIn({ error, error_description, error_code, error_message, code }:
 
 function objectIn({ body }: Reply, step: string): Fields {
   if (isFields(body)) return body;
-  throw new SignInError('provider_error', `The reply to the ${step} request makes no sense.`);
+  throw new SignInError('provider_error', `The reply to the ${step} request is not an object.`);
 }
 
 function badClient(detail: string): SignInError {

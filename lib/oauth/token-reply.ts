@@ -23,7 +23,7 @@ export function tokensIn(body: Fields): Tokens {
   if (!isIssuedToken(accessToken)) {
     throw new SignInError(
       'provider_error',
-      'The token reply has no access token. Some providers give one only for a further "scope".',
+      'The token reply has no access token. Some providers give one only if you add a "scope".',
     );
   }
   if (type != null && textOf(type)?.toLowerCase() !== 'bearer') {

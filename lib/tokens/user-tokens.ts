@@ -103,7 +103,7 @@ export function userTokens<Id extends UserId = any>(
 
   async function issue(userId: Id): Promise<string> {
     const key = keys[0]!;
-    if (!key.canSign) throw misconfigured('userTokens: the first key is public, so cannot sign.');
+    if (!key.canSign) throw misconfigured('userTokens: the first key is public and cannot sign.');
     if (!isUserId(userId)) {
       throw misconfigured("userTokens: a user's ID must be a non-empty string or a safe integer.");
     }

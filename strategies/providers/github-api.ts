@@ -74,7 +74,7 @@ async function* pagesOf(context: ProviderContext, list: string | undefined): Asy
     // The token goes with the request, so a link must stay within the API.
     const api = new URL('..', list).href;
     if (page === MAX_PAGES || !URL.canParse(next) || !new URL(next).href.startsWith(api)) {
-      throw new SignInError('provider_error', 'A list has over 10 pages, or leads off the API.');
+      throw new SignInError('provider_error', 'A list from GitHub has over 10 pages, or its next page is outside the API.');
     }
     reply = await context.request(next);
   }
@@ -83,5 +83,5 @@ async function* pagesOf(context: ProviderContext, list: string | undefined): Asy
 function listIn({ ok, status, body }: Reply): Fields[] {
   if (ok && Array.isArray(body)) return body.map(fieldsOf);
   if (status === 401) throw new SignInError('token_invalid', 'GitHub refused the access token.');
-  throw new SignInError('provider_error', `A list was expected (status ${status}).`);
+  throw new SignInError('provider_error', `GitHub did not answer with a list (status ${status}).`);
 }

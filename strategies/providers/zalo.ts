@@ -53,7 +53,7 @@ export const zalo: OAuth2Provider = {
     if (fieldsOf((await request(endpoints.userinfo, query)).body).error === OUTSIDE_VIETNAM) {
       throw new SignInError(
         'provider_error',
-        'Zalo names users only to servers in Vietnam (-501). Use the "fetch" option for a proxy.',
+        'Zalo answers only servers in Vietnam (-501). Use the "fetch" option for a proxy.',
       );
     }
     const user = await get(endpoints.userinfo, query);

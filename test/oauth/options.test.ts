@@ -35,7 +35,7 @@ describe('options', () => {
     ['GitLabPkce', { baseURL: 'http://git.example' }, 'allowInsecureHTTP'],
     ['GitLabPkce', { baseURL: 'git.example' }, '"baseURL"'],
     ['Oidc', {}, '"issuer" is missing'],
-    ['OAuth2', {}, 'must be a description'],
+    ['OAuth2', {}, 'must be a provider definition'],
     ['Google', { hostedDomains: undefined }, '"hostedDomains" is undefined'],
     ['Google', { hostedDomains: 'a.example' }, 'must be a list'],
     ['Google', { hostedDomains: ['*'] }, '"hostedDomains"'],
