@@ -104,7 +104,10 @@ export class GoogleIdTokenStrategy extends SignInStrategy {
     if (!nonceOf) return undefined;
     const nonce = textOf(await nonceOf(appRequestOf(req) as Request));
     if (nonce !== undefined) return nonce;
-    throw new SignInError('token_invalid', 'No nonce was found for this sign-in. Please start again.');
+    throw new SignInError(
+      'token_invalid',
+      'No nonce was found for this sign-in. Please start again.',
+    );
   }
 }
 

@@ -205,7 +205,10 @@ function paramsBut(reserved: Set<string>, value: unknown): Record<string, string
   const given = Object.entries(value).filter(([, entry]) => entry !== undefined);
   for (const [name, entry] of given) {
     must(!reserved.has(name), `may not set "${name}", which the library sets`);
-    must(/^(string|number|boolean)$/.test(typeof entry), `must give "${name}" a string, number or boolean`);
+    must(
+      /^(string|number|boolean)$/.test(typeof entry),
+      `must give "${name}" a string, number or boolean`,
+    );
   }
   return Object.fromEntries(given.map(([name, entry]) => [name, String(entry)]));
 }

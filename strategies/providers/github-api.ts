@@ -74,7 +74,10 @@ async function* pagesOf(context: ProviderContext, list: string | undefined): Asy
     // The token goes with the request, so a link must stay within the API.
     const api = new URL('..', list).href;
     if (page === MAX_PAGES || !URL.canParse(next) || !new URL(next).href.startsWith(api)) {
-      throw new SignInError('provider_error', 'A list from GitHub has over 10 pages, or its next page is outside the API.');
+      throw new SignInError(
+        'provider_error',
+        'A list from GitHub has over 10 pages, or its next page is outside the API.',
+      );
     }
     reply = await context.request(next);
   }
