@@ -1,4 +1,4 @@
-// cookie-session, which has neither an ID to renew nor a store to wait for.
+// Support for cookie-session, which has no session ID and no store.
 import { fieldsOf } from '../values.js';
 import { expressSession } from './express-session.js';
 import { defineHidden, type SessionLayer } from './host.js';

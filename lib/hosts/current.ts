@@ -1,4 +1,4 @@
-// Asks the request's host, whichever it is.
+// Reads and writes a request in the same way on Express, Fastify and Koa.
 import { sessionKeysFor, type SessionKeys } from '../session-keys.js';
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
 import { express } from './express.js';
@@ -73,7 +73,9 @@ export class RequestSlot<Value> {
   }
 }
 
-/** The instance behind one interface, if it is a Passport of any kind. */
+/**
+ * Wraps Passport, koa-passport or @fastify/passport in one interface. Anything else gets undefined.
+ */
 export function adapterFor(instance: unknown): PassportAdapter | undefined {
   if (!isFields(instance)) return undefined;
   if (!('_sm' in instance)) return fastifyPassport(instance);

@@ -1,4 +1,4 @@
-// express-session. A layer that has no file of its own is taken to work like this one.
+// Support for express-session. Unknown session middleware is assumed to work in the same way.
 import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
 import { defineHidden, type SessionLayer } from './host.js';
 import { cookiesOf, isUpgrade, type SignInRequest } from './request.js';
@@ -14,7 +14,7 @@ export const expressSession: SessionLayer = {
   setLifetime(_req, session, lifetime) {
     const cookie = fieldsOf(session.cookie);
     cookie.maxAge = typeof lifetime === 'number' ? lifetime : null;
-    cookie.originalMaxAge = lifetime; // Its setter works this out anew, a moment later.
+    cookie.originalMaxAge = lifetime; // The setter above computes it again, a little off.
   },
 };
 
@@ -52,9 +52,9 @@ function mountsSessions(router: unknown): boolean {
 }
 
 /**
- * Runs `answer`, which may end the response. On a WebSocket upgrade apps pass `{}` for that, and
- * express-session would end it once more when its store has answered, where nothing can catch the
- * TypeError. It stores nothing for a request that has no session ID.
+ * Runs `answer`, which may end the response. On a WebSocket upgrade, apps pass `{}` as the
+ * response. express-session would end it again once its store has answered, and throw a TypeError
+ * that nothing can catch. Hiding the session ID prevents that, because it then stores nothing.
  */
 export function answerWithoutCrashing(req: SignInRequest, answer: () => void): void {
   const request = fieldsOf(req);

@@ -35,13 +35,15 @@ export const express: Host = {
   },
 };
 
-/** A WebSocket upgrade has none, and apps pass `{}` in its place. */
+/** Node's response, if there is one. On a WebSocket upgrade, apps pass `{}` instead. */
 export function responseFor(req: SignInRequest, given?: unknown): ServerResponse | undefined {
   return [given, fieldsOf(req).res].find((res) => typeof fieldsOf(res).setHeader === 'function') as
     ServerResponse | undefined;
 }
 
-/** Passes an error to the app's error handler without a strategy's action, if that can be done. */
+/**
+ * Returns Express's `next`, which reaches the app's error handler without going through Passport.
+ */
 export function errorHandlerOf(req: SignInRequest): ((error: Error) => void) | undefined {
   const { next } = fieldsOf(req);
   return typeof next === 'function' ? (next as (error: Error) => void) : undefined;

@@ -73,7 +73,7 @@ export function fastifyPassport(instance: object): PassportAdapter | undefined {
         ...given,
         enter(req: Request) {
           given.enter(req);
-          // It is not gated yet if the plugin was made before `setUpSignIn`.
+          // `logIn` lacks our checks if the plugin was made before `setUpSignIn`.
           if (req.logIn && !(GATED in req.logIn)) req.login = req.logIn = gated(req.logIn, given);
         },
       };
@@ -93,7 +93,9 @@ export function fastifyPassport(instance: object): PassportAdapter | undefined {
   };
 }
 
-/** The plugin gives every request its `logIn`, which any hook may call before a strategy has run. */
+/**
+ * Adds our checks to the plugin's `request.logIn`, which any hook may call before a strategy runs.
+ */
 function hookInitialize(passport: Authenticator, hooks: Hooks): void {
   const initialize = passport.initialize.bind(passport);
   passport.initialize = () => {
@@ -112,7 +114,7 @@ function hookInitialize(passport: Authenticator, hooks: Hooks): void {
   };
 }
 
-/** With `session: false`, `logIn` reaches no session manager, so it needs a gate of its own. */
+/** Adds our checks to `logIn` itself, since with `session: false` it skips the session manager. */
 function gated(original: PromisedLogIn, hooks: Hooks): PromisedLogIn {
   const logIn: PromisedLogIn = async function (user, options) {
     const waiting = hooks.admit(this, user, { session: wantsSession(options) });

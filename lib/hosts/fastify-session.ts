@@ -1,4 +1,4 @@
-// @fastify/session, which gives a renewed session the cookie options of the old one.
+// @fastify/session, which gives a regenerated session the cookie options of the old one.
 import { expressSession } from './express-session.js';
 import type { SessionLayer } from './host.js';
 

@@ -32,8 +32,8 @@ export const fastify: Host = {
   bodyOf: (req) => req.body,
 
   trustsProxy(req) {
-    // `ips` exists only under `trustProxy`, and grows by each hop that is trusted. A proxy need not
-    // name its client, so the question is asked about a request that does.
+    // `ips` exists only under `trustProxy`, and has one more entry for each trusted hop. A proxy
+    // may send no X-Forwarded-For, so Fastify is asked about a copy of the request that has one.
     const raw = { socket: fieldsOf(req).socket, headers: { 'x-forwarded-for': '127.0.0.1' } };
     const { ips = [] } = overriding(req, { raw }) as { ips?: string[] };
     return ips.length > 1;
@@ -88,7 +88,10 @@ function skipHandlerOnceRefused(req: SignInRequest): void {
   }));
 }
 
-/** A strategy gets no reply, and Fastify has no public way from a request to its route. */
+/**
+ * Changes the route's hooks for this request alone. A strategy gets no reply object, and Fastify
+ * has no public way from a request to its route, so this uses a private symbol.
+ */
 function changeRoute(req: SignInRequest, changesTo: (route: Route) => Partial<Route>): boolean {
   const key = Object.getOwnPropertySymbols(req).find((it) => it.description === 'fastify.context');
   if (!key) return false;
@@ -96,7 +99,10 @@ function changeRoute(req: SignInRequest, changesTo: (route: Route) => Partial<Ro
   return Reflect.set(req, key, overriding(route, changesTo(route)));
 }
 
-/** A status alone may be a custom callback's, which leaves the answer to the handler. */
+/**
+ * Whether a refusal is being sent. A custom callback may set only a status, and let the handler
+ * run.
+ */
 function isRefusal(reply: Reply): boolean {
   return (
     reply.statusCode >= 300 && (reply.hasHeader('location') || reply.hasHeader('content-type'))
@@ -113,7 +119,10 @@ function skipNextLogOut(req: SignInRequest): void {
   setPassport(overriding(passport, { sessionManager }));
 }
 
-/** Leaves the original alone, since other requests share it. */
+/**
+ * Returns an object that inherits from the original, which other requests share and must not
+ * change.
+ */
 export function overriding(original: object, changes: object): object {
   return Object.create(original, Object.getOwnPropertyDescriptors(changes)) as object;
 }

@@ -2,7 +2,7 @@
 import { fieldsOf, type Fields } from '../values.js';
 import type { SignInRequest } from './request.js';
 
-/** The actions that a host attaches to a strategy just before it calls `authenticate`. */
+/** The actions that Passport attaches to a strategy just before it calls `authenticate`. */
 export interface Actions {
   success(user: object, info?: unknown): void;
   fail(challenge?: unknown, status?: number): void;
@@ -21,22 +21,24 @@ export interface RouteCall {
   strategies: (string | AnyStrategy)[];
   options: Fields;
   hasCallback: boolean;
-  /** Lets the host know that the request has been answered. */
+  /** Tells the framework that the request has been answered. */
   end: (req: SignInRequest, actions: Actions) => void;
 }
 
 /** What the library does at each point. */
 export interface Hooks {
-  /** The instance has met the request. This may be called more than once. */
+  /** Called when the Passport sees a request. That can happen more than once. */
   enter(req: SignInRequest): void;
   use(strategy: AnyStrategy): void;
   /** The app has registered a serializer of its own. */
   lateSerializer(): void;
   /** What Passport runs in place of the route's strategies. */
   standInsFor(call: RouteCall): AnyStrategy[];
-  /** A route is about to run, and this is what its host gave it to answer on. */
+  /** Called before a route runs, with the framework's response object. */
   offerResponse(req: SignInRequest, res: unknown): void;
-  /** Called before `req.login` sets the user. It gives nothing if there is nothing to wait for. */
+  /**
+   * Called before `req.login` sets the user. It returns a promise only if there are checks to run.
+   */
   admit(req: SignInRequest, user: object, how: LoginCall): Promise<unknown> | undefined;
   logIn(req: SignInRequest, user: object, proceed: () => Promise<unknown>): Promise<void>;
   logOut(req: SignInRequest, proceed: () => Promise<unknown>): Promise<void>;
@@ -44,7 +46,7 @@ export interface Hooks {
 
 export interface LoginCall {
   session: boolean;
-  /** Another Passport, which is not set up, has taken over `req.login`. */
+  /** Another Passport, without `setUpSignIn`, has taken over `req.login`. */
   byOtherPassport?: boolean;
 }
 
@@ -67,14 +69,14 @@ export interface PassportAdapter {
 
 export type Middleware = (req: SignInRequest, ...rest: unknown[]) => unknown;
 
-/** What differs between the routes of the three Passports. */
+/** What differs between the routes of Passport, koa-passport and @fastify/passport. */
 export interface RouteStyle {
-  /** The host's middleware, from a function that builds Passport's. */
+  /** Makes the framework's middleware, from a function that builds Passport's. */
   middleware(build: () => Middleware, call: RouteCall): Middleware;
   endRoute: RouteCall['end'];
 }
 
-/** The methods that all three have in common. */
+/** The methods that Passport, koa-passport and @fastify/passport have in common. */
 export interface Instance {
   use(...args: unknown[]): unknown;
   authenticate(...args: unknown[]): Middleware;
@@ -112,7 +114,7 @@ export function hookRoutes(
       return style.middleware(build, call);
     };
 
-  // Neither of the originals calls the other.
+  // Both are replaced, because the original `authorize` does not call `authenticate`.
   passport.authenticate = routeMaker();
   passport.authorize = routeMaker({ assignProperty: 'account' });
   passport.use = (...args) => {

@@ -1,4 +1,5 @@
-// The interfaces that hide a web framework, its Passport and its session layer from the library.
+// The interfaces that keep frameworks out of the rest of the library. A "host" is a web framework,
+// and a "session layer" is session middleware, such as express-session.
 import type { Fields } from '../values.js';
 import type { SignInRequest } from './request.js';
 
@@ -14,7 +15,9 @@ type OwnHeader = 'Set-Cookie' | 'Cache-Control';
 /** What differs between the requests of Express, Fastify and Koa. `res` is their response. */
 export interface Host {
   owns(req: SignInRequest): boolean;
-  /** The request as a route's handler gets it, if a strategy may get another object. */
+  /**
+   * The request as a route's handler gets it, on a framework whose strategies get another object.
+   */
   handlerRequestOf?(req: SignInRequest): SignInRequest;
   /** The object that holds the user, and lasts for the whole request. */
   stateOf(req: SignInRequest): Fields;
@@ -49,11 +52,11 @@ export interface Session extends Fields {
 export interface Store {
   get(id: string, done: Callback): void;
   set(id: string, data: Fields, done: Callback): void;
-  /** Only `safeStore` has it. */
+  /** Whether this session, once destroyed, can never be written back. Only `safeStore` has it. */
   endsForGood?(session: object): boolean;
 }
 
-/** What differs between session layers. */
+/** What differs between express-session and the other session middleware. */
 export interface SessionLayer {
   owns(session: Session): boolean;
   /** Empties the session, for a layer that has no `regenerate`. */
@@ -66,7 +69,7 @@ export interface SessionLayer {
   storeOf?(req: SignInRequest): Store | undefined;
   /** The settings of the session cookie, as far as the layer shows them. */
   cookieOf(req: SignInRequest, session: Session): Fields;
-  /** How long the cookie lasts: milliseconds, or the layer's own value for anything else. */
+  /** How long the cookie lasts, in milliseconds or as a special value such as `'session'`. */
   lifetimeOf(req: SignInRequest, session: Session): unknown;
   setLifetime(req: SignInRequest, session: Session, lifetime: unknown): void;
 }

@@ -1,4 +1,4 @@
-// All that the rest of the library may know about web frameworks and session layers.
+// All that the rest of the library may know about web frameworks and session middleware.
 export * from './current.js';
 export { errorHandlerOf } from './express.js';
 export { answerWithoutCrashing, isSessionMissing, noteSessionUse } from './express-session.js';

@@ -1,4 +1,5 @@
-// A Passport that keeps its user apart from the app's own. It works on a view of the request.
+// A Passport that keeps its user apart from the app's own. It works on a "view": a proxy for the
+// request, with its own copy of Passport's fields.
 import { IncomingMessage } from 'node:http';
 import { Socket } from 'node:net';
 import { misconfigured } from '../errors.js';
@@ -14,7 +15,9 @@ import {
 } from './passport.js';
 import type { SignInRequest } from './request.js';
 
-/** What every Passport writes to a request, and would so take from the host's. */
+/**
+ * The fields that every Passport writes to a request. An isolated one must not overwrite the app's.
+ */
 const PASSPORT_FIELDS = (
   'login logIn logout logOut isAuthenticated isUnauthenticated ' +
   '_passport _sessionManager _userProperty'
@@ -117,7 +120,7 @@ export function isRequestField(name: string): boolean {
 }
 
 /**
- * The request, except that Passport's own fields are kept apart from the host's. `signedIn` tracks
+ * The request, except that Passport's own fields are kept apart from the app's. `signedIn` tracks
  * the requests whose user was set through such a view.
  */
 export function isolatedView(
@@ -133,7 +136,7 @@ export function isolatedView(
     get: (_request, key): unknown => Reflect.get(holderOf(key), key),
     set(_request, key, value) {
       if (key === name) signedIn[value ? 'add' : 'delete'](request);
-      // `initialize({ userProperty })` must not point this instance at the host's user.
+      // `initialize({ userProperty })` must not point this instance at the app's user.
       return key === '_userProperty' || Reflect.set(holderOf(key), key, value);
     },
   });

@@ -23,22 +23,23 @@ export function koaPassport(passport: Passport): PassportAdapter | undefined {
 }
 
 /**
- * With `session: false`, `ctx.login` reaches no session manager. Each `initialize()`, of any
- * Passport, assigns a new function, so the gate is an accessor that outlasts the assignment.
+ * Adds our checks to `ctx.login`, which skips the session manager with `session: false`. Every
+ * Passport's `initialize()` assigns a new function to it, so a getter and a setter keep the checks
+ * in place.
  */
 function gateLogIn(passport: Passport, ctx: Context, hooks: Hooks): void {
   let original = fieldsOf(ctx).logIn as PromisedLogIn | undefined;
   const gated: PromisedLogIn = async (user, options) => {
     const { instance = passport } = fieldsOf(ctx.state._passport) as { instance?: Passport };
     const byOtherPassport = instance !== passport;
-    // Another instance that is set up has rules of its own.
+    // Another Passport that uses `setUpSignIn` runs its own checks.
     const isOurs = !byOtherPassport || !isSetUp(instance);
     const how = { session: wantsSession(options), byOtherPassport };
     const waiting = isOurs && hooks.admit(ctx, user, how);
     if (waiting) await waiting;
     return original!.call(ctx, user, options);
   };
-  // Another gate may be there already, and must see later assignments too.
+  // Another Passport may have a setter here already, which must see later assignments too.
   const earlier = Object.getOwnPropertyDescriptor(ctx, 'logIn');
   const accessor = {
     configurable: true,

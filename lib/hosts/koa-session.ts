@@ -1,4 +1,4 @@
-// koa-session, which keeps a session's data and its cookie's lifetime through a renewal.
+// koa-session, which keeps a session's data and its cookie's lifetime when it regenerates.
 import { toError } from '../errors.js';
 import { fieldsOf, isFields, type Fields } from '../values.js';
 import { expressSession } from './express-session.js';
@@ -25,7 +25,7 @@ export const koaSession: SessionLayer = {
   },
 };
 
-/** Its stores give promises, and take a row's lifetime as an argument. */
+/** Adapts a koa-session store, which returns promises and takes a row's lifetime as an argument. */
 function storeIn(ctx: SignInRequest): Store | undefined {
   const opts: KoaOptions = fieldsOf(fieldsOf(ctx).sessionOptions);
   const store = opts.ContextStore ? new opts.ContextStore(ctx) : opts.store;
@@ -41,7 +41,7 @@ function storeIn(ctx: SignInRequest): Store | undefined {
     get: (id, done) => answer(() => store.get(id, opts.maxAge, { ctx, rolling: false }), done),
     set(id, data, done) {
       const ms = Number(fieldsOf(data.cookie).maxAge);
-      // With unsigned IDs a visitor could take the row for their session, unless it looks expired.
+      // With unsigned IDs, a visitor could load this row as their session. So it looks expired.
       const isReachable = opts.signed === false || Boolean(opts.externalKey);
       const row = { ...data, _expire: isReachable ? 1 : Date.now() + ms, _maxAge: ms };
       answer(() => store.set(id, row, ms, { ctx, changed: true, rolling: false }), done);

@@ -2,7 +2,9 @@
 import { fieldsOf } from '../values.js';
 import type { SignInRequest } from './request.js';
 
-/** Calls `pass`. The guard answers that by setting `req.user` to undefined, one microtask later. */
+/**
+ * Calls `pass`, and restores `req.user`, which Nest's guard sets to undefined one microtask later.
+ */
 export function passKeepingUser(req: SignInRequest, user: unknown, pass: () => void): void {
   const request = fieldsOf(req);
   const hadUser = request.user === user;

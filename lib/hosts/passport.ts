@@ -123,8 +123,8 @@ function hookInitialize(passport: Passport, hooks: Hooks): void {
 }
 
 /**
- * Passport keeps a `req.login` that is there already. Ours also sees `session: false`, and a login
- * after another Passport has put its own session manager on the request.
+ * Adds our checks to `req.login`, which Passport does not overwrite once it exists. They then also
+ * cover `session: false`, and a login after another Passport has replaced the session manager.
  */
 function gateLogIn(passport: Passport, req: PassportRequest, hooks: Hooks): void {
   const original = req.logIn;
@@ -134,7 +134,7 @@ function gateLogIn(passport: Passport, req: PassportRequest, hooks: Hooks): void
     const manager = req._sessionManager ?? passport._sm;
     const byOtherPassport = manager !== passport._sm;
     const session = wantsSession(rest[0]);
-    // Another instance that is set up has rules of its own.
+    // Another Passport that uses `setUpSignIn` runs its own checks.
     const isOurs = !byOtherPassport || !(HOOKED in manager);
     const waiting = isOurs && hooks.admit(req, user, { session, byOtherPassport });
     if (!waiting) return original.call(req, user, ...rest);
@@ -155,8 +155,9 @@ export async function logInTo(passport: object, req: SignInRequest, user: object
 }
 
 /**
- * Runs `step` if the host itself goes on to log the user in, and logs in with the options that it
- * gives. The host's call is known by the route's options, so the app's own calls are left alone.
+ * Runs `step` if Passport itself goes on to log the user in, and logs in with the options that it
+ * returns. Passport's call is recognised by its options object, so the app's own calls are left
+ * alone.
  */
 export function beforeHostLogin(req: PassportRequest, route: object, step: () => object): void {
   const { logIn } = req;

@@ -1,9 +1,9 @@
-// What can be read from any host's request in the same way.
+// What can be read from any framework's request in the same way.
 import type { IncomingHttpHeaders } from 'node:http';
 import { parse } from 'node:querystring';
 import { fieldsOf, textOf, type Fields } from '../values.js';
 
-/** What the requests of Express, Fastify and Koa have in common. */
+/** A request of Express or Fastify, or a Koa context. These are the fields that they share. */
 export interface SignInRequest {
   method?: string | undefined;
   url?: string | undefined;
@@ -19,7 +19,7 @@ export function addressOf(req: SignInRequest): string {
   return req.originalUrl ?? req.url ?? '/';
 }
 
-/** The query, also on a host that parses none. A repeated key gives a list, as hosts' parsers do. */
+/** The query, even if the framework parses none. A repeated key gives a list. */
 export function queryOf(req: SignInRequest): Fields {
   const address = addressOf(req);
   const start = address.indexOf('?');
@@ -34,7 +34,7 @@ export function cookiesOf({ headers }: SignInRequest): [name: string, value: str
   });
 }
 
-/** The client's IP address. It follows the host's trust in proxies. */
+/** The client's IP address. It follows the app's `trust proxy` setting. */
 export function clientAddressOf(req: SignInRequest): string | undefined {
   const { ip, socket } = fieldsOf(req);
   return textOf(ip) ?? textOf(fieldsOf(socket).remoteAddress);
@@ -45,7 +45,7 @@ export function hasClientGone(req: SignInRequest): boolean {
   return fieldsOf(fieldsOf(req).socket).destroyed === true;
 }
 
-/** Whether the host takes the request for HTTPS. */
+/** Whether the framework regards the request as HTTPS. */
 export function isSecure(req: SignInRequest): boolean {
   const { secure, protocol, socket } = fieldsOf(req);
   return secure === true || protocol === 'https' || fieldsOf(socket).encrypted === true;

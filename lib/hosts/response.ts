@@ -1,4 +1,4 @@
-// Sets headers and answers requests, on any host.
+// Sets headers and answers requests, on any framework.
 import { misconfigured } from '../errors.js';
 import { fieldsOf } from '../values.js';
 import { hostOf, RequestSlot } from './current.js';
@@ -8,7 +8,7 @@ import type { SignInRequest } from './request.js';
 
 const responses = new RequestSlot<unknown>();
 
-/** Remembers the request's response, for a host whose request does not lead to it. */
+/** Remembers the response, for a framework that has no `req.res`. */
 export function offerResponse(req: SignInRequest, res: unknown): void {
   if (res !== undefined && res !== fieldsOf(req).res) responses.set(req, res);
 }
@@ -21,7 +21,7 @@ export function addCookie(req: SignInRequest, line: string): void {
   );
 }
 
-/** Keeps the reply out of every cache. It does nothing if there is no reply, or that has left. */
+/** Keeps the response out of every cache. It does nothing if there is none, or it has been sent. */
 export function forbidCaching(req: SignInRequest): void {
   hostOf(req).setHeader(req, responses.get(req), 'Cache-Control', 'no-store');
 }
@@ -31,7 +31,7 @@ export function send(req: SignInRequest, answer: Answer): boolean {
   return hostOf(req).send(req, responses.get(req), answer);
 }
 
-/** Calls a middleware's `next`, whichever host's arguments `rest` holds. */
+/** Calls a middleware's `next`, which is the last of `rest`. On Koa, an error is thrown instead. */
 export function goOn(req: SignInRequest, rest: unknown[], error?: Error): unknown {
   if (error && hostOf(req) === koa) throw error;
   const next = rest.at(-1) as (error?: Error) => unknown;

@@ -13,7 +13,7 @@ import {
   storedIdOf,
 } from './session.js';
 
-/** Milliseconds, or the session layer's own value for anything else. */
+/** How long the cookie lasts, in milliseconds or as a special value such as `'session'`. */
 export function cookieLifetimeOf(req: SignInRequest): unknown {
   const session = requireSession(req);
   return layerOf(session).lifetimeOf(req, session);
@@ -24,14 +24,14 @@ export function setCookieLifetime(req: SignInRequest, lifetime: unknown): void {
   layerOf(session).setLifetime(req, session, lifetime);
 }
 
-/** A value that is another one after each assignment to the cookie's lifetime. */
+/** A value that changes each time that the cookie's lifetime is assigned. */
 export function cookieVersionOf(req: SignInRequest): unknown {
   return settingsOf(req).expires;
 }
 
 /**
- * Session layers silently withhold a secure cookie on plain HTTP. A forwarded header is enough to
- * pass, since `session({ proxy: true })` cannot be seen from here.
+ * Session middleware silently leaves out a secure cookie on plain HTTP. X-Forwarded-Proto is enough
+ * to pass this check, since `session({ proxy: true })` cannot be seen from here.
  */
 export function checkCookieCanBeSet(req: SignInRequest): void {
   if (settingsOf(req).secure === true && !mayBeSecure(req)) {

@@ -35,7 +35,9 @@ export function hasStore(req: SignInRequest): boolean {
   return storeOf(req) !== undefined;
 }
 
-/** Whether the store itself has two ways to end the old session at a renewal. */
+/**
+ * Whether the store makes sure that the old session ends, so that it need not be saved empty first.
+ */
 export function endsForGood(req: SignInRequest): boolean {
   return storeOf(req)?.endsForGood?.(requireSession(req)) === true;
 }
@@ -51,7 +53,9 @@ export async function readRow(req: SignInRequest, id: string): Promise<Fields | 
   return isFields(row) ? row : undefined;
 }
 
-/** Stores a row that is no session, in the form from which every store reads an expiry. */
+/**
+ * Stores a row that is not a session. It gets a `cookie`, because stores read the expiry from that.
+ */
 export async function writeRow(
   req: SignInRequest,
   id: string,
@@ -62,7 +66,7 @@ export async function writeRow(
   await storeCall((done) => storeOf(req)!.set(id, { ...data, cookie }, done));
 }
 
-/** Has `around` carry out every later renewal in this request, whoever asks for it. */
+/** Wraps `session.regenerate` in `around` for the rest of this request, whoever calls it. */
 export function interceptRenewals(
   req: SignInRequest,
   around: (renew: () => Promise<unknown>) => Promise<void>,
@@ -73,7 +77,8 @@ export function interceptRenewals(
   const intercept = (name: 'regenerate' | 'reload', wrap: typeof around): void => {
     const original = session[name];
     if (typeof original !== 'function') return;
-    // The layers take a callback, give a promise or are synchronous, and some do as they are asked.
+    // Depending on the middleware, the method takes a callback, returns a promise or is
+    // synchronous.
     const method = (...args: unknown[]): unknown => {
       const done = typeof args.at(-1) === 'function' ? (args.pop() as Callback) : undefined;
       const call = (): Promise<unknown> =>

@@ -1,4 +1,4 @@
-// One way to use the request's session, whichever layer provides it.
+// One way to use the request's session, whichever middleware provides it.
 import { misconfigured } from '../errors.js';
 import { isFields } from '../values.js';
 import { cookieSession } from './cookie-session.js';
@@ -15,12 +15,12 @@ export function layerOf(session: Session): SessionLayer {
   return LAYERS.find((layer) => layer.owns(session))!;
 }
 
-/** The request's session, if it has one. Ask again after a renewal, which may replace it. */
+/** The request's session, if it has one. Ask again after `regenerate`, which may replace it. */
 export function findSession(req: SignInRequest): Session | undefined {
   if (!isFields(req.session)) return undefined;
   const session = req.session as Session;
   if (typeof session.regenerate !== 'function') {
-    // Passport calls both, also on a layer that has neither.
+    // Passport calls `save` and `regenerate`, even on middleware that has neither.
     defineHidden(session, 'save', (done?: Callback) => done?.());
     defineHidden(session, 'regenerate', (done?: Callback) => {
       layerOf(session).empty?.(req);
@@ -38,17 +38,19 @@ export function requireSession(req: SignInRequest): Session {
     'This request has no session. Add session middleware before Passport, such as ' +
       'app.use(session({ secret, resave: false, saveUninitialized: false })) from ' +
       'express-session. If it is there, check that its store is connected. An app that keeps no ' +
-      'sessions says { session: false } on each route, also on the one that starts a sign-in.',
+      'sessions needs { session: false } on each route, including the one that starts a sign-in.',
   );
 }
 
-/** Sets a key, or clears it for undefined. Some layers notice only an assignment to the key. */
+/**
+ * Sets a key, or clears it for undefined. It assigns first, as some middleware misses a `delete`.
+ */
 export function write(session: Session, key: string, value: unknown): void {
   session[key] = value;
   if (value === undefined) delete session[key];
 }
 
-/** The session's data, without the layer's own fields. */
+/** The session's data, without the middleware's own fields. */
 export function entriesOf(session: Session): [key: string, value: unknown][] {
   return Object.entries(layerOf(session).dataOf(session));
 }

@@ -9,7 +9,7 @@ interface Site {
   host: string | undefined;
 }
 
-/** `trustsAnyProxy` believes forwarded headers even if the host does not. */
+/** With `trustsAnyProxy`, forwarded headers count even if the app does not trust its proxy. */
 export function siteOf(req: SignInRequest, trustsAnyProxy = false): Site {
   // Fastify and Koa apply their own trust. So does Express, but version 4 drops the port.
   const isExpress = typeof fieldsOf(req).app === 'function';

@@ -1,4 +1,5 @@
-// What a strategy with `backchannelLogout` does: it ties logins to the provider, and hears their end.
+// The option `backchannelLogout`. It records which session at the provider each login came from,
+// and handles the provider's logout requests.
 import { attributed, isFailure, misconfigured, toError, type SignInError } from '../errors.js';
 import {
   bodyOf,
@@ -31,7 +32,7 @@ export class BackchannelLogout {
     private readonly warn: Warn,
   ) {}
 
-  /** On several Passports, the marks have to outlast the longest of their logins. */
+  /** On several Passports, the longest `lifetime` decides how long a logout is remembered. */
   attach(setUp: SetUp): void {
     if (!this.#setUp || setUp.settings.lifetime > this.#setUp.settings.lifetime)
       this.#setUp = setUp;
@@ -43,7 +44,7 @@ export class BackchannelLogout {
     checkHasStore(req);
   }
 
-  /** Ties whichever login this request makes to the session in the ID token's claims. */
+  /** Has the login that this request makes record the provider's session from the ID token. */
   tie(req: SignInRequest, claims: Fields): void {
     const session = providerSessionIn(claims, this.client.options);
     providerTies.set(req, tieTo(session, routes.get(req)!.setUp.settings.lifetime));

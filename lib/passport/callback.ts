@@ -19,14 +19,14 @@ export function callbackIn(
 
   const query = queryOf(req);
   if (RELAY_PARAM in query) return relayed(query[RELAY_PARAM], client);
-  // A start route may have a `state` of the app's in its query, but the callback route does not.
+  // The start route may have the app's own `state` in its query, so that alone is no callback.
   const isAnswer = client.isAnswer(query) || (isAtCallback && hasState(query));
   if (isAnswer && !client.restartsOn(query)) return query;
 
   if (isAtCallback && hasUnreadForm(req)) {
     throw misconfigured(
       'The provider posted a form that nothing parsed. Put express.urlencoded(), or your ' +
-        "host's form parser, before the callback route.",
+        "framework's form parser, before the callback route.",
     );
   }
   return undefined;

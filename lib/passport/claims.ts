@@ -1,4 +1,4 @@
-// Finds the attempt that a provider's callback answers, and makes sure that it is used only once.
+// Finds the sign-in under way that a provider's callback belongs to, and lets it be used only once.
 import { findSession, type SignInRequest } from '../hosts/index.js';
 import { stateMismatch, type BaseClient } from '../oauth/client.js';
 import { checkNotRefused } from '../oauth/refusals.js';
@@ -19,8 +19,8 @@ const SESSION_LOST =
 
 export class AttemptClaims {
   /**
-   * With a session store. A doubled callback reads the session before the first has written it, and
-   * a provider that sees a code twice may revoke what it gave for it.
+   * The states used lately, for apps with a session store. A repeated callback can read the session
+   * before the first has saved it, and a provider that sees a code twice may revoke its tokens.
    */
   private readonly recent = new SpentHere(RECENT_CLAIMS, true);
   private readonly fromCookies = new SpentHere();
@@ -42,7 +42,7 @@ export class AttemptClaims {
     if (!attempt) throw await this.refusalOf(req, attempts, callback, singleUse);
     if (!suits(attempt)) throw stateMismatch();
 
-    // If the store fails the code is unspent, so a reload may finish once the store is back.
+    // If the store fails, the code has not been used, so a reload can finish once it is back.
     const spendable = { id: attempt.state, expires: attempt.expires };
     if (await spendOn(singleUse, spendable, () => attempts.drop(attempt))) return attempt;
     throw withDetails(stateMismatch(), { isSpentCallback: true });

@@ -15,7 +15,7 @@ export function checkSameOrigin(req: SignInRequest, trusted: readonly string[], 
     !Number(req.headers['content-length']);
   if (isHarmless || (origin !== undefined && trusted.includes(origin))) return;
   if (site === 'same-origin' || site === 'none') return;
-  // Browsers send that header only to HTTPS and localhost. Clients that are no browser send neither.
+  // Browsers send Sec-Fetch-Site only to HTTPS and localhost. Other clients send no Origin either.
   if (site === undefined && (origin === undefined || namesOwnHost(origin, req))) return;
 
   warn(
@@ -36,7 +36,7 @@ function namesOwnHost(origin: string, req: SignInRequest): boolean {
     req.headers[':authority']
   )?.toString();
   if (host === undefined) return false;
-  // A page on plain HTTP can be anyone's, so it is not the same as its HTTPS twin.
+  // Anyone on the network can forge a plain HTTP page, so an HTTPS site does not accept one.
   const ports = isSecure(req) ? { https: 443 } : { https: 443, http: 80 };
   return Object.entries(ports).some(
     ([scheme, port]) =>

@@ -6,8 +6,9 @@ import type { UserId } from '../users.js';
 import type { SetUp } from './set-up.js';
 
 /**
- * Throws a failure if the user has a second factor that their login did not give, as after `except`.
- * Such a login could otherwise add a factor of its own, and pass every guard with that.
+ * Throws a failure if the user has a second factor but did not use it for this login, as with a
+ * strategy in `secondFactor.except`. Such a login could otherwise add a factor of its own, and pass
+ * every guard with that.
  */
 export async function checkMayChangeFactors(
   setUp: SetUp,

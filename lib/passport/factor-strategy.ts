@@ -29,7 +29,7 @@ import type { SetUp } from './set-up.js';
 import { NO_BODY_PARSER, SignInStrategy, type Outcome } from './strategy.js';
 import { success } from './success.js';
 
-/** The base of the strategies that work only on an instance that is set up. */
+/** The base class of the strategies that need `setUpSignIn`. */
 export abstract class FactorStrategy extends SignInStrategy {
   private attachedTo: SetUp | undefined;
 
@@ -43,10 +43,10 @@ export abstract class FactorStrategy extends SignInStrategy {
     setUp.factors.set(this, async (userId, at) => (await this.hadFactor?.(userId, at)) ?? false);
   }
 
-  /** Whether the user has a second factor here that a login at this time could have given. */
+  /** Whether the user has a second factor of this kind that a login at `at` could have used. */
   protected hadFactor?(userId: UserId, at: number): Promise<boolean>;
 
-  /** In `decide`: the route that is running. A post from another site is refused here. */
+  /** For `decide`: returns the route that is running, and refuses a post from another site. */
   protected routeOf(req: SignInRequest, options: RouteOptions): Route {
     const route = routes.get(req);
     if (!route) throw this.notSetUp();
@@ -59,7 +59,9 @@ export abstract class FactorStrategy extends SignInStrategy {
     return route;
   }
 
-  /** In a method that the app calls: the instance, and the request as that instance sees it. */
+  /**
+   * For methods that the app calls: returns the set-up, and the request as its Passport sees it.
+   */
   protected contextOf(req: SignInRequest, res?: unknown): [SetUp, SignInRequest] {
     const setUp = this.attachedTo;
     if (!setUp) throw this.notSetUp();
@@ -83,7 +85,10 @@ export abstract class FactorStrategy extends SignInStrategy {
     }
   }
 
-  /** Finishes the pending sign-in. `spend` uses the factor up once nothing else can refuse. */
+  /**
+   * Finishes a sign-in that waited for its second factor. `spend` uses the factor up, once every
+   * other check has passed.
+   */
   protected async finishSecondFactor(
     { setUp, name }: Route,
     req: SignInRequest,
@@ -96,7 +101,7 @@ export abstract class FactorStrategy extends SignInStrategy {
     return success(req, options, { user: waiting.user, info: {} }, { returnTo, state, admission });
   }
 
-  /** Notes in the login that its user has just given a second factor, by setting one up. */
+  /** Records that this login has a second factor, because its user has just set one up. */
   protected async countAsSecondFactor({ setUp, name }: Route, req: SignInRequest): Promise<void> {
     const added = (record: LoginRecord): LoginRecord => ({
       ...record,

@@ -37,7 +37,8 @@ function answerTo(req: SignInRequest, failure: RouteFailure, setUp: SetUp): Answ
 
   const page = ownPage ?? failureRedirect ?? loginURL ?? setUp.settings.loginURL;
   if (!page) setUp.warn('A failure was shown on a plain page. Give "loginURL" to use your own.');
-  // A route that wants a token turns a signed-in visitor away, and their sign-in page sends them back.
+  // A route that wants a token refuses a signed-in visitor. The sign-in page would send them
+  // straight back, in a loop.
   const isFutile = refusal.code === 'not_signed_in' && currentUser(req) !== undefined;
   if (!page || failure.isDeadEnd || isFutile) return answerInPlace(req, failure);
   if (leadsBackHere(req, page)) {
@@ -50,7 +51,7 @@ function answerTo(req: SignInRequest, failure: RouteFailure, setUp: SetUp): Answ
   return redirect(withParams(page, { failure: isPlain ? undefined : code, retryAfter, returnTo }));
 }
 
-/** The route's success address, for a spent callback from a visitor who is signed in. */
+/** The route's success address, if a signed-in visitor has repeated a provider's callback. */
 export function landingAfterBackButton(
   req: SignInRequest,
   { refusal, options = {} }: RouteFailure,
@@ -62,7 +63,7 @@ export function landingAfterBackButton(
 export const GUARDED_LOGIN_PAGE =
   'The sign-in page is itself behind the guard, so nobody can reach it. Mount its route first.';
 
-/** An answer with the failure's own status. */
+/** A plain page or JSON with the failure's status, instead of a redirect. */
 export function answerInPlace(req: SignInRequest, failure: RouteFailure): Answer {
   const { refusal, challenges = [] } = failure;
   const { status } = refusal;

@@ -1,4 +1,4 @@
-// Fills in what other packages' strategies do not say.
+// Supports other packages' strategies, which give no failure codes and keep no return path.
 import type { AnyFailureCode, SignInError } from '../errors.js';
 import { findSession, queryOf, type AnyStrategy, type SignInRequest } from '../hosts/index.js';
 import { Refused } from '../refusals.js';
@@ -41,7 +41,10 @@ export function contenderOf(
   return { strategy, name, isExcepted, takesTokens };
 }
 
-/** One of our failures, with its fixed text. Passport never showed the strategy's own to visitors. */
+/**
+ * Turns such a strategy's failure into one of ours. It gets our fixed message, because the
+ * strategy's own may not be meant for visitors.
+ */
 export function refusalFor(
   req: SignInRequest,
   contender: Contender,
@@ -70,11 +73,13 @@ function codeFor(
   return authorization ? 'token_invalid' : 'not_signed_in';
 }
 
-/** What was asked of a sign-in, kept while such a strategy has the visitor at its provider. */
+/** What to remember while another package's strategy has sent the visitor to its provider. */
 export interface Detour extends Pending {
   strategy: string;
   remember?: boolean | undefined;
-  /** For a link: a digest of the login that started it, which was recent then. */
+  /**
+   * When an account is being linked: a hash of the login that started it, which was recent then.
+   */
   linkFor?: string | undefined;
 }
 

@@ -15,7 +15,7 @@ const SHARED_ID =
   'A strategy gave something that does not look like a user, but has the ID of one who must give a ' +
   'second factor. It was refused. Have verify return the user, or an object without that ID.';
 
-/** How a user comes to the gate. */
+/** A user who wants to sign in, and how they were identified. */
 export interface Arrival {
   user: object;
   /** The strategy's registered name. There is none for `req.login` and `signIn`. */
@@ -24,17 +24,20 @@ export interface Arrival {
   record: LoginRecord;
   /** No second factor is asked for, even of a user who has one. */
   isExempt?: boolean | undefined;
-  /** Only an earlier login was recognised, so a second factor will not make it recent. */
+  /** An earlier login or token identified the user, so the new login will not count as recent. */
   isOld?: boolean | undefined;
   /** The user is looked up even if no rule needs them. */
   mustExist?: boolean | undefined;
-  /** What came may be no user of the app's at all, and is then none of the gate's business. */
+  /** The object may not be one of the app's users. If it is not, the checks are skipped. */
   mayBeStranger?: boolean | undefined;
   remember?: boolean | undefined;
   info?: SignInInfo;
 }
 
-/** Throws `not_allowed`, or makes the sign-in pending and throws `second_factor_required`. */
+/**
+ * Lets the user in, or throws `not_allowed`. If they need a second factor, it stores the unfinished
+ * sign-in and throws `second_factor_required`.
+ */
 export async function admit(
   setUp: SetUp,
   req: SignInRequest,
@@ -52,7 +55,10 @@ export async function admit(
   const whole = await logins.find(found);
   if (!whole) {
     if (mayBeStranger) return admission;
-    setUp.warn('A user was refused because findUser does not find their ID. Check "idOf".');
+    setUp.warn(
+      'A user was refused because findUser does not find their ID. Store a new user before they ' +
+        'are signed in, and check "idOf".',
+    );
     throw new Refused('not_allowed');
   }
   await checkMayEnter(setUp, req, whole, strategy);
@@ -114,7 +120,10 @@ export function looseIdOf({ logins }: SetUp, user: object): UserId | undefined {
   }
 }
 
-/** An account's row can have a user's ID by chance, and must not count as their first factor. */
+/**
+ * Whether `given` could be the same user with fields missing. A linked account's row can have a
+ * user's ID by chance, and must not count as that user's first factor.
+ */
 function mayBePartOf(whole: object, given: object): boolean {
   const isSameKind = isPlainObject(given) || given.constructor === whole.constructor;
   return isSameKind && Object.keys(given).every((field) => field in whole);

@@ -17,10 +17,12 @@ import type { RouteOptions } from './route-options.js';
 import { routes, type Route } from './route.js';
 import { SignInStrategy, type Outcome } from './strategy.js';
 
-/** Misspelt, one of these would let every login pass. */
+/** A misspelling of one of these route options would let every login pass. */
 const DEMANDS = new Map(['maxAge', 'secondFactor'].map((name) => [name.toLowerCase(), name]));
 
-/** The strategy behind `passport.authenticate('signed-in')`. It never renews or writes the session. */
+/**
+ * The strategy behind `passport.authenticate('signed-in')`. It never changes the session or its ID.
+ */
 export class Guard extends SignInStrategy {
   constructor(
     name: string,
@@ -37,7 +39,7 @@ export class Guard extends SignInStrategy {
     }
     try {
       const user = checkLogin(req, this.loginToCheck(req, options, route), options);
-      // With sessions on and no callback, `success` would log in again and so renew the session.
+      // With sessions on and no callback, `success` would log in again and change the session ID.
       if (options.session !== false && !route?.hasCallback) {
         return (host) => passKeepingUser(req, user, () => host.pass());
       }
@@ -72,7 +74,7 @@ export class Guard extends SignInStrategy {
     return route ? route.setUp.loginOf(req) : ownLoginRecordOf(req);
   }
 
-  /** An instance that is set up answers every failure itself. */
+  /** Only for a Passport without `setUpSignIn`, which would otherwise answer the failure itself. */
   private redirectToLogin(req: SignInRequest, options: RouteOptions): Outcome | undefined {
     const { loginURL } = this;
     if (loginURL === undefined || req.method !== 'GET' || !isPageRequest(req)) return undefined;

@@ -11,7 +11,7 @@ export function isAuthorizeRoute(options: RouteOptions): boolean {
   return options.assignProperty === 'account';
 }
 
-/** Throws a failure unless this request may add a way in to the account of its user. */
+/** Throws a failure unless this request may add a way to sign in to its user's account. */
 export function checkMayLink(setUp: SetUp, req: SignInRequest, options: RouteOptions): void {
   setUp.checkSameOrigin(req);
   setUp.recentUserOf(req, options);
@@ -23,7 +23,9 @@ export function userToLink(req: SignInRequest): Express.User {
   throw notSignedIn();
 }
 
-/** Stands for the session's user. A digest, since an app's serializer may store a whole record. */
+/**
+ * Identifies the session's user. It is a hash, since an app's serializer may store a whole record.
+ */
 export function loginDigestOf(req: SignInRequest): string {
   const login = storedLoginOf(req);
   if (login === undefined || !isSessionOwner(req)) throw notSignedIn();

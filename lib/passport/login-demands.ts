@@ -8,7 +8,9 @@ export interface LoginDemands {
   secondFactor?: boolean | undefined;
 }
 
-/** The request's user. Throws a failure if there is none, or if their login falls short. */
+/**
+ * Returns the request's user. Throws a failure if there is none, or their login is too old or weak.
+ */
 export function checkLogin(
   req: SignInRequest,
   login: LoginRecord | undefined,

@@ -1,4 +1,4 @@
-// What happens around every login and logout of an instance that is set up, whoever asks for it.
+// What `setUpSignIn` does at every login and logout, whether a strategy or the app asked for it.
 import { isFailure, misconfigured, toError } from '../errors.js';
 import {
   checkCookieCanBeSet,
@@ -28,7 +28,7 @@ import { providerTies } from './route.js';
 import { dropPendingSignIn } from './second-factor.js';
 import type { SetUp } from './set-up.js';
 
-/** The user whom a session or a token vouched for in this request. */
+/** The user whom a session or a token identified in this request. */
 interface Recognition {
   user: object;
   /** The route asked for the token to become a login. */
@@ -40,7 +40,10 @@ export class LoginHooks {
 
   constructor(private readonly setUp: SetUp) {}
 
-  /** Gives nothing if the user needs no check, so that `req.login` can stay synchronous. */
+  /**
+   * Checks that the user may sign in. It returns no promise if there is nothing to check, so that
+   * `req.login` can stay synchronous.
+   */
   admit(
     req: SignInRequest,
     user: object,
@@ -61,7 +64,7 @@ export class LoginHooks {
     const arrival = {
       user,
       record: earlier ?? {
-        // A login with no session may well be another Passport's, for a token.
+        // With no session, this may be another Passport accepting a token, so it is not recent.
         [isRecognised || !session ? 'since' : 'at']: Date.now(),
         methods: [],
         tie: providerTies.get(req),
@@ -86,12 +89,13 @@ export class LoginHooks {
     );
   }
 
-  /** The login that the request came with, if it is this user's. It is renewed, and not made new. */
+  /** The record of the session's login, if that is this user's. The new login keeps its time. */
   earlierRecordOf(req: SignInRequest, id: UserId | undefined): LoginRecord | undefined {
     const known = this.setUp.logins.known.get(req);
     if (known && isSameId(id, known.id)) return { ...known.record, stamp: undefined };
     if (!isSameId(id, storedLoginOf(req))) return undefined;
-    // Nothing has checked this login, and it may have ended. So it passes on none of its standing.
+    // Nothing has checked this login, and it may have ended. So the new one does not count as
+    // recent, or as having a second factor.
     const { at, since = at ?? Date.now(), ...rest } = loginRecordOf(req);
     return { ...rest, since, stamp: undefined, secondFactor: undefined };
   }
@@ -101,12 +105,12 @@ export class LoginHooks {
     if (!asUser(user, 'The caller of the login')) throw misconfigured('A login needs a user.');
     requireSession(req);
     checkCookieCanBeSet(req);
-    setUp.logins.idOf(user); // Refused here, while the old session still stands.
+    setUp.logins.idOf(user); // A bad ID throws here, before the old session is gone.
     await this.admit(req, user, { session: true });
     const admission = setUp.admissionOf(req, user)!;
     try {
       const stamp = admission.record.stamp ?? (await setUp.logins.stampFor(user));
-      admission.record = { ...admission.record, stamp: undefined }; // It may change before the next.
+      admission.record = { ...admission.record, stamp: undefined }; // A later login reads it anew.
       // A new stamp also ends what a copy of the cookie may have begun, such as a link.
       const isTheirs = isSameId(admission.id, storedLoginOf(req));
       if (isTheirs && stamp !== loginRecordOf(req).stamp) carryNothingPending(req);
@@ -133,7 +137,10 @@ export class LoginHooks {
     if (isUserId(userId)) setUp.emit('signed_out', req, { userId });
   }
 
-  /** Passport's own logout leaves our keys on a layer that keeps its data, or if asked to keep it. */
+  /**
+   * Removes our session keys. Passport's logout would leave them under `keepSessionInfo`, or with
+   * session middleware that keeps its data.
+   */
   tidyBeforeLogOut(req: SignInRequest): void {
     const session = findSession(req);
     if (!session) return clearSealedCookies(req);
@@ -160,7 +167,9 @@ export class LoginHooks {
     this.setUp.emit('failed', req, { strategy, code, userId });
   }
 
-  /** Arranges what is to outlive the renewal. Gives the record's `remember`. */
+  /**
+   * Chooses what to keep when the login regenerates the session. Returns the record's `remember`.
+   */
   private prepareSession(req: SignInRequest, remember: boolean): LoginRecord['remember'] {
     const { rememberFor } = this.setUp.settings;
     const before = loginRecordOf(req).remember;

@@ -1,4 +1,4 @@
-// A foreign page could post its owner's ID token, and so sign the visitor in to the wrong account.
+// Another site could post its own ID token, and so sign the visitor in to the wrong account.
 import { sameSecret } from '../crypto.js';
 import { SignInError } from '../errors.js';
 import { cookiesOf, type SignInRequest } from '../hosts/index.js';
@@ -25,8 +25,8 @@ function mayBeForeign(headers: SignInRequest['headers']): boolean {
   const { 'content-type': type = '', 'sec-fetch-site': site, origin, host } = headers;
   // Any page can post a form, text or a body of no type, whatever the app's parser makes of it.
   if (!/^application\/json\s*(;|$)/i.test(type)) return true;
-  // JSON needs the consent of CORS, which many apps give to everyone.
+  // Another site can post JSON only if CORS allows it, but many apps allow every origin.
   if (site !== undefined) return !/^(same-origin|same-site|none)$/.test(String(site));
-  // Older browsers, and all on plain HTTP, send only this. Mobile apps send neither.
+  // Older browsers, and all on plain HTTP, send only Origin. Mobile apps send neither header.
   return origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host);
 }

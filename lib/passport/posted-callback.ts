@@ -1,5 +1,6 @@
-// A provider's cross-site POST comes without a SameSite=Lax session cookie, but a GET after it
-// has the cookie. So the POST is redirected to a GET, sealed to keep code and name out of the URL.
+// A provider's cross-site POST comes without a SameSite=Lax session cookie, but a GET after it has
+// the cookie. So the POST is redirected to a GET. Its form is encrypted, so that the URL shows
+// neither the code nor the user's name.
 import { sendNoSessionCookie, type SignInRequest } from '../hosts/index.js';
 import { stateMismatch, type BaseClient } from '../oauth/client.js';
 import { withQuery } from '../oauth/http.js';
@@ -18,7 +19,8 @@ export function relay(
   callbackURL: string,
 ): Outcome {
   const { id_token, ...params } = form; // The one from the token endpoint is used instead.
-  // Too much for a URL is refused after the redirect, where a failure cannot cost the cookie.
+  // A form that is too long for a URL is refused after the redirect. A failure here could replace
+  // the visitor's session cookie.
   const fits = Buffer.byteLength(JSON.stringify(params)) <= MAX_BYTES;
   const content = { params: fits ? params : {}, expires: Date.now() + RELAY_MS };
   const sealed = sealerOf(client, RELAY_PARAM).seal(content);
@@ -26,14 +28,14 @@ export function relay(
   return (host) => host.redirect(withQuery(callbackURL, { [RELAY_PARAM]: sealed }), 303);
 }
 
-/** The form that `relay` sealed. */
+/** The form that `relay` encrypted. */
 export function relayed(sealed: unknown, client: BaseClient): Fields {
   const { params, expires } = fieldsOf(sealerOf(client, RELAY_PARAM).open(sealed));
   if (Date.now() < Number(expires)) return fieldsOf(params);
   throw stateMismatch();
 }
 
-/** Seals under a key that all of the app's servers can work out from the client's secret. */
+/** Encrypts with a key that all of the app's servers can derive from the client's secret. */
 export function sealerOf({ sharedSecret, fingerprint }: BaseClient, purpose: string): Sealer {
   return new Sealer([sharedSecret], `${purpose}:${fingerprint}`);
 }

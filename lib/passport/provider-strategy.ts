@@ -67,10 +67,10 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     });
   }
 
-  /** The engine checks them against the ID token. */
+  /** The client checks `authMaxAge` and `acr` against the ID token, so they are allowed here. */
   protected override checkDemands(): void {}
 
-  /** Whether a request with no session may keep its attempt in a sealed cookie. */
+  /** Whether a request with no session may keep its sign-in in an encrypted cookie. */
   protected mayUseCookies(options: RouteOptions): boolean {
     return options.session === false;
   }
@@ -84,7 +84,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     return paramsOf(options, this.engine.routeParams, this.warnOnce);
   }
 
-  /** What a new attempt records beside its secrets. */
+  /** What to store with a new sign-in, beside its state, nonce and PKCE verifier. */
   protected purposeOf(req: SignInRequest, options: RouteOptions): Partial<PendingAttempt> {
     return {
       linkFor: isAuthorizeRoute(options) ? loginDigestOf(req) : undefined,
@@ -99,19 +99,19 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     return linkFor ? linkFor === loginDigestOf(req) : !isAuthorizeRoute(options);
   }
 
-  /** For an adapter: the callback has claimed its attempt, and the code is yet to be exchanged. */
+  /** For subclasses: runs once a callback has matched its sign-in, before the code is exchanged. */
   protected resume(
     _attempt: PendingAttempt,
     _req: SignInRequest,
     _answer: Fields,
   ): Awaitable<void> {}
 
-  /** For an adapter: the route's options, once the request is known to start a sign-in. */
+  /** For subclasses: may change the route's options for a request that starts a sign-in. */
   protected optionsToStart(_req: SignInRequest, options: RouteOptions): Awaitable<RouteOptions> {
     return options;
   }
 
-  /** Verify has accepted the user of an ID token with these claims. */
+  /** For subclasses: gets the ID token's claims, once verify has accepted the user. */
   protected noteClaims(_claims: Fields, _req: SignInRequest): void {}
 
   protected attemptsOf(
@@ -135,17 +135,18 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
           'from the visitor. Give setUpSignIn a "secret", or add session middleware.',
       );
     }
-    // The key is public, so the cookie is no more than the visitor's word.
+    // With no secret, the visitor can forge this cookie. So only harmless fields are read from it.
     return new Attempts(req, sealing, (unsure) => {
       const { state, expires, client, verifier, nonce, returnTo, claimScopes, maxAgeParam } =
         unsure;
       const attempt = { state, expires, client, verifier, nonce };
-      // These can only add a call or a check.
+      // Forging these can only cause one more request or check.
       const more = {
         claimScopes: Array.isArray(claimScopes) ? claimScopes.filter(textOf) : undefined,
         maxAgeParam: typeof maxAgeParam === 'number' ? maxAgeParam : undefined,
       };
-      // A full list of spent attempts refuses all that expire before the ones it has dropped.
+      // When the list of used sign-ins is full, it refuses all that expire before the ones that it
+      // has dropped. A forged expiry far in the future would thus lock everyone out.
       const latest = Date.now() + ATTEMPT_LIFETIME_MS + CLOCK_SKEW_MS;
       const isPlausible = engine.isWhole(attempt) && expires < latest;
       return isPlausible

@@ -1,4 +1,4 @@
-// The route options of the usual provider packages, which must not be ignored in silence.
+// Reads a route's options for a provider, and warns of other packages' options that have no effect.
 import { absoluteURL, checkOptions } from '../options.js';
 import { compact, isFields, textOf } from '../values.js';
 import type { Warn } from '../warnings.js';
@@ -32,7 +32,10 @@ const CURES: Record<string, string | undefined> = {
   acr_values: STRONG,
 };
 
-/** The authorization parameters of a route. `named` maps a provider's own route options to theirs. */
+/**
+ * Returns a route's authorization parameters. `named` maps a provider's own route options, such as
+ * `accessType`, to the names of their parameters.
+ */
 export function paramsOf(
   options: RouteOptions,
   named: Readonly<Record<string, string>>,

@@ -1,10 +1,10 @@
-// How this library's strategies and an instance that is set up talk to each other.
+// What this library's strategies and `setUpSignIn` tell each other during a request.
 import type { SignInError } from '../errors.js';
 import { RequestSlot, type Answer } from '../hosts/index.js';
 import type { ProviderTie } from '../session/logout-marks.js';
 import type { Admission, SetUp } from './set-up.js';
 
-/** What a strategy's success shows, where that is not a first factor. */
+/** Says what kind of success a strategy had, if it is more or less than a plain first factor. */
 export interface Proof {
   user: object;
   /** A session or a token only recognises an earlier login. A passkey can be both factors. */
@@ -15,7 +15,7 @@ export interface Proof {
   remember?: boolean | undefined;
 }
 
-/** One strategy's turn at one request. */
+/** One run of one strategy, in one request. */
 export interface Route {
   readonly setUp: SetUp;
   /** The name that the route knows the strategy by. */
@@ -29,7 +29,7 @@ export interface Route {
   refusal?: SignInError;
 }
 
-/** Holds the route while a strategy runs. It is empty on an instance that is not set up. */
+/** Holds the route while a strategy runs. It is empty without `setUpSignIn`. */
 export const routes = new RequestSlot<Route>();
 
 /** Set by a provider's callback, if that provider can end the login which this request makes. */
@@ -39,7 +39,7 @@ export const providerTies = new RequestSlot<ProviderTie>();
 export const ATTACH = Symbol('attach');
 
 /**
- * A strategy with this flag checks for itself whether a link may begin, since only it can tell the
- * first request of one from the last.
+ * A strategy with this flag checks for itself whether an account may be linked. Only the strategy
+ * can tell the request that starts a link from the one that finishes it.
  */
 export const CHECKS_LINKS = Symbol('checksLinks');

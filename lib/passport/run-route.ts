@@ -1,4 +1,4 @@
-// Runs a route's strategies for an instance that is set up. Passport only hears the result.
+// Runs a route's strategies under `setUpSignIn`. Passport only gets the result.
 import { misconfigured, toError } from '../errors.js';
 import {
   currentUser,
@@ -26,7 +26,7 @@ import type { SetUp } from './set-up.js';
 import { actionsOf, carryOut, errorOutcome, type Outcome } from './strategy.js';
 import { offerReturnPath, prepareForLogin } from './success.js';
 
-/** A failure that only says that nothing was sent tells less than any other. */
+/** When several strategies fail, any other code says more than these, and is reported instead. */
 const NOTHING_SENT = ['missing_credentials', 'not_signed_in'];
 
 const failuresToRepeat = new RequestSlot<Failed[]>();
@@ -38,7 +38,10 @@ export class RouteRunner {
     private readonly passport: PassportAdapter,
   ) {}
 
-  /** The first runs all the strategies. The rest repeat their failures, for a custom callback. */
+  /**
+   * The strategies that Passport runs in place of the route's own. The first runs all the real
+   * ones. The rest only repeat their failures, for a custom callback.
+   */
   standInsFor(call: RouteCall): AnyStrategy[] {
     const begin = (req: SignInRequest, standIn: object): void => {
       if (!this.isOpenTo(req, call)) return carryOut(req, standIn, () => this.decide(req, call));
@@ -56,7 +59,7 @@ export class RouteRunner {
     }));
   }
 
-  /** Most requests only show a signed-in user to the guard, and no rule has a say in that. */
+  /** The fast path: a signed-in user at a guard with no options needs no further check. */
   private isOpenTo(req: SignInRequest, { strategies, options, hasCallback }: RouteCall): boolean {
     const [first] = strategies;
     const strategy = typeof first === 'string' ? this.passport.strategyNamed(first) : first;
@@ -137,7 +140,7 @@ function outcomeOf(
   return (host) => host.success(user, info);
 }
 
-/** Passport does this only when it answers the failure itself. */
+/** Applies `failureFlash` and `failureMessage`, which Passport does only when it answers itself. */
 function leaveMessages(req: SignInRequest, options: AllRouteOptions, challenge: unknown): void {
   const { failureFlash, failureMessage } = options;
   const own = textOf(fieldsOf(challenge).message ?? challenge);
@@ -150,7 +153,9 @@ function leaveMessages(req: SignInRequest, options: AllRouteOptions, challenge: 
   write(session, 'messages', [session.messages ?? [], message].flat());
 }
 
-/** Strategies also fail with a sentence, which Passport would copy into the header. */
+/**
+ * Whether the text suits `WWW-Authenticate`. Some strategies fail with a plain sentence instead.
+ */
 function isChallenge(text: string): boolean {
   return /^[\w-]+( [\w-]+=[ -~]*)?$/.test(text);
 }

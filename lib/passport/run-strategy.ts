@@ -1,4 +1,5 @@
-// Runs one strategy for an instance that is set up, and holds its result against the rules.
+// Runs one strategy under `setUpSignIn`, and applies `mayEnter` and the second factor to its
+// result.
 import { isFailure, misconfigured, toError, type SignInError } from '../errors.js';
 import {
   currentUser,
@@ -77,14 +78,14 @@ export class Turn {
     this.isOurs = contender.strategy instanceof SignInStrategy;
   }
 
-  /** Rejects for an error. A failure is a verdict. */
+  /** Rejects for an error. A failure is returned, as a verdict. */
   async verdict(): Promise<Verdict> {
     const { setUp, req, options, contender } = this;
     try {
       const isLink = isAuthorizeRoute(options);
       const checksLink = isLink && !Reflect.get(contender.strategy, CHECKS_LINKS);
       if (checksLink && !this.isBackFromLink()) checkMayLink(setUp, req, options);
-      // A way in that needs no second factor is as good as one.
+      // Linking a strategy that skips the second factor needs the same check as adding a factor.
       const linker = isLink && contender.isExcepted && currentUser(req);
       if (linker) await checkMayChangeFactors(setUp, req, setUp.logins.idOf(linker));
       const action = await this.act();
@@ -163,7 +164,7 @@ export class Turn {
     };
 
     if (isLink) {
-      // The handler may well sign in whoever it is given. Adding a way in is no login in itself.
+      // The handler might sign in the user that it gets, so any other user must pass the checks.
       if (!isSameId(id, linker)) await admit(setUp, req, { ...arrival, mayBeStranger: true });
       setUp.emit('linked', req, { strategy: name, userId: linker });
       return { kind: 'success', user, info, isLogin: false };
@@ -194,7 +195,7 @@ export class Turn {
     return { kind: 'failed', strategy: name, refusal, challenge, status, isFinal };
   }
 
-  /** For a refusal by the instance's rules, and not by the strategy. */
+  /** For a refusal by the options of `setUpSignIn` or the route, and not by the strategy. */
   private refused(refusal: SignInError): Failed {
     const { status } = refusal;
     const isFinal = refusal.code !== 'reauthentication_required' || isAuthorizeRoute(this.options);
@@ -228,7 +229,9 @@ export class Turn {
     return { kind: 'answer', answer: redirectTo(url, status) };
   }
 
-  /** A visit to a provider takes time, and the login was recent when it began. */
+  /**
+   * Whether this request finishes a link. The login was recent at its start, and need not be now.
+   */
   private isBackFromLink(): boolean {
     const linkFor = detourOf(this.req, this.name)?.linkFor;
     return linkFor !== undefined && isSessionOwner(this.req) && linkFor === loginDigestOf(this.req);

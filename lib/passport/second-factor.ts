@@ -19,7 +19,7 @@ const PENDING_MS = 10 * 60 * 1000;
 
 export interface PendingSignIn extends Pending, Spendable {
   userId: UserId;
-  /** The digest of the user's stamp when the first factor passed. */
+  /** The hash of the user's stamp when the first factor passed. */
   stamp: string | undefined;
   methods: string[];
   tie?: ProviderTie | undefined;
@@ -29,7 +29,7 @@ export interface PendingSignIn extends Pending, Spendable {
   state?: unknown;
 }
 
-/** A pending sign-in that still stands, with its user as `findUser` gives them now. */
+/** A sign-in that can still be finished, with its user as `findUser` returns them now. */
 export interface Waiting {
   pending: PendingSignIn;
   user: object;
@@ -44,14 +44,17 @@ export async function holdBack(
   if (findSession(req)) {
     checkCookieCanBeSet(req);
     watchForWithheldCookie(req, setUp.warn);
-    // Whoever planted the old ID must not get to try codes for this user.
+    // The session gets a new ID, so that someone who planted the old one cannot try codes.
     await renewKeeping(req, (key) => key !== sessionKeysOf(req).secondFactor);
   }
   const id = randomToken().slice(0, 32);
   await list.add({ ...details, id, expires: Date.now() + PENDING_MS }).save();
 }
 
-/** The request's pending sign-in, unless it has expired, is spent, or its provider or stamp ended it. */
+/**
+ * The sign-in that waits for a second factor. There is none if it has expired or was used, if its
+ * provider has signed the user out, or if the user's stamp has changed.
+ */
 export async function waitingIn(setUp: SetUp, req: SignInRequest): Promise<Waiting | undefined> {
   const pending = pendingSignInOf(setUp, req);
   if (!pending || (await setUp.singleUse.isSpent(pending))) return undefined;

@@ -56,8 +56,9 @@ export interface SignIn<User = Express.User> {
     options?: { skipSecondFactor?: boolean | undefined },
   ): Promise<void>;
   /**
-   * Ends the login and any sign-in that is under way, and drops the session's other data. The
-   * stored login has ended when the promise resolves. It is harmless to call it twice.
+   * Ends the login and any sign-in that is under way. It drops the session's other data too, unless
+   * this Passport is isolated. The stored login has ended when the promise resolves. It is harmless
+   * to call it twice.
    */
   signOut(req: SignInRequest, options?: SignOutOptions): Promise<void>;
   /**
@@ -102,7 +103,10 @@ export function setUpSignIn<
     },
     use: (strategy) => (strategy as { [ATTACH]?(to: SetUp): void } | undefined)?.[ATTACH]?.(setUp),
     lateSerializer: () =>
-      setUp.warn('It registers the serializers, so yours is never called. Remove yours.'),
+      setUp.warn(
+        'It registers the serializers, so yours is never called. Remove your calls of ' +
+          'serializeUser and deserializeUser.',
+      ),
     standInsFor: (call) => runner.standInsFor(call),
     offerResponse,
     admit: (req, user, how) => hooks.admit(req, user, how),
@@ -125,7 +129,10 @@ function checkedAdapterFor(instance: object): PassportAdapter {
   if (!passport) throw misconfigured('setUpSignIn: the first argument must be a Passport.');
   checkPassportVersion('setUpSignIn', instance);
   if ('sendFailure' in instance)
-    throw misconfigured('setUpSignIn: this Passport is set up already.');
+    throw misconfigured(
+      'setUpSignIn: this Passport is set up already. Call it once. In tests, make a ' +
+        'new Passport() for each app.',
+    );
   if (passport.hasSerializers()) {
     throw misconfigured(
       'setUpSignIn: this Passport has serializers. Remove the calls of serializeUser and ' +
@@ -163,7 +170,11 @@ function methodsFor(setUp: SetUp, hooks: LoginHooks, passport: PassportAdapter):
 
     sendFailure(req, res) {
       const failure = routeFailureOf(req);
-      if (!failure) throw misconfigured('sendFailure: nothing has failed in this request.');
+      if (!failure)
+        throw misconfigured(
+          'sendFailure: nothing has failed in this request. Call it only when failureOf(req) ' +
+            'returns a failure.',
+        );
       offerResponse(req, res);
       answerFailure(setUp.viewOf(req), failure, setUp);
     },

@@ -26,13 +26,13 @@ import { checkSameOrigin } from './cross-site.js';
 import { checkLogin, type LoginDemands } from './login-demands.js';
 import type { SignInEvent, SignInSettings } from './sign-in-options.js';
 
-/** How recent a login must be, in seconds, to add a way in to an account. */
+/** How recent a login must be, in seconds, to add a way to sign in. */
 const RECENT_S = 10 * 60;
 
 /** A user who has passed every check in this request. */
 export interface Admission {
   user: object;
-  /** Absent for a user of another package's strategy whom no rule had to look up. */
+  /** It can be missing if no option made it necessary to look the user up. */
   id: UserId | undefined;
   strategy: string | undefined;
   record: LoginRecord;
@@ -41,7 +41,7 @@ export interface Admission {
   isAnnounced: boolean;
 }
 
-/** Whether the user has a second factor of one kind that a login at this time could have given. */
+/** Whether the user has a second factor of one kind that a login at `at` could have used. */
 export type HadFactor = (userId: UserId, at: number) => Promise<boolean>;
 
 export type EventDetails = {
@@ -53,7 +53,7 @@ export class SetUp {
   readonly warn: Warn;
   readonly singleUse: SingleUse;
   readonly admissions = new RequestSlot<Admission>();
-  /** By the strategy that keeps them. */
+  /** One function for each strategy that stores second factors. */
   readonly factors = new Map<object, HadFactor>();
   readonly #settings: Readonly<SignInSettings>; // Private, so that a log shows no secret.
   readonly #sealer: Sealer | undefined;
@@ -82,12 +82,14 @@ export class SetUp {
     return viewFor(this.instance, req);
   }
 
-  /** The browser's pending things of one kind. Without a session they are in sealed cookies. */
+  /**
+   * The browser's unfinished steps of one kind. Without a session they are in encrypted cookies.
+   */
   pending<Entry extends Pending>(req: SignInRequest, kind: PendingKind): PendingList<Entry> {
     const { sealer } = this;
     if (!sealer && !findSession(req)) {
       throw misconfigured(
-        'This request has no session to keep a sign-in in. Add session middleware, and check ' +
+        'This request has no session to store the sign-in. Add session middleware, and check ' +
           'that its store is connected. If the app keeps no sessions, give setUpSignIn a "secret".',
       );
     }
@@ -111,7 +113,9 @@ export class SetUp {
     return isSameId(admission.id, this.logins.idIn(user)) ? admission : undefined;
   }
 
-  /** The request's user. Throws a failure unless they signed in recently enough to add a way in. */
+  /**
+   * Returns the request's user. Throws a failure if their login is too old to add a way to sign in.
+   */
   recentUserOf(
     req: SignInRequest,
     { maxAge = RECENT_S, secondFactor }: LoginDemands = {},

@@ -101,8 +101,9 @@ export interface SignInOptions<
   /**
    * For an app with no session: encrypts the cookies that hold sign-ins under way. It needs 32
    * bytes or more. In a list the first encrypts and all can decrypt, so to change it, give
-   * `[newSecret, oldSecret]` for 15 minutes. By default only providers work without a session, and
-   * their cookie's key comes from the client secret or private key.
+   * `[newSecret, oldSecret]` for 15 minutes. By default there is none. Codes, passkeys and a second
+   * factor then need a session, and a provider derives its cookie's key from the client secret or
+   * private key.
    */
   secret?: string | Uint8Array | readonly (string | Uint8Array)[] | undefined;
   /**

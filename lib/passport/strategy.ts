@@ -33,8 +33,8 @@ export const NO_BODY_PARSER =
   "express.json(), or your framework's parsers, before this route.";
 
 /**
- * The base of every strategy. `decide` returns or throws, so there is exactly one outcome.
- * Hosts call it on `Object.create(strategy)`: `#private` members would throw.
+ * The base class of every strategy. `decide` returns or throws, so there is exactly one outcome.
+ * Passport calls it on `Object.create(strategy)`, where `#private` members would throw.
  */
 export abstract class SignInStrategy extends Base {
   /** The name that `passport.authenticate` knows the strategy by. */
@@ -63,7 +63,10 @@ export abstract class SignInStrategy extends Base {
   /** Gives the outcome. A thrown failure code becomes `fail`, and anything else `error`. */
   protected abstract decide(req: SignInRequest, options: RouteOptions): Awaitable<Outcome>;
 
-  /** Only a provider can meet these options, and ignoring one would let a weaker sign-in pass. */
+  /**
+   * Throws for `authMaxAge` and `acr`, which only a provider can meet. Ignoring them would let a
+   * weaker sign-in pass.
+   */
   protected checkDemands(options: RouteOptions): void {
     const name = demandNamedIn(options);
     if (name === undefined) return;
@@ -99,7 +102,9 @@ export function errorOutcome(error: Error): Outcome {
   };
 }
 
-/** A strategy given as an instance is shared, and the next request replaces its actions. */
+/**
+ * Copies the actions. A strategy given as an object is shared, so the next request replaces them.
+ */
 export function actionsOf(strategy: object): Actions {
   const { success, fail, redirect, pass, error } = fieldsOf(strategy);
   return { success, fail, redirect, pass, error } as Actions;
@@ -120,7 +125,7 @@ export function carryOut(
     .then((outcome) => outcome(host))
     .catch((thrown: unknown) => {
       const error = explained(req, toError(thrown));
-      // The app's error handler spares its callback a second outcome.
+      // Go straight to the app's error handler, so that a custom callback is not called twice.
       const handle = errorHandlerOf(req);
       if (handle) handle(error);
       else errorOutcome(error)(host);
@@ -128,7 +133,9 @@ export function carryOut(
     .catch((thrown: unknown) => process.emitWarning(toError(thrown)));
 }
 
-/** Passport stumbles when it answers a WebSocket upgrade, and its TypeError would hide the refusal. */
+/**
+ * Passport throws a TypeError when it answers a WebSocket upgrade. This gives the failure instead.
+ */
 function explained(req: SignInRequest, error: Error): Error {
   const refusal = error instanceof TypeError && isUpgrade(req) && routeFailureOf(req)?.refusal;
   return refusal ? unanswerable(refusal) : error;

@@ -16,7 +16,7 @@ import type { AllRouteOptions, RouteOptions, SignInInfo } from './route-options.
 import { routes, type Proof } from './route.js';
 import type { Outcome } from './strategy.js';
 
-/** Succeeds, with the session made ready for the login that the host performs next. */
+/** Succeeds, and prepares the session for the login that Passport performs next. */
 export function success(
   req: SignInRequest,
   options: AllRouteOptions,
@@ -24,7 +24,7 @@ export function success(
   { returnTo, state, ...proof }: SignInInfo & Omit<Proof, 'user'> = {},
 ): Outcome {
   const route = routes.get(req);
-  // An instance that is set up does this itself, once its rules have let the user in.
+  // Under `setUpSignIn`, the session is prepared later, once the user has passed its checks.
   if (route) route.proof = { ...proof, user };
   else prepareForLogin(req, options, returnTo);
   return (host) => host.success(user, { ...info, ...compact({ returnTo, state }) });
@@ -55,7 +55,7 @@ export function prepareForLogin(
     if (options.successMessage || options.successFlash) carryNewMessages(req);
     carryThroughLogin(req);
   } else if (options.session !== false) {
-    // Only then is it certain that a session is needed: a custom callback may want none.
+    // Demand a session only if Passport goes on to log in. A custom callback may not need one.
     beforeHostLogin(req, options, () => {
       requireSession(req);
       return options;
@@ -63,7 +63,10 @@ export function prepareForLogin(
   }
 }
 
-/** Passport follows `session.returnTo` unchecked, and other middleware may have set it. */
+/**
+ * Puts a checked path in `session.returnTo`. Passport follows that value without checking it, and
+ * other middleware may have set it.
+ */
 export function offerReturnPath(
   req: SignInRequest,
   options: AllRouteOptions,

@@ -1,4 +1,4 @@
-// The sign-ins that a browser has started at providers.
+// An "attempt" is a sign-in that a browser has started at a provider and has not finished.
 import { findSession, isNewSession, type SignInRequest } from '../hosts/index.js';
 import type { Attempt } from '../oauth/api.js';
 import {
@@ -20,13 +20,13 @@ const RETURN_MS = 24 * 60 * 60 * 1000;
 export interface PendingAttempt extends Attempt {
   returnTo?: string | undefined;
   appState?: unknown;
-  /** For a link: a digest of the login that started it. */
+  /** When an account is being linked: a hash of the login that started the link. */
   linkFor?: string | undefined;
   /** The visitor asked to stay signed in. */
   remember?: boolean | undefined;
 }
 
-/** What is left of an attempt that can no longer be finished. */
+/** The return path of an attempt that can no longer be finished. */
 interface WayBack extends Pending {
   state: string;
 }
@@ -40,7 +40,9 @@ export class Attempts {
   constructor(
     private readonly req: SignInRequest,
     private readonly sealing: Sealing | undefined,
-    /** For a cookie that anyone could have sealed: what may be believed of an attempt, if anything. */
+    /**
+     * For a cookie that anyone could have forged: returns the attempt's harmless fields, or `[]`.
+     */
     private readonly sift: (attempt: PendingAttempt) => PendingAttempt | [] = (it) => it,
   ) {
     this.real = pendingIn(req, ATTEMPTS, sealing);
@@ -52,7 +54,7 @@ export class Attempts {
     return this.real.isCopyable;
   }
 
-  /** Whether the request came without the cookie that would lead to any attempt. */
+  /** Whether the request lacks the session cookie or, with no session, every attempt's cookie. */
   get isCookieMissing(): boolean {
     const { req, sealing } = this;
     if (!sealing || findSession(req)) return isNewSession(req);
@@ -63,18 +65,19 @@ export class Attempts {
     return [...this.real.live(), ...this.prefetched.live()].flatMap(this.sift);
   }
 
-  /** What is known of an attempt that has expired or was pushed out. */
+  /** The return path of an attempt that has expired, or was dropped to make room. */
   lapsed(state: unknown): Pending | undefined {
     const known = [...this.real.all(), ...this.prefetched.all(), ...(this.waysBack?.live() ?? [])];
     const found = known.find((it) => it.state === state && state !== undefined);
     return found && { expires: found.expires, returnTo: localPath(found.returnTo) };
   }
 
-  /** Resolves once the store has the attempt. A prefetch pushes out only other prefetches. */
+  /** Resolves once the store has the attempt. A prefetch replaces only other prefetches. */
   async keep(attempt: PendingAttempt): Promise<void> {
     const isStanding = await rereadPending(this.req, [ATTEMPTS, PREFETCHES, RETURNS]);
     if (isPrefetch(this.req)) {
-      // Writing a session that is gone would bring it back, in place of the one that followed it.
+      // Saving a session that has ended would bring it back, and its cookie would replace the new
+      // one.
       if (isStanding) await this.prefetched.add(attempt).save();
       return;
     }
@@ -98,7 +101,7 @@ export class Attempts {
 function isPrefetch({ method, headers }: SignInRequest): boolean {
   const purposes = ['sec-purpose', 'purpose', 'x-purpose', 'x-sec-purpose', 'x-moz'];
   const destination = String(headers['sec-fetch-dest'] ?? 'document');
-  // A click that a service worker has passed on keeps its mode, and loses its destination.
+  // After a service worker, a click still has its Sec-Fetch-Mode, but not its Sec-Fetch-Dest.
   const isClick =
     headers['sec-fetch-mode'] === 'navigate' || /^(document|i?frame)$/.test(destination);
   return (

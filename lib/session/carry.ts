@@ -1,4 +1,4 @@
-// What outlives the renewal of the session at a login.
+// A login regenerates the session, which wipes it. This file says which data is kept.
 import {
   requireSession,
   sessionKeysOf,
@@ -11,7 +11,9 @@ import { fieldsOf } from '../values.js';
 import { keepCookieLifetime } from './cookie-lifetime.js';
 import { carryThroughRenewal } from './renewal.js';
 
-/** Other tabs' sign-ins, isolated Passports' logins, and a lifetime that the app gave the cookie. */
+/**
+ * Keeps other tabs' sign-ins, isolated Passports' logins, and a cookie lifetime that the app set.
+ */
 export function carryThroughLogin(req: SignInRequest): void {
   warnOfOldPassport(req);
   const keys = sessionKeysOf(req);
@@ -20,15 +22,17 @@ export function carryThroughLogin(req: SignInRequest): void {
   keepCookieLifetime(req);
 }
 
-/** In spite of that, nothing that is under way outlives this login. */
+/** Drops every sign-in under way at this login, even those that `carryThroughLogin` would keep. */
 export function carryNothingPending(req: SignInRequest): void {
   const pending = PENDING_NAMES.map((name) => sessionKeysOf(req)[name]);
-  // Some session layers keep their data through a renewal.
+  // Some session middleware keeps its data when it regenerates.
   for (const key of pending) write(requireSession(req), key, undefined);
   carryThroughRenewal(req, { keep: () => false, drop: (key) => pending.includes(key) });
 }
 
-/** The messages that Passport is about to add. Older ones, such as a failure's, end here. */
+/**
+ * Keeps the messages that Passport is about to add. Older ones, such as a failure's, are dropped.
+ */
 export function carryNewMessages(req: SignInRequest): void {
   const { messages, flash } = requireSession(req);
   const counts = Object.entries(fieldsOf(flash)).map(([type, list]) => [type, listOf(list).length]);

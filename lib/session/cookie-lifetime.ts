@@ -1,4 +1,5 @@
-// A renewal may reset the cookie's lifetime, or pass it on. It should last for one login, no more.
+// When a session is regenerated, some middleware resets the cookie's lifetime and some keeps it. A
+// lifetime should apply to the login that it was set for, and not to the next one.
 import {
   cookieLifetimeOf,
   cookieVersionOf,

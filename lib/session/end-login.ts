@@ -17,13 +17,16 @@ import { forgetRemembered } from './cookie-lifetime.js';
 import { renewEmpty, renewKeeping } from './renewal.js';
 import { clearSealedCookies } from './sealed-cookies.js';
 
-/** Ends the login and all that is pending, and renews the session. `all` includes other Passports'. */
+/**
+ * Ends the login and any sign-in under way, and regenerates the session. `all` ends the logins of
+ * the other Passports too.
+ */
 export async function endLogin(req: SignInRequest, all = false): Promise<void> {
   const wasSignedIn = currentUser(req) !== undefined;
   setUser(req, null);
   const session = findSession(req);
   if (!session) return endWithoutSession(req, all);
-  // Renewing a blank session would only store one.
+  // Regenerating an empty session would only add a row to the store.
   const isBlank = isNewSession(req) && entriesOf(session).every(([key]) => key === 'cookie');
   if (isBlank && !wasSignedIn) return;
 

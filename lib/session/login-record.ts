@@ -3,18 +3,21 @@ import { findSession, sessionKeysOf, type SignInRequest } from '../hosts/index.j
 import { fieldsOf } from '../values.js';
 import type { ProviderTie } from './logout-marks.js';
 
-/** Kept beside Passport's key, which holds the ID alone. It is stored, so its form is fixed. */
+/**
+ * The details of a login, kept in `session.signinLogin`. Stored sessions have this format, so keep
+ * it readable.
+ */
 export interface LoginRecord {
   /** When the user proved who they are, in epoch milliseconds. Without it a login is never recent. */
   at?: number | undefined;
   /** For a login with no `at`: the time from which its lifetime counts. */
   since?: number | undefined;
-  /** The digest of `stampOf(user)`. */
+  /** The base64url SHA-256 hash of `stampOf(user)` as JSON. */
   stamp?: string | undefined;
   /** The registered names of the strategies that were used. */
   methods?: string[] | undefined;
   secondFactor?: true | undefined;
-  /** For a login that its provider can end. */
+  /** The session at the provider, if that provider can end this login by back-channel logout. */
   tie?: ProviderTie | undefined;
   /** The visitor asked to stay signed in. `usual` is the cookie's lifetime without that. */
   remember?: { usual?: unknown } | undefined;
@@ -24,7 +27,9 @@ export function loginRecordOf(req: SignInRequest): LoginRecord {
   return fieldsOf(findSession(req)?.[sessionKeysOf(req).record]);
 }
 
-/** Whether a login at `at` (epoch milliseconds) meets a route's `maxAge`. No time is not recent. */
+/**
+ * Whether a login at `at` (epoch milliseconds) meets a route's `maxAge`. An unknown time does not.
+ */
 export function isRecent(at: number | undefined, maxAge: unknown): boolean {
   if (maxAge === undefined) return true;
   if (typeof maxAge !== 'number' || !(maxAge >= 0)) {

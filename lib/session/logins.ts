@@ -37,7 +37,8 @@ const NOT_FOUND =
 
 const UNSTEADY_STAMP =
   'A login ended seconds after it began, because stampOf gave another value. It must give the same ' +
-  'value for the user whom the strategy gives and for the one from findUser, until logins are to end.';
+  'value for the user from the strategy and the user from findUser. Do not use a field that ' +
+  'changes by itself, such as updatedAt.';
 
 const JUST_NOW_S = 10;
 
@@ -114,7 +115,8 @@ export class Logins {
     if (isUserId(id)) return id;
     throw misconfigured(
       `${this.owner}: a user's ID must be a non-empty string or a safe integer. ` +
-        'If it is not `user.id`, or has another type, give `idOf`.',
+        'If it is not `user.id`, or has another type, give `idOf`, such as ' +
+        '(user) => String(user._id).',
     );
   }
 

@@ -1,5 +1,6 @@
-// A store cannot be searched for the logins that a provider has ended. So a logout leaves a mark
-// there, and each login that came from such a provider looks for its marks at every request.
+// A session store cannot be searched for the logins that a provider has ended. So a back-channel
+// logout writes a row with its time, called a mark. Each login that came from such a provider looks
+// for its marks at every request.
 import { sha256 } from '../crypto.js';
 import { misconfigured } from '../errors.js';
 import { hasStore, readRow, writeRow, type SignInRequest } from '../hosts/index.js';
@@ -8,17 +9,23 @@ import type { ProviderSession } from '../oauth/logout-token.js';
 const HOUR_MS = 60 * 60 * 1000;
 const NOTE_MS = 60_000;
 
-/** Notes are filed by the second, by 8 seconds and by 64. Eight of each reach 512 seconds ahead. */
+/**
+ * The notes of `markLogout` are grouped into periods of 1, 8 and 64 seconds. Reading the next eight
+ * periods of each size finds a logout that is up to 512 seconds newer.
+ */
 const NOTE_SPANS = [1, 8, 64];
 const SPANS_AHEAD = [1, 2, 3, 4, 5, 6, 7, 8];
 
-/** What a login keeps of the session at its provider. It is stored, so its form is fixed. */
+/** Names the provider's session that a login came from. Stored sessions have this format. */
 export interface ProviderTie extends ProviderSession {
-  /** Epoch milliseconds. Its marks last past this, even if the app raises `lifetime` meanwhile. */
+  /**
+   * The login ends by this time (epoch milliseconds), so it cannot outlive a mark even if the app
+   * raises `lifetime`.
+   */
   until: number;
 }
 
-/** `lifetime` is in seconds. The hour more covers the wait for a second factor. */
+/** `lifetime` is in seconds. The extra hour covers the wait for a second factor. */
 export function tieTo(session: ProviderSession, lifetime: number): ProviderTie {
   return { ...session, until: Date.now() + lifetime * 1000 + HOUR_MS };
 }

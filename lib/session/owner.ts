@@ -1,4 +1,5 @@
-// A token may have replaced the request's user, and the session does not vouch for that one.
+// Tells whether `req.user` is the session's user. A token strategy may have put another user there,
+// and the session's login says nothing about that one.
 import { currentUser, hostOf, storedLoginOf, type SignInRequest } from '../hosts/index.js';
 import { isSameId } from '../users.js';
 import { fieldsOf } from '../values.js';
@@ -22,7 +23,7 @@ export function isSessionOwner(req: SignInRequest): boolean {
   if (user === undefined || login === undefined) return false;
   const isOwner = markOf(req);
   if (isOwner) return isOwner(user);
-  // With no record the app's own serializers are at work, and what they store cannot be compared.
+  // No record means that the app has its own serializers, whose stored value we cannot compare.
   return !hasRecord(req) || isSameId(fieldsOf(user).id, login);
 }
 

@@ -1,4 +1,5 @@
-// Whatever a browser has started and not finished: in its session, or else in sealed cookies.
+// Lists of the steps that a browser has started and not finished, such as a sign-in at a provider
+// or an e-mailed code. They are kept in its session, or else in encrypted cookies.
 import { misconfigured } from '../errors.js';
 import {
   canReread,
@@ -20,20 +21,20 @@ import { compact, fieldsOf } from '../values.js';
 const COOKIE_SESSION_BYTES = 2700;
 const MAX_APP_STATE_BYTES = 2048;
 
-/** Plain JSON. */
+/** One unfinished step. It must be plain JSON. */
 export interface Pending {
   /** Epoch milliseconds. */
   expires: number;
-  /** It is given up before the entry is, where there is no room for both. */
+  /** It is dropped if the entry would not fit with it. */
   returnTo?: string | undefined;
 }
 
-/** One kind of pending thing. A kind never pushes out another. */
+/** One kind of unfinished step. Each kind has its own list and limits. */
 export interface PendingKind {
   name: PendingName;
-  /** How many one browser can have. The oldest make room. */
+  /** How many one browser can have. The oldest are dropped to make room. */
   limit: number;
-  /** How much room they get in sealed cookies, in all. At most 3,900. */
+  /** The bytes that their encrypted cookies may take in all. It is at most 3,900. */
   bytes: number;
 }
 
@@ -48,7 +49,7 @@ export interface Place {
   save(): Promise<void>;
 }
 
-/** Changes reach the store, or the browser, for certain only once `save` has resolved. */
+/** A list of one kind. Await `save` to be sure that a change is stored. */
 export class PendingList<Entry extends Pending> {
   constructor(
     private readonly kind: PendingKind,
@@ -68,7 +69,7 @@ export class PendingList<Entry extends Pending> {
     return this.all().filter(({ expires }) => expires > Date.now());
   }
 
-  /** Gives up the older entries if it must, and then the new one's return path. */
+  /** Adds the entry. If room is short, it drops older entries, and then this one's return path. */
   add(entry: Entry): this {
     const entries = [...this.live(), compact(entry)].slice(-this.kind.limit);
     const bare = compact({ ...entry, returnTo: undefined });
@@ -117,8 +118,8 @@ export function pendingInSession<Entry extends Pending>(
 }
 
 /**
- * Takes these kinds from the store again, where another tab may have changed them while this request
- * waited. Gives false if the session is gone, as after a login or a logout in that tab.
+ * Reads these lists from the store again, since another tab may have changed them while this
+ * request waited. Returns false if the session is gone, as after a login or a logout in that tab.
  */
 export async function rereadPending(req: SignInRequest, kinds: PendingKind[]): Promise<boolean> {
   const session = findSession(req);

@@ -1,6 +1,7 @@
-// When a request finds its session gone, another request has either renewed it or signed out. A
-// renewal that keeps someone else's login leaves a note in the store, so that the two can be told
-// apart. A note only ever lets a request keep what it had already, and never hands it anything.
+// If a request finds its session gone from the store, another request has either regenerated it or
+// signed out. To tell the two apart, a request that regenerates a session and keeps another
+// Passport's login leaves a note in the store. A note only lets a request keep data that it has
+// already. It never gives the request anything new.
 import { digestOf, sha256 } from '../crypto.js';
 import { readRow, save, storedIdOf, writeRow, type SignInRequest } from '../hosts/index.js';
 import { instanceAt, isSignInKey, sessionKeysFor } from '../session-keys.js';
@@ -9,7 +10,7 @@ import { compact, type Fields } from '../values.js';
 const NOTE_MS = 60_000;
 const MAX_RENEWALS = 5;
 
-/** For each key that was kept, a digest if it is one of ours, and otherwise empty text. */
+/** For each session key that was kept: a hash of its value if the key is ours, or else ''. */
 type Summary = Record<string, string>;
 
 interface Note {
@@ -18,7 +19,10 @@ interface Note {
   to?: string;
 }
 
-/** Call it before the renewal, and what it gives afterwards. Neither can fail a login. */
+/**
+ * Call this before regenerating the session, and call the function that it returns afterwards. Both
+ * ignore store errors, so that they cannot fail a login.
+ */
 export async function announceRenewal(
   req: SignInRequest,
   data: Fields,
@@ -43,7 +47,7 @@ export async function survivorsOfRenewal(
   const isSame = (key: string): boolean => standing[key] === mine[key];
   return (key) => {
     const { login, record } = sessionKeysFor(instanceAt(key));
-    // A login without its record would start its lifetime anew.
+    // Without its record, a login's lifetime would start again.
     return isSame(key) && (key !== login || isSame(record));
   };
 }

@@ -1,4 +1,5 @@
-// A login or logout renews the session, which wipes it. These keep what has to outlive that.
+// A login or logout regenerates the session, which gives it a new ID and wipes its data. The code
+// calls that a "renewal". These functions copy chosen keys into the new session.
 import {
   canReread,
   endsForGood,
@@ -21,13 +22,14 @@ import { announceRenewal, survivorsOfRenewal } from './renewal-notes.js';
 
 export type KeyFilter = (key: string) => boolean;
 
+/** A request to keep some keys when the session is regenerated. */
 interface Carrier {
   keep: KeyFilter;
   /** These are not kept, whatever another carrier says. */
   drop?: KeyFilter;
-  /** Across every renewal in this request, not just the next. */
+  /** Applies each time that this request regenerates the session, and not just the next time. */
   always?: boolean;
-  /** This request has just written the keys, so the store knows no better. */
+  /** This request has just written the keys, so they are not read from the store again. */
   unsaved?: boolean;
   /** No other carrier's keys are kept. */
   alone?: boolean;
@@ -37,7 +39,7 @@ interface Carrier {
 
 const carriers = new RequestSlot<Carrier[]>();
 
-/** Copies the chosen keys across the next renewal in this request. */
+/** Keeps the chosen keys the next time that this request regenerates the session. */
 export function carryThroughRenewal(req: SignInRequest, carrier: Carrier): void {
   carriers.set(req, [...(carriers.get(req) ?? []), carrier]);
   interceptRenewals(req, (renew) => renewCarrying(req, renew));
@@ -46,17 +48,20 @@ export function carryThroughRenewal(req: SignInRequest, carrier: Carrier): void 
 /** Ends the stored session, and starts one that has only the chosen keys. The caller saves it. */
 export async function renewKeeping(req: SignInRequest, keep: KeyFilter): Promise<void> {
   await catchUp(req, keep);
-  // Dropped here because some session layers keep their data through a renewal.
+  // They are dropped here because some session middleware keeps its data when it regenerates.
   dropKeys(requireSession(req), (key) => !keep(key));
-  // Two ways to end the old login, so that it ends even if the store fails at one of them.
+  // Saving and regenerating each end the old login, so it ends even if the store fails at one.
   await save(req).catch(() => undefined);
   carryThroughRenewal(req, { keep, alone: true });
   await regenerate(req);
 }
 
-/** The same for a sign-out whose session has none of those keys, in fewer calls where that is safe. */
+/**
+ * Like `renewKeeping`, for a sign-out with nothing to keep. It skips store calls where that is
+ * safe.
+ */
 export async function renewEmpty(req: SignInRequest, keep: KeyFilter): Promise<void> {
-  // An isolated Passport that has met this request may have stored something from another tab.
+  // If an isolated Passport is mounted, another tab may have stored its login meanwhile.
   const isShared = carriers.get(req)?.some(({ always }) => always);
   if (isShared || !endsForGood(req)) return renewKeeping(req, keep);
   dropKeys(requireSession(req), () => true);
@@ -98,8 +103,8 @@ async function renewCarrying(req: SignInRequest, renew: () => Promise<unknown>):
 }
 
 /**
- * Takes the logins and pending sign-ins among the chosen keys from the store. This request's copy
- * may be seconds old, and carrying it to a new ID would revive a login that has ended meanwhile.
+ * Reads the logins and unfinished sign-ins among the chosen keys from the store again. This
+ * request's copy may be seconds old, and could bring back a login that has ended meanwhile.
  */
 async function catchUp(req: SignInRequest, keep: KeyFilter): Promise<void> {
   if (!canReread(req)) return;

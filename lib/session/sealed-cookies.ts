@@ -1,5 +1,6 @@
-// Where pending things are kept when there is no session. Each has a cookie of its own, so that two
-// tabs do not overwrite each other. A kind has a fixed set of names, so that cookies cannot pile up.
+// With no session, sign-ins under way are kept in encrypted ("sealed") cookies. Each has a cookie
+// of its own, so that two tabs do not overwrite each other. Each kind has a fixed set of cookie
+// names, so that cookies cannot pile up.
 import {
   addCookie,
   cookiesOf,
@@ -20,14 +21,14 @@ import {
 } from './pending.js';
 import { nextTurnOf } from './turns.js';
 
-/** How the cookies of one request are sealed. */
+/** How the cookies of one request are encrypted. */
 export interface Sealing {
   sealer: Sealer;
   /** Whether the site is on HTTPS. */
   isSecure: boolean;
 }
 
-/** How long a cookie outlives its entry, so that a slow visitor still finds the way back. */
+/** How long a cookie outlives its entry, so that a slow visitor keeps their return path. */
 const WAY_BACK_MS = 60 * 60 * 1000;
 
 const COOKIE_NAME = new RegExp(
@@ -37,7 +38,7 @@ const COOKIE_NAME = new RegExp(
 /** The request's cookies, with the changes that its response will make. */
 const jars = new RequestSlot<Map<string, string>>();
 
-/** The list in the request's session. Without one, `sealing` says how to keep it in cookies. */
+/** The list in the request's session. With no session, it is in cookies that `sealing` encrypts. */
 export function pendingIn<Entry extends Pending>(
   req: SignInRequest,
   kind: PendingKind,
@@ -48,7 +49,7 @@ export function pendingIn<Entry extends Pending>(
     : pendingInSession(req, kind);
 }
 
-/** Clears the cookies in which the request's Passport keeps what is pending. `all` adds others'. */
+/** Clears the cookies of this Passport's sign-ins under way. `all` clears every Passport's. */
 export function clearSealedCookies(req: SignInRequest, all = false): void {
   for (const name of [...jarOf(req).keys()]) {
     const parts = COOKIE_NAME.exec(name)?.groups;
@@ -88,7 +89,7 @@ class SealedCookies implements Place {
     const wanted = new Map(entries.map((entry) => [JSON.stringify(entry), entry]));
     const staying: Held[] = [];
     for (const held of this.held()) {
-      // One that does not open may be another provider's, sealed with that client's secret.
+      // One that does not decrypt may be another provider's, encrypted with that client's secret.
       const stays = held.entry === undefined || wanted.delete(JSON.stringify(held.entry));
       if (stays) staying.push(held);
       else setCookie(this.req, held.name, undefined);
@@ -111,7 +112,9 @@ class SealedCookies implements Place {
     staying.push({ name, value, entry });
   }
 
-  /** No more than there is room to fill, since other tabs may be filling them at this moment. */
+  /**
+   * The unused names, but only as many as would fit if other tabs filled them all at this moment.
+   */
   private freeNamesFor(value: string, staying: Held[]): string[] {
     const room = this.kind.bytes - sum(staying.map((held) => this.sizeOf(held.value)));
     const free = this.names.filter((name) => !staying.some((held) => held.name === name));
@@ -135,7 +138,9 @@ class SealedCookies implements Place {
     return this.sealing.sealer.open(sealed, `${this.boundTo}.${expires}`);
   }
 
-  /** It starts with the expiry, so that the oldest is known without a key. */
+  /**
+   * The cookie's value. It starts with the expiry, so the oldest can be found without decrypting.
+   */
   private valueFor(entry: Pending): string {
     const { expires } = entry;
     return `${expires}.${this.sealing.sealer.seal(entry, `${this.boundTo}.${expires}`)}`;

@@ -1,10 +1,12 @@
-// Tabs that open in the same instant see the same cookies, and so would choose the same free name.
+// Tabs that open in the same instant send the same cookies, and so would choose the same unused
+// cookie name. A counter makes them choose different ones. If they reach different processes they
+// can still collide, and one then fails with `state_mismatch`.
 import { createHash, getRandomValues } from 'node:crypto';
 import { clientAddressOf, type SignInRequest } from '../hosts/index.js';
 
 /**
- * Browsers count apart, so that other visitors do not disturb the order. Each count starts at
- * random, or two processes that get requests by turns would stay in step and always choose alike.
+ * Each browser has its own counter, so that other visitors do not disturb the order. Counters start
+ * at random, or two processes that take turns would stay in step and choose the same name.
  */
 const counts = getRandomValues(new Uint32Array(4096));
 
