@@ -46,7 +46,7 @@ export type { EmailIdentity, EmailOptions, EmailThrottleOptions, EmailToSend };
 /** A code that this browser has asked for. */
 interface PendingCode extends Pending, CodeRecord {
   address: string;
-  /** For a link: digests of the login that started it, and of its user's stamp. */
+  /** When a user is adding an address: hashes of their ID in the session, and of their stamp. */
   linkFor?: string | undefined;
   stamp?: string | undefined;
   remember?: boolean | undefined;
@@ -62,12 +62,22 @@ const ACCEPTED: Answer = {
 };
 
 /**
- * Signs people in and up with a code that is mailed to them. Under `passport.authorize` it proves an
- * address for the user who is signed in. A POST with the field `email` starts, and one with the
- * field `code` finishes. It needs `setUpSignIn`.
+ * Signs users in and up with a code that is mailed to them. Its name is `email`, and it needs
+ * `setUpSignIn`. A POST with the field `email` starts, and may also have `returnTo` and `remember`.
+ * A browser is then redirected to `callbackURL`, and a script gets 202. A POST with the field
+ * `code` finishes.
+ *
+ * A wrong, expired or used code fails with `code_rejected`, and one from another browser with
+ * `session_lost`. If verify throws, the code is used up all the same. With `session: false`,
+ * `setUpSignIn` needs a `secret`, and the client must keep cookies between the two posts.
+ *
+ * `passport.authorize('email')` proves an address for the signed-in user, and needs a session. Only
+ * that user can finish, and a sign-out or a new stamp cancels the code. If the code is posted to
+ * the `authorize` route, its next handler runs with verify's user in `req.account`. An
+ * `authenticate` route redirects instead, and signs nobody in.
  */
 export class EmailStrategy extends FactorStrategy {
-  // Named so as to leave `options`, `mailer` and the like to a subclass, as under Nest.
+  // These long names leave `options`, `mailer` and the like free for a subclass, as in a Nest app.
   declare private readonly emailSettings: Readonly<EmailSettings>;
   private readonly emailCodes: Codes;
   private readonly mailThrottle: MailThrottle | undefined;
@@ -87,7 +97,10 @@ export class EmailStrategy extends FactorStrategy {
     this.spentCodes = shared ? new SpentAnywhere(shared) : new SpentHere();
   }
 
-  /** The address that this browser is waiting for a code at, to show on the page with the form. */
+  /**
+   * Returns the address to which this browser's code was sent, or `undefined` if it has asked for
+   * none.
+   */
   pendingAddressOf(req: SignInRequest, res?: unknown): string | undefined {
     const [setUp, view] = this.contextOf(req, res);
     if (!setUp.canKeepPending(view)) return undefined;
@@ -99,7 +112,8 @@ export class EmailStrategy extends FactorStrategy {
 
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
     const route = this.routeOf(req, options);
-    // Mail scanners follow links, and any site can make a browser send a GET.
+    // Only a POST counts, because mail scanners follow links and any site can make a browser send a
+    // GET.
     const { email, code } = req.method === 'POST' ? bodyOf(req) : {};
     const isFinish = email === undefined ? code !== undefined : textOf(code) !== undefined;
     if (isFinish) return this.finishWithCode(route, req, options, code);
@@ -132,7 +146,8 @@ export class EmailStrategy extends FactorStrategy {
     const refund = await this.mailThrottle?.admit(address, appRequestOf(req));
     const { code, record } = this.emailCodes.issue(subjectOf(route, details));
     try {
-      // Taking the last code out of the list would leave it alive in a copy of the cookie.
+      // Mark the previous code as used. If it were only removed, a copy of the cookie could still
+      // use it.
       for (const last of list.live()) await this.singleUseOn(setUp).spend(last);
       await list.add({ ...details, ...record }).save();
     } catch (error) {
@@ -186,7 +201,9 @@ export class EmailStrategy extends FactorStrategy {
     }
   }
 
-  /** Throws a failure unless this is the right code, in time, and the first request to bring it. */
+  /**
+   * Uses the code up. Throws a failure if it is wrong or expired, or another request has used it.
+   */
   private async spendCode(
     route: Route,
     req: SignInRequest,
@@ -220,7 +237,10 @@ function subjectOf({ name }: Route, pending: Pick<PendingCode, 'address' | 'link
   return [name, pending.address, pending.linkFor];
 }
 
-/** With the stamp, so that a change of password also ends a link that is under way. */
+/**
+ * Identifies the user who is adding an address. Their stamp is included, so that a change of
+ * password cancels the code.
+ */
 async function linkerOf(
   setUp: SetUp,
   req: SignInRequest,
@@ -228,7 +248,10 @@ async function linkerOf(
   return { linkFor: loginDigestOf(req), stamp: await setUp.logins.stampFor(userToLink(req)) };
 }
 
-/** The user who is adding the address, if anyone is. Throws unless this route and user may finish. */
+/**
+ * Returns the user who is adding the address, or undefined for a sign-in. Throws if the code was
+ * asked for by another user, or for another kind of route.
+ */
 async function userToLinkFor(
   setUp: SetUp,
   req: SignInRequest,

@@ -53,13 +53,25 @@ export type { Passkey, PasskeyCreationJSON, PasskeyRequestJSON, Passkeys };
 
 /** The options of `PasskeyStrategy`. */
 export interface PasskeyOptions {
-  /** The origin of the pages that use passkeys, such as `https://app.example`, or a list of them. */
+  /**
+   * The origin of the pages that use passkeys, such as `https://app.example`, or a list of them. It
+   * must match exactly, with its port. Only `localhost` may use plain HTTP. If the pages post to a
+   * server on another origin, list theirs in `trustedOrigins` too.
+   *
+   * An origin on another domain works in browsers that support related origins. List it here beside
+   * one of your own, and serve `{ "origins": ["https://example.de"] }` at
+   * `https://<rpID>/.well-known/webauthn`. Browsers need only honour five site names there.
+   */
   origin: string | readonly string[];
-  /** The domain that passkeys belong to. It can never be changed. Default: the origin's host. */
+  /**
+   * The domain that passkeys belong to: an origin's host, or a parent domain of it. Changing it
+   * makes every passkey useless. It is required if an origin is outside the first one's domain.
+   * Default: the first origin's host.
+   */
   rpID?: string | undefined;
   /** The site's name, which a device may show. */
   rpName: string;
-  /** The app's storage. */
+  /** Your functions that store and find passkeys. */
   passkeys: Passkeys;
 }
 
@@ -69,7 +81,10 @@ export interface PasskeyRegistrationOptions {
   name: string;
   /** A friendlier name. Default: `name`. */
   displayName?: string | undefined;
-  /** The oldest login, in seconds, that may add a passkey. Default: 600. */
+  /**
+   * The user must have signed in within this many seconds. If you change it, give it to the
+   * `authorize` route too. Default: 600.
+   */
   maxAge?: number | undefined;
 }
 
@@ -85,8 +100,19 @@ declare global {
 const CHALLENGES: PendingKind = { name: 'challenges', limit: 8, bytes: 1800 };
 
 /**
- * Passkeys, as the only factor or as the second. `passport.authorize('passkey')` adds one, and
- * `passport.authenticate('passkey')` signs in. It needs `setUpSignIn` and @simplewebauthn/server.
+ * Passkeys, as the only factor or as the second. Its name is `passkey`, and it needs `setUpSignIn`
+ * and @simplewebauthn/server. `passport.authorize('passkey')` adds one and puts it in
+ * `req.authInfo.passkey`, and `passport.authenticate('passkey')` signs in. Both take the browser's
+ * answer as the JSON body, or as JSON text of up to 64 KB in the field `credential`. The JSON of
+ * @simplewebauthn/browser works too.
+ *
+ * A bad answer fails with `token_invalid`. That includes an unknown passkey, a page in another
+ * site's frame, and a signature counter that did not rise. A challenge works once, for 10 minutes,
+ * and otherwise fails with `state_mismatch`. A browser can have 8 at once.
+ *
+ * Without a session, challenges go into encrypted cookies, for which `setUpSignIn` needs a
+ * `secret`. A token is never a recent login, so both requests that add a passkey must then also
+ * sign the user in, for example with a password.
  */
 export class PasskeyStrategy extends FactorStrategy {
   private readonly site: Site;
@@ -105,8 +131,13 @@ export class PasskeyStrategy extends FactorStrategy {
   }
 
   /**
-   * The options with which a browser makes a passkey for the signed-in user. It rejects unless their
-   * login is recent. Give `res` on a host whose request cannot set a cookie.
+   * Returns the options with which a browser makes a passkey for the signed-in user. It rejects
+   * unless they signed in recently, and gave their second factor if they have one. `sendFailure`
+   * can answer that. On Fastify, pass the reply as `res`.
+   *
+   * To allow security keys without a PIN, set the result's `authenticatorSelection` to `{
+   * residentKey: 'discouraged', userVerification: 'discouraged' }`. Such a key only ever serves as
+   * a second factor, even if it gets a PIN later.
    */
   async registrationOptions(
     request: SignInRequest,
@@ -134,8 +165,9 @@ export class PasskeyStrategy extends FactorStrategy {
   }
 
   /**
-   * The options with which a browser signs in. While a sign-in waits for its second factor, they ask
-   * for that user's passkeys. Give `res` on a host whose request cannot set a cookie.
+   * Returns the options with which a browser signs in. They name no passkey, so they do not show
+   * who has an account. While a sign-in waits for its second factor, they list that user's 64 most
+   * recently used passkeys. On Fastify, pass the reply as `res`.
    */
   async signInOptions(request: SignInRequest, res?: unknown): Promise<PasskeyRequestJSON> {
     const [setUp, req] = this.startOf(request, res);
@@ -155,7 +187,9 @@ export class PasskeyStrategy extends FactorStrategy {
       : this.signIn(route, req, options);
   }
 
-  /** One that came after the login does not count, so that a user can add two in a row. */
+  /**
+   * A passkey that was added after this login does not count, so that a user can add two in a row.
+   */
   protected override async hadFactor(userId: UserId, at: number): Promise<boolean> {
     const passkeys = await this.passkeys.listOf(userId);
     return passkeys.some(({ createdAt }) => !(Date.parse(createdAt) >= at));
@@ -204,7 +238,7 @@ export class PasskeyStrategy extends FactorStrategy {
     return success(req, options, { user, info: {} }, details);
   }
 
-  /** Checks a sign-in's answer and spends its challenge. Gives the passkey as it is to be stored. */
+  /** Checks a sign-in's answer and uses up its challenge. Returns the updated passkey to store. */
   private async prove(
     setUp: SetUp,
     req: SignInRequest,
@@ -220,11 +254,15 @@ export class PasskeyStrategy extends FactorStrategy {
     const passkey = await usedPasskeyFrom(this.site, answer, stored, { isOnlyFactor });
     await spend(setUp, challenge);
     if (isCounterInOrder(stored, passkey)) return { passkey, isOnlyFactor };
-    this.warnOnce('A passkey was refused because its counter did not rise. It may have a copy.');
+    this.warnOnce(
+      'A passkey was refused because its counter did not rise. It may have been cloned.',
+    );
     throw withDetails(badAnswer(), { userId: stored.userId });
   }
 
-  /** The posted answer and its challenge, which the browser then no longer has. */
+  /**
+   * Returns the posted answer and its challenge, and removes the challenge from the browser's list.
+   */
   private async receive(setUp: SetUp, req: SignInRequest): Promise<[Answer, Challenge]> {
     const answer = answerIn(bodyOf(req));
     const list = setUp.pending<Challenge>(req, CHALLENGES);
@@ -237,7 +275,10 @@ export class PasskeyStrategy extends FactorStrategy {
     return [answer, challenge];
   }
 
-  /** Opens a method that gives a challenge. `sendFailure` can answer a refusal. */
+  /**
+   * The checks that come before a challenge is made. A refusal is recorded, so that `sendFailure`
+   * can answer it.
+   */
   private startOf(request: SignInRequest, res: unknown): [SetUp, SignInRequest] {
     const [setUp, req] = this.contextOf(request, res);
     try {
@@ -260,8 +301,9 @@ async function issue(setUp: SetUp, req: SignInRequest, purpose: Purpose): Promis
 }
 
 /**
- * Stops a copied cookie, and posts that arrive together. It comes after the answer is verified, so
- * that strangers cannot fill the list of what is spent, which other sign-ins share.
+ * Marks the challenge as used on the server, so that a copied cookie or a parallel post cannot use
+ * it again. Call it after the answer is verified, so that strangers cannot fill the list of used
+ * IDs, which other sign-ins share.
  */
 async function spend(setUp: SetUp, challenge: Challenge): Promise<void> {
   if (!(await setUp.singleUse.spend(challenge))) throw new Refused('state_mismatch');

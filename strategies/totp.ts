@@ -35,16 +35,26 @@ const NEW_KEY_MS = 60 * 60 * 1000;
 
 /** The options of `TotpStrategy`. */
 export interface TotpOptions {
-  /** Your site's name, which the authenticator app shows. It has no colon. */
+  /**
+   * Your site's name, which the authenticator app shows. It has at most 100 bytes, and no colon.
+   */
   issuer: string;
   /**
-   * Encrypts the records. It has 32 bytes or more. In a list, the first encrypts and all of them
-   * decrypt. Without it no record opens, so keep it as safe as the database, and apart from it.
+   * A secret of 32 bytes or more that encrypts the records. They cannot be read without it, so back
+   * it up, and keep it apart from the database.
+   *
+   * To change it, give a list with the new one first. With several servers, first add it last on
+   * all of them. A record moves to the new secret when its user next enters a code, so keep the old
+   * one until every user has.
    */
   secret: string | Uint8Array | readonly (string | Uint8Array)[];
   /** Reads and writes the one text column that you keep for each user. */
   records: TotpRecords;
-  /** How many 30-second steps a code may be early or late, from 0 to 10. Default: 1. */
+  /**
+   * How many 30-second steps a code may be early or late by the server's clock, from 0 to 10. Each
+   * further step gives a guesser two more codes to hit. 0 is what OWASP ASVS asks for, but it
+   * refuses users who type slowly. Default: 1, with which a code works for 90 seconds.
+   */
   window?: number | undefined;
 }
 
@@ -54,14 +64,21 @@ interface TotpSettings extends TotpOptions {
 }
 
 interface NewKey extends Pending {
-  /** Sealed for its user, since a session may be readable in its store or its cookie. */
+  /** Encrypted for this user, because a session may be readable in its store or its cookie. */
   key: string;
 }
 
 /**
- * A second factor: the six-digit code of an authenticator app, or a recovery code. It needs
- * `setUpSignIn`. `passport.authenticate('totp')` finishes a sign-in, and `passport.authorize('totp')`
- * confirms the key that `newKey` gave. Both read the body's `code`.
+ * A second factor: the six-digit code of an authenticator app, or a recovery code. Its name is
+ * `totp`, and it needs `setUpSignIn`. `passport.authenticate('totp')` finishes a sign-in.
+ * `passport.authorize('totp')` confirms the key from `newKey`, stores it, and puts ten recovery
+ * codes in `req.authInfo.recoveryCodes`. Both read the body's `code`, which must be text and not a
+ * number.
+ *
+ * A wrong or used code fails with `code_rejected`, and too many of them with `throttled`. Only a
+ * right code clears that count. If the browser has no sign-in under way, or no key to confirm, the
+ * failure is `state_mismatch`. A code is used up just before the login is saved, so the user needs
+ * another if saving fails.
  */
 export class TotpStrategy extends FactorStrategy {
   private readonly issuer: string;
@@ -84,9 +101,13 @@ export class TotpStrategy extends FactorStrategy {
   }
 
   /**
-   * Gives the signed-in user a key for their authenticator app, which shows it under the name
-   * `account`. This browser gets the same key until `passport.authorize('totp')` confirms it.
-   * It rejects unless they signed in within `maxAge` seconds (default 600).
+   * Returns a new key for the signed-in user's authenticator app, which shows it under the name
+   * `account`. This browser gets the same key until it is confirmed, for up to an hour after it was
+   * last shown. An older key and its recovery codes work until then.
+   *
+   * It rejects unless the user signed in within `maxAge` seconds (default 600), and gave their
+   * second factor if they have one. `sendFailure` can answer that. If you change `maxAge`, give it
+   * to the `authorize` route too. On Fastify, pass the reply as `res`.
    */
   async newKey(
     req: SignInRequest,
@@ -99,7 +120,7 @@ export class TotpStrategy extends FactorStrategy {
     });
     return this.forRecentUser(req, res, maxAge, async (userId, setUp, view) => {
       const shown = this.newKeyIn(setUp, view, userId);
-      // A copy of an old cookie still holds the key, and must not reveal it once it is in use.
+      // A copy of an old cookie still has the key, so never show a key again once it is in use.
       const isOpen = shown && !(await this.authenticators.isConfirmed(userId, shown));
       const key = isOpen ? shown : makeKey();
       const sealed = this.newKeySealer.seal(key.toString('base64url'), String(userId));
@@ -110,8 +131,9 @@ export class TotpStrategy extends FactorStrategy {
   }
 
   /**
-   * Gives the signed-in user ten recovery codes in place of their old ones. Call it from a POST.
-   * It rejects unless they signed in within `maxAge` seconds (default 600).
+   * Returns ten new recovery codes for the signed-in user, and cancels their old ones. Call it only
+   * from a POST. It needs the same recent login as `newKey`, and `maxAge` is 600 seconds by
+   * default. It rejects with `state_mismatch` if the user has no authenticator app.
    */
   async newRecoveryCodes(
     req: SignInRequest,
@@ -130,8 +152,13 @@ export class TotpStrategy extends FactorStrategy {
   }
 
   /**
-   * Stores a key that another library made, and gives ten recovery codes. It rejects if the user
-   * has a record already. The key must be for SHA-1, six digits and 30 seconds.
+   * Stores a key that another library made, so that the user's authenticator app keeps working. It
+   * rejects if the user has a record already. It returns ten new recovery codes. If you cannot hand
+   * them over safely, drop them and ask the user to make new ones. Delete the old key afterwards.
+   *
+   * The key must be base32 text for 10 to 128 bytes, made for SHA-1, six digits and 30 seconds,
+   * which are the usual settings. Better Auth's decrypted secret is the key's own bytes, so encode
+   * it as base32 first.
    */
   async importKey(userId: UserId, base32: string): Promise<string[]> {
     return this.authenticators.import(checkedId('importKey', userId), importedKey(base32));
@@ -176,7 +203,9 @@ export class TotpStrategy extends FactorStrategy {
   ): Promise<Outcome> {
     const { setUp } = route;
     if (options.authInfo === false) {
-      throw misconfigured('The recovery codes come in req.authInfo, so leave "authInfo" on.');
+      throw misconfigured(
+        'Remove "authInfo: false" from this route, because the recovery codes come in req.authInfo.',
+      );
     }
     const userId = await this.ownerIdOf(setUp, req, options);
     const user = userToLink(req);
@@ -210,7 +239,10 @@ export class TotpStrategy extends FactorStrategy {
     return key === undefined ? undefined : Buffer.from(key, 'base64url');
   }
 
-  /** Does for a method what is done for an `authorize` route. `sendFailure` can answer a refusal. */
+  /**
+   * Runs `work` after the checks that an `authorize` route makes. A refusal is recorded, so that
+   * `sendFailure` can answer it.
+   */
   private async forRecentUser<Result>(
     given: SignInRequest,
     res: unknown,
@@ -241,7 +273,7 @@ declare global {
 const NO_GATE =
   'No sign-in ever asks for a code, because setUpSignIn has no option "secondFactor". Give it one.';
 
-/** The form can be tried again, unless the sign-in itself is over. */
+/** Sends the visitor back to the form for the code, unless their sign-in has ended. */
 function backToForm(thrown: unknown, details: RefusalDetails): unknown {
   const isOver = isFailure(thrown) && ['not_allowed', 'state_mismatch'].includes(thrown.code);
   return withDetails(thrown, isOver ? { ...details, ownPage: undefined } : details);
@@ -257,7 +289,10 @@ function recordsOption(value: unknown): TotpRecords<UserId> {
 }
 
 function maxAgeOption(value: unknown): number | undefined {
-  must(value === undefined || (typeof value === 'number' && value >= 0), 'must be in seconds');
+  must(
+    value === undefined || (typeof value === 'number' && value >= 0),
+    'must be a number of seconds',
+  );
   return value;
 }
 

@@ -1,4 +1,4 @@
-// What an app gives to `EmailStrategy`, and what its functions get back.
+// The options of `EmailStrategy`, and the arguments of its `send` and verify functions.
 import type { Request } from 'express';
 import {
   absoluteURL,
@@ -16,33 +16,70 @@ import type { Identity } from './identity.js';
 export interface EmailToSend {
   /** One plain address, in lower case. */
   to: string;
-  /** Eight capital letters. They work for 10 minutes, in the browser that asked for them. */
+  /**
+   * Eight capital letters. They work once, for 10 minutes and 5 tries, in the browser that asked
+   * for them. Letter case, spaces and dashes are ignored. A new mail cancels the last code of that
+   * browser.
+   */
   code: string;
   /** `callbackURL`, with the code in its query. */
   url: string;
-  /** `link` if a user who is signed in is adding this address to their account. */
+  /**
+   * It is `link` if a signed-in user is adding this address to their account, and otherwise
+   * `sign-in`.
+   */
   purpose: 'sign-in' | 'link';
-  /** The host's request, which may have been answered already. Not enumerable. */
+  /** The framework's request, which may have been answered already. It is not enumerable. */
   req: Request;
 }
 
-/** Whose address was proved, as verify gets it. Find the user by `key`. */
+/**
+ * The proved address, as verify gets it. Find the user by `key`, such as `email:ada@example.com`. A
+ * key has at most 260 characters. Compare it with `=`, and never with `LIKE`.
+ */
 export interface EmailIdentity extends Identity {
-  /** The address, in lower case and with its domain in punycode. It is never a pseudonym. */
+  /**
+   * Where to send mail. It stays readable with `pseudonymSecret`. It is trimmed and in lower case,
+   * and its domain is in punycode. Dots and `+tags` are kept, so they make another address.
+   *
+   * Only one plain address of up to 254 characters is accepted, with at most 64 before the `@`. A
+   * list, a display name, quotes, `%`, `!` and `=?` are refused, because the code could reach
+   * someone else. So is a domain that has no dot or is an IP address. The part before the `@` must
+   * be ASCII, because many databases would take `é` for `e`.
+   */
   address: string;
 }
 
 /** The options of `EmailStrategy`. */
 export interface EmailOptions {
-  /** 32 bytes or more, for the codes' hashes. In a list, the first hashes and all of them check. */
+  /**
+   * A secret of 32 bytes or more, with which the codes are hashed. To replace it, give a list with
+   * the new one first. You can drop the old one after 10 minutes.
+   */
   secret: string | Uint8Array | readonly (string | Uint8Array)[];
-  /** The absolute URL of your page with the form for the code. */
+  /**
+   * The absolute URL of your page with the form for the code. Visitors must start on the same host
+   * name, or their cookie will not reach that page.
+   */
   callbackURL: string;
-  /** Sends the mail, and throws or rejects if it cannot. The reply does not wait for it. */
+  /**
+   * Sends the mail. What it returns is ignored, so throw or reject if it fails. A failure, or no
+   * answer in 30 seconds, goes to `onEvent` as an error that does not contain the code.
+   *
+   * The reply does not wait for it, so that its timing reveals nothing about the address. If you
+   * mail only the addresses that you know, decide that here, and avoid slow synchronous work.
+   */
   send: (mail: EmailToSend) => unknown;
-  /** Other limits on mails or shared counts, or `false` for no limit. */
+  /**
+   * Your own limits on mails. With `false`, each code still has 5 tries, but nothing limits the
+   * number of codes. By default each process counts in its own memory.
+   */
   throttle?: EmailThrottleOptions | false | undefined;
-  /** 32 bytes or more. Replaces the address in `id` and `key` by a keyed digest. */
+  /**
+   * A secret of 32 bytes or more. With it, `id` and `key` hold a keyed hash in place of the
+   * address, so you need not store addresses. Never change it, or no stored key will match. By
+   * default they hold the address.
+   */
   pseudonymSecret?: string | Uint8Array;
 }
 

@@ -11,13 +11,23 @@ import { Charge, chargeAll, refundAll, type Limiter } from './limiter.js';
 const MINUTE = 60;
 const HOUR = 60 * MINUTE;
 
-/** The `throttle` option of `EmailStrategy`. */
+/**
+ * The `throttle` option of `EmailStrategy`. A client is an IP address. A request over a limit fails
+ * with `throttled` and is not counted, but a mail that `send` could not deliver is. The defaults
+ * allow 100 guesses an hour at one address, among 25.6 billion codes. Each default count holds
+ * 50,000 entries in memory, and a restart clears it.
+ *
+ * With several servers, give limiters from rate-limiter-flexible that they all share. A code's
+ * tries and its use are counted in the `singleUse` limiter of `setUpSignIn`, or else in one of
+ * these that has a `duration` of at least 600. If a limiter fails or takes over 2 seconds, the
+ * request ends in an error.
+ */
 export interface EmailThrottleOptions extends ClientOptions {
-  /** A rate-limiter-flexible limiter, in place of 3 mails in 15 minutes in this process. */
+  /** Limits the mails to one address that one client asks for. Default: 3 in 15 minutes. */
   perRecipientAndClient?: Limiter | undefined;
-  /** A rate-limiter-flexible limiter, in place of 20 mails an hour in this process. */
+  /** Limits the mails to one address, whoever asks for them. Default: 20 an hour. */
   perRecipient?: Limiter | undefined;
-  /** A rate-limiter-flexible limiter, in place of 30 mails an hour in this process. */
+  /** Limits the mails that one client asks for. Default: 30 an hour. */
   perClient?: Limiter | undefined;
 }
 
@@ -32,7 +42,7 @@ export function mailThrottleOption(value: unknown): EmailThrottleOptions | false
   });
 }
 
-/** Limits the mails that visitors can cause. Every key is a digest, so a store holds no address. */
+/** Limits the mails that visitors can cause. Its keys are hashes, so no store holds an address. */
 export class MailThrottle {
   private readonly perRecipientAndClient: Limiter;
   private readonly perRecipient: Limiter;
@@ -45,7 +55,10 @@ export class MailThrottle {
     this.perClient = options.perClient ?? new BoundedLimiter(30, HOUR);
   }
 
-  /** One of the app's own limiters that keeps a count for at least so long, if there is one. */
+  /**
+   * Returns one of the app's own limiters that keeps its counts for at least this long, if any
+   * does.
+   */
   limiterLasting(seconds: number): Limiter | undefined {
     const { perRecipient, perClient, perRecipientAndClient } = this.options;
     // To a limiter, 0 seconds means for ever.
@@ -54,10 +67,11 @@ export class MailThrottle {
     );
   }
 
-  /** Counts a mail, or throws `throttled`. Gives a function that takes the count back. */
+  /** Counts a mail, or throws `throttled`. Returns a function that undoes the count. */
   async admit(recipient: string, req: SignInRequest): Promise<() => Promise<void>> {
     const client = await clientOf(req, this.options.addressOf);
-    // The recipient's count comes last, so that a client who is over a limit never touches it.
+    // The recipient is counted last, so that a client who is over a limit cannot use up the
+    // recipient's mails.
     const charges = [
       new Charge(this.perClient, digestOf(['mails for', client])),
       new Charge(this.perRecipientAndClient, digestOf(['mails to, for', recipient, client])),

@@ -1,4 +1,5 @@
-// Apps store keys made of these addresses for good: what an address turns into must never change.
+// Apps store keys that are made from these addresses, so the way in which an address is normalised
+// must never change.
 import { domainToASCII } from 'node:url';
 
 const MAX_TYPED_LENGTH = 1024;
@@ -11,8 +12,8 @@ const ATOM = /^[\w#$&'*+/=?^`{|}~-]+$/;
 const LABEL = /^(?!-)[a-z\d-]{1,63}(?<!-)$/;
 
 /**
- * The one plain address in the text: trimmed, in lower case, and with its domain in punycode.
- * Whatever a mailer might read as a list, a name, a comment or a route gives undefined.
+ * Returns the address trimmed, in lower case, and with its domain in punycode. Returns undefined
+ * for anything that a mailer might read as a list, a name, a comment or a route.
  */
 export function addressIn(typed: unknown): string | undefined {
   if (typeof typed !== 'string' || typed.length > MAX_TYPED_LENGTH) return undefined;
@@ -36,11 +37,12 @@ function isLocalPart(local: string): boolean {
 }
 
 function domainIn(typed: string): string | undefined {
-  // The converter reads a URL's host: it would drop a tab or a path, and decode `%41`.
+  // domainToASCII parses a URL's host, so it would drop a tab or a path, and decode `%41`.
   if (!/^[a-zA-Z\d.\u0080-\uffff-]+$/.test(typed)) return undefined;
   const domain = domainToASCII(typed);
   const labels = domain.split('.');
-  // A mail server completes a name without a dot in its own way, and digits are an IP address.
+  // A mail server may add its own domain to a name without a dot. A name that ends in a number is
+  // an IP address.
   const isQualified = labels.length > 1 && !/^\d+$/.test(labels.at(-1)!);
   return isQualified && labels.every((label) => LABEL.test(label)) ? domain : undefined;
 }

@@ -14,7 +14,7 @@ const MAX_TYPED_LENGTH = 64;
 
 /** What is kept of a code. The visitor may be able to read it, as in a cookie session. */
 export interface CodeRecord extends Spendable {
-  /** Keyed, because a plain hash of 8 letters is soon reversed. */
+  /** An HMAC, because a plain hash of 8 letters could be reversed by trying every code. */
   hash: string;
 }
 
@@ -25,7 +25,10 @@ export class Codes {
     this.#keys = secrets.map((secret) => derivedKey(secret, 'email code'));
   }
 
-  /** A new code, which is good only for the same `subject`: any JSON that says what it proves. */
+  /**
+   * Makes a code that works only with the same `subject`, which is any JSON that says what it
+   * proves.
+   */
   issue(subject: unknown): { code: string; record: CodeRecord } {
     const code = Array.from({ length: LENGTH }, () => LETTERS[randomInt(LETTERS.length)]).join('');
     const thing = { id: randomToken().slice(0, 32), expires: Date.now() + CODE_LIFETIME_S * 1000 };
@@ -41,8 +44,8 @@ export class Codes {
 }
 
 /**
- * Uses up one of the code's tries, and gives false if none is left. Each try is a thing that works
- * once, so neither parallel requests nor a copy of the cookie can get more of them.
+ * Uses up one of the code's tries, and returns false if none is left. Each try is recorded on the
+ * server as a single-use ID, so neither parallel requests nor a copy of the cookie can get more.
  */
 export async function takeTry(singleUse: SingleUse, { id, expires }: Spendable): Promise<boolean> {
   for (let count = 1; count <= TRIES; count++) {

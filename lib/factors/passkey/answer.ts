@@ -5,7 +5,10 @@ import { fieldsOf, type Fields } from '../../values.js';
 const MAX_TEXT_LENGTH = 64 * 1024;
 const MAX_TRANSPORTS = 8;
 
-/** WebAuthn sets the limits on the ID and the handle. The rest are well above what devices send. */
+/**
+ * WebAuthn sets the limits on the ID and the user handle. The rest are well above what devices
+ * send.
+ */
 export const MAX_BYTES = {
   id: 1023,
   userHandle: 64,
@@ -15,17 +18,17 @@ export const MAX_BYTES = {
   attestationObject: 16 * 1024,
 };
 
-/** An answer of either kind, as far as it can be read without knowing which. */
+/** The fields that a browser's answer has both when it adds a passkey and when it signs in. */
 export interface Answer {
   id: string;
   clientDataJSON: string;
-  /** What the browser says was asked of it, and by whom. Nothing has been verified yet. */
+  /** The challenge and the origin that the browser reports. Neither has been verified yet. */
   challenge: string;
   origin: unknown;
   response: Fields;
 }
 
-/** The answer that is the body, or that its field `credential` holds. */
+/** Reads the answer from the body itself, or from its field `credential`. */
 export function answerIn(body: Fields): Answer {
   const { credential = '' } = body;
   if (credential === '' && body.response === undefined && body.rawId === undefined) {
@@ -41,13 +44,14 @@ export function answerIn(body: Fields): Answer {
   const { challenge, origin, crossOrigin, topOrigin } = fieldsOf(
     parsed(Buffer.from(clientDataJSON, 'base64url').toString()),
   );
-  // The page was in another site's frame. The peer lets that pass if that site is not named.
+  // Refuse a page that was in another site's frame. @simplewebauthn/server would allow it if the
+  // browser does not name that site.
   const isFramed = Boolean(crossOrigin) || topOrigin !== undefined;
   if (typeof challenge !== 'string' || isFramed) throw badAnswer();
   return { id, clientDataJSON, challenge, origin, response };
 }
 
-/** A field that holds bytes as base64url, in the one way that they can be written. */
+/** Returns a base64url field. Only the canonical spelling passes, so equal bytes are equal text. */
 export function encoded(fields: Fields, name: keyof typeof MAX_BYTES): string {
   const value = fields[name];
   const longest = Math.ceil((MAX_BYTES[name] * 4) / 3);
@@ -56,18 +60,20 @@ export function encoded(fields: Fields, name: keyof typeof MAX_BYTES): string {
   return value;
 }
 
-/** A security key may send none, which browsers write in several ways. */
+/** A security key may send no user handle, which browsers report as missing, null or empty. */
 export function userHandleIn({ response }: Answer): string | undefined {
   return (response.userHandle ?? '') === '' ? undefined : encoded(response, 'userHandle');
 }
 
-/** They are only hints, so odd ones are dropped. Unknown names stay, as WebAuthn asks. */
+/**
+ * Transports are only hints, so malformed ones are dropped. Unknown names stay, as WebAuthn asks.
+ */
 export function transportsIn({ response: { transports } }: Answer): string[] {
   const names: unknown[] = Array.isArray(transports) ? transports.slice(0, MAX_TRANSPORTS) : [];
   return names.filter((it): it is string => typeof it === 'string' && /^[a-z\d-]{1,32}$/.test(it));
 }
 
-/** Every fault looks the same, so that it tells nothing about the stored passkeys. */
+/** Every bad answer gets the same failure, which reveals nothing about the stored passkeys. */
 export function badAnswer(): Refused {
   return new Refused('token_invalid', {
     message: 'That passkey could not be confirmed. Please try again, or use another.',

@@ -1,4 +1,4 @@
-// What the browser is told, in the JSON form that WebAuthn defines.
+// The options for the browser's WebAuthn calls, in their JSON form.
 import { randomBytes } from 'node:crypto';
 import { MAX_BYTES } from './answer.js';
 import { CHALLENGE_MS } from './challenge.js';
@@ -6,7 +6,7 @@ import type { Passkey } from './passkey.js';
 import { ALGORITHMS } from './public-key.js';
 import type { Site } from './site.js';
 
-/** Chromium refuses options that list more. */
+/** Chromium refuses options that list more passkeys than this. */
 const MAX_LISTED = 64;
 
 interface Descriptor {
@@ -42,7 +42,7 @@ export interface PasskeyRequestJSON {
   userVerification: Demand;
 }
 
-/** Devices show a user's handle to anyone who holds them, so it says nothing about the user. */
+/** Whoever holds the device can read the user handle, so it is random and reveals nothing. */
 export function newUserHandle(): string {
   return randomBytes(MAX_BYTES.userHandle).toString('base64url');
 }
@@ -70,7 +70,7 @@ export function creationJSON(
   };
 }
 
-/** `allowed` is for a second factor. Before a first has passed, it would show who has an account. */
+/** Give `allowed` only for a second factor. Any earlier, the list would show who has an account. */
 export function requestJSON(
   { rpID }: Site,
   challenge: string,

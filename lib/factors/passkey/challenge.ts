@@ -1,4 +1,4 @@
-// A random text for a device to sign, with what it was given out for.
+// A challenge is a random text for a device to sign. It is stored with its purpose.
 import { randomBytes } from 'node:crypto';
 import type { Spendable } from '../../throttle/single-use.js';
 import { isSameId, type UserId } from '../../users.js';
@@ -10,7 +10,7 @@ export type Purpose =
   | { purpose: 'second-factor'; userId: UserId }
   | { purpose: 'add'; userId: UserId; userHandle: string };
 
-/** Its `id` is the text. */
+/** `id` is the text that the device signs. */
 export type Challenge = Spendable & Purpose;
 
 export function newChallenge(purpose: Purpose): Challenge {

@@ -13,7 +13,10 @@ export interface Passkey<Id extends UserId = UserId> {
   userId: Id;
   /** The random name by which the device knows the user, in base64url. */
   userHandle: string;
-  /** The public key in COSE format, in base64url. */
+  /**
+   * The public key in COSE format, in base64url. It is for ES256, ES384, ES512, Ed25519, or RS256
+   * with 2,048 to 4,096 bits.
+   */
   publicKey: string;
   /** The device's count of signatures. A synced passkey may always say 0. */
   counter: number;
@@ -25,7 +28,10 @@ export interface Passkey<Id extends UserId = UserId> {
   backupEligible: boolean;
   /** Whether it was synced when it was last seen. */
   backedUp: boolean;
-  /** The kind of device or password manager, on its own word. All zeros if it does not say. */
+  /**
+   * The kind of device or password manager that it claims to be. It is all zeros if it does not
+   * say.
+   */
   aaguid: string;
   /** When it was added, in ISO 8601. */
   createdAt: string;
@@ -33,15 +39,28 @@ export interface Passkey<Id extends UserId = UserId> {
   lastUsedAt: string | null;
 }
 
-/** The app's storage for passkeys. */
+/**
+ * Your storage for passkeys. If a function throws, returns the wrong type or takes over 30 seconds,
+ * the request ends in an error and nobody is signed in. Delete a user's passkeys with the user.
+ *
+ * A device goes on offering a passkey that you have removed. A signed-in page can tell it with
+ * `PublicKeyCredential.signalAllAcceptedCredentials`, using `userHandle` as the `userId`. Always
+ * send all of the user's IDs, because the browser deletes the others. Never call
+ * `signalUnknownCredential` after `token_invalid`, which has other causes too.
+ */
 export interface Passkeys<Id extends UserId = UserId> {
-  /** Returns the passkey with this ID, whoever has it. */
+  /**
+   * Returns the passkey with this ID, whoever has it. Returns `undefined` or `null` if nobody does.
+   */
   find(id: string): Awaitable<Passkey<Id> | null | undefined>;
   /** Returns all of one user's passkeys. */
   listOf(userId: Id): Awaitable<Passkey<Id>[]>;
   /** Inserts the passkey and returns true. If anyone has that ID, it changes nothing and returns false. */
   add(passkey: Passkey<Id>): Awaitable<boolean>;
-  /** Stores the passkey after a use. It never inserts, since the user may just have removed it. */
+  /**
+   * Stores the passkey after a use. It must never insert, or it could bring back a passkey that the
+   * user has just removed.
+   */
   update(passkey: Passkey<Id>): Awaitable<unknown>;
 }
 
@@ -51,7 +70,7 @@ const isBase64url = (value: unknown): boolean =>
   typeof value === 'string' && /^[\w-]+$/.test(value);
 const isFlag = (value: unknown): boolean => typeof value === 'boolean';
 
-/** What a sign-in relies on. With one of these missing, a check would be skipped in silence. */
+/** The fields that a sign-in relies on. If one were missing, a check would be skipped unnoticed. */
 const NEEDED: Partial<Record<keyof Passkey, (value: unknown) => boolean>> = {
   id: isBase64url,
   userId: isUserId,
@@ -63,7 +82,7 @@ const NEEDED: Partial<Record<keyof Passkey, (value: unknown) => boolean>> = {
   backupEligible: isFlag,
 };
 
-/** The app's storage, held to its contract. */
+/** Calls the app's storage functions, and checks what they return. */
 export class StoredPasskeys {
   constructor(private readonly app: Passkeys) {}
 
@@ -77,19 +96,19 @@ export class StoredPasskeys {
 
   async listOf(userId: UserId): Promise<Passkey[]> {
     const found: unknown = await askApp('passkeys.listOf', () => this.app.listOf(userId));
-    if (!Array.isArray(found)) throw misconfigured('passkeys.listOf must give a list.');
+    if (!Array.isArray(found)) throw misconfigured('passkeys.listOf must return a list.');
     const passkeys = Array.from(found, (entry) => checked(entry, 'listOf'));
     if (passkeys.every((passkey) => isSameId(passkey.userId, userId))) return passkeys;
-    throw misconfigured("passkeys.listOf gave another user's passkey.");
+    throw misconfigured("passkeys.listOf returned another user's passkey.");
   }
 
-  /** Gives false if anyone has that ID. */
+  /** Returns false if anyone has that ID. */
   async add(passkey: Passkey): Promise<boolean> {
     // A device chooses its own ID, so an `add` that overwrites would let anyone destroy a passkey.
     if (await this.find(passkey.id)) return false;
     const isAdded: unknown = await askApp('passkeys.add', () => this.app.add(passkey));
     if (typeof isAdded === 'boolean') return isAdded;
-    throw misconfigured('passkeys.add must give true, or false if anyone has that ID.');
+    throw misconfigured('passkeys.add must return true, or false if anyone has that ID.');
   }
 
   async update(passkey: Passkey): Promise<void> {
@@ -112,6 +131,6 @@ function checked(value: unknown, method: string): Passkey {
     ? `a passkey whose "${faulty[0]}" is missing or has the wrong type`
     : 'something that is not a passkey';
   throw misconfigured(
-    `passkeys.${method} gave ${what}. Store the whole passkey as JSON, and parse it when you read it.`,
+    `passkeys.${method} returned ${what}. Store the whole passkey as JSON, and parse it when you read it.`,
   );
 }

@@ -1,4 +1,5 @@
-// The optional peer. It is slow to load and patches the global `Reflect`, so it is loaded at first use.
+// Loads @simplewebauthn/server, an optional peer dependency. It is slow to load and patches the
+// global `Reflect`, so it is loaded at first use.
 import { createRequire } from 'node:module';
 import type * as Server from '@simplewebauthn/server';
 import type * as Helpers from '@simplewebauthn/server/helpers';
@@ -12,7 +13,7 @@ export type Peer = typeof Server & typeof Helpers;
 
 let loading: Promise<Peer> | undefined;
 
-/** Throws when the app starts, and not at its first sign-in. */
+/** Reports a missing package when the app starts, and not at its first sign-in. */
 export function checkPeerIsInstalled(): void {
   if (isOnDisk() || isBundled()) return;
   // Version 14.1 needs Node 22.
@@ -29,7 +30,7 @@ function isOnDisk(): boolean {
   }
 }
 
-/** In an app's bundle it has no path, and only loading it shows that it is there. */
+/** In an app's bundle the package has no path, so only loading it shows that it is there. */
 function isBundled(): boolean {
   try {
     return Boolean(require('@simplewebauthn/server'));

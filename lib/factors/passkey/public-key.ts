@@ -1,5 +1,5 @@
-// The public keys that a new passkey may have. The peer reads only a key's algorithm, so a weak or
-// broken key would be stored, and a huge RSA key would make each of its sign-ins costly.
+// Checks the public key of a new passkey. @simplewebauthn/server checks only its algorithm. Without
+// this, a weak or broken key would be stored, and a huge RSA key would make each sign-in costly.
 import { createPublicKey, type JsonWebKey } from 'node:crypto';
 
 /** A COSE key (RFC 9052), whose fields have numbers for names. */
@@ -18,7 +18,7 @@ const KINDS = new Map<number, { type: number; curve?: number; jwk: JsonWebKey }>
 
 export const ALGORITHMS = [...KINDS.keys()];
 
-/** Whether the key is sound, and of the kind that its algorithm calls for. It may throw if not. */
+/** Whether the key is valid, strong enough and right for its algorithm. A broken key may throw. */
 export function isSoundKey(key: CoseKey): boolean {
   const kind = KINDS.get(key.get(ALGORITHM) as number);
   if (!kind || key.get(KEY_TYPE) !== kind.type) return false;

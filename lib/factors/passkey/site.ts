@@ -5,7 +5,7 @@ import { must, text } from '../../options.js';
 import type { Warn } from '../../warnings.js';
 
 export interface Site {
-  /** As browsers write them. */
+  /** Normalised, so that they equal the origin that a browser reports. */
   origins: string[];
   rpID: string;
   rpName: string;
@@ -45,7 +45,8 @@ export function siteFrom(
   const hosts = origins.map(hostOf);
   const rpID = chosen ?? hosts[0]!;
   const isUnderRpID = (host: string): boolean => host === rpID || host.endsWith(`.${rpID}`);
-  // A default that hung on the order of the list could change one day, and strand every passkey.
+  // If the default depended on the order of the list, reordering it would make every passkey
+  // useless.
   if (chosen === undefined && !hosts.every(isUnderRpID)) {
     throw misconfigured(
       'PasskeyStrategy: the origins have different hosts, so give "rpID": the domain that they share.',

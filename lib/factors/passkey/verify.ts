@@ -1,4 +1,4 @@
-// Verifies answers with the peer, and adds the checks that it leaves to its caller.
+// Verifies a browser's answer with @simplewebauthn/server, and adds the checks that it leaves out.
 import type { UserId } from '../../users.js';
 import {
   badAnswer,
@@ -15,7 +15,7 @@ import type { Site } from './site.js';
 
 const MAX_KEY_BYTES = 1024;
 
-/** The passkey that the answer registers. The caller has checked that the challenge is its own. */
+/** Returns the passkey that the answer registers. The caller must have checked the challenge. */
 export function newPasskeyFrom(
   site: Site,
   answer: Answer,
@@ -29,7 +29,7 @@ export function newPasskeyFrom(
       supportedAlgorithmIDs: ALGORITHMS,
     });
     if (!info) return undefined;
-    // The ID is the one inside the device's data. The one posted beside it can be anything.
+    // Use the ID inside the device's data, because the one posted beside it can be anything.
     const { id, publicKey, counter } = info.credential;
     const idBytes = Buffer.byteLength(id, 'base64url');
     if (idBytes === 0 || idBytes > MAX_BYTES.id) return undefined;
@@ -52,8 +52,8 @@ export function newPasskeyFrom(
 }
 
 /**
- * The passkey as it is after signing this answer. The caller has checked that the challenge is its
- * own, and goes on to check the counter.
+ * Verifies a sign-in, and returns the passkey with its new counter and time of use. The caller must
+ * check the challenge before, and the counter afterwards.
  */
 export function usedPasskeyFrom(
   site: Site,
@@ -72,7 +72,8 @@ export function usedPasskeyFrom(
         authenticatorData: encoded(answer.response, 'authenticatorData'),
         signature: encoded(answer.response, 'signature'),
       }),
-      // The peer would look at the counter before the signature, when it can still be forged.
+      // Counter 0 turns off the package's own check, which comes before the signature is verified.
+      // A forged answer could otherwise look like a cloned passkey.
       credential: { id: passkey.id, publicKey: bytesOf(passkey.publicKey), counter: 0 },
       requireUserVerification: isOnlyFactor,
     });
@@ -87,12 +88,15 @@ export function usedPasskeyFrom(
   });
 }
 
-/** A device that counts at all must count up. If it does not, there may be a copy of it. */
+/** If a device keeps a counter, it must rise. If it does not, the passkey may have been cloned. */
 export function isCounterInOrder(before: Passkey, after: Passkey): boolean {
   return before.counter === 0 || after.counter > before.counter;
 }
 
-/** Refuses if `check` gives nothing or throws. The peer's errors quote the answer, so they end here. */
+/**
+ * Refuses if `check` returns nothing or throws. The package's errors quote the visitor's answer, so
+ * they are not passed on.
+ */
 async function withPeer(check: (peer: Peer) => Promise<Passkey | undefined>): Promise<Passkey> {
   const passkey = await check(await loadPeer()).catch(() => undefined);
   if (!passkey) throw badAnswer();
@@ -124,8 +128,8 @@ function expectationsOf<Signed>(site: Site, answer: Answer, signed: Signed): Exp
 }
 
 /**
- * The peer verifies any attestation that is posted, though none was asked for, and would fetch the
- * revocation lists that a visitor's own certificates name.
+ * Removes the attestation. @simplewebauthn/server verifies any that is posted, although we ask for
+ * none, and would fetch the revocation lists that a visitor's own certificates name.
  */
 function withoutAttestation({ decodeAttestationObject, isoCBOR }: Peer, answer: Answer): string {
   const posted = decodeAttestationObject(bytesOf(encoded(answer.response, 'attestationObject')));

@@ -1,4 +1,4 @@
-// The rules for users' authenticator apps: what a code is good for, and what it does to the record.
+// Checks the codes of users' authenticator apps, and updates their records.
 import { misconfigured } from '../../errors.js';
 import { Refused } from '../../refusals.js';
 import type { UserId } from '../../users.js';
@@ -8,7 +8,7 @@ import type { RecordFormat, TotpRecord } from './record.js';
 import { isRecoveryCode, makeRecoveryCodes, recoveryHashOf } from './recovery-codes.js';
 import { NO_TRIES, secondsToWait } from './waits.js';
 
-/** Every `code` here is a result of `typedCode`. */
+/** Every `code` here has been normalised by `typedCode`. */
 export class Authenticators {
   constructor(
     private readonly column: Column,
@@ -17,15 +17,17 @@ export class Authenticators {
   ) {}
 
   /**
-   * Counts the attempt, and only then checks the code, so that guesses made at once all count.
-   * Gives the function that uses a good code up. That throws if another request has done so first.
+   * Counts the try before it checks the code, so that parallel guesses all count. For a right code
+   * it returns a function that uses the code up, and that throws if another request has done so
+   * first.
    */
   async check(userId: UserId, code: string): Promise<() => Promise<unknown>> {
     const now = Date.now();
     const counted = await this.change(userId, wrongCode, (record) => {
       const retryAfter = secondsToWait(record, now);
       if (retryAfter === 0) return { ...record, tries: record.tries + 1, triedAt: now };
-      // The owner's way back in. A wrong one must not make the wait longer.
+      // Recovery codes work during a wait, so that nobody can lock the owner out. A wrong one must
+      // not make the wait longer.
       if (isRecoveryCode(code)) return record;
       throw new Refused('throttled', { retryAfter });
     });
@@ -33,11 +35,13 @@ export class Authenticators {
       ...(isRecoveryCode(code) ? withoutRecoveryCode(record, code) : this.past(record, code, now)),
       ...NO_TRIES,
     });
-    spent(counted);
+    spent(counted); // Throws if the code is wrong. Nothing is stored yet.
     return () => this.change(userId, wrongCode, spent);
   }
 
-  /** Makes this the user's key if the code is one of its own. Gives their new recovery codes. */
+  /**
+   * Stores this as the user's key if the code is right for it. Returns their new recovery codes.
+   */
   async confirm(userId: UserId, key: Buffer, code: string): Promise<string[]> {
     const { codes, hashes } = makeRecoveryCodes();
     const record = this.past(firstRecord(key, hashes), code, Date.now());
@@ -77,7 +81,10 @@ export class Authenticators {
     return text ? this.format.read(userId, text).recovery.length : 0;
   }
 
-  /** The record with this code's step spent. */
+  /**
+   * Returns the record with this code's 30-second step marked as used. Throws if the code is wrong,
+   * or is not newer than the last one.
+   */
   private past(record: TotpRecord, code: string, now: number): TotpRecord {
     const step = stepOfCode(record.key, code, now, this.window);
     if (step === undefined || step <= record.step) throw wrongCode();
@@ -88,7 +95,7 @@ export class Authenticators {
     return this.format.open(userId, text ?? '')?.key.equals(key) ?? false;
   }
 
-  /** Stores what `change` makes of the user's record, and gives it. */
+  /** Applies `change` to the user's record, and stores and returns the result. */
   private async change(
     userId: UserId,
     ifNone: () => Error,
@@ -109,7 +116,7 @@ function firstRecord(key: Buffer, recovery: string[]): TotpRecord {
   return { key, step: -1, recovery, ...NO_TRIES };
 }
 
-/** The time that it takes to compare hashes tells nothing about a code. */
+/** A plain comparison is safe here, because its timing could only reveal a hash and not a code. */
 function withoutRecoveryCode(record: TotpRecord, code: string): TotpRecord {
   const index = record.recovery.indexOf(recoveryHashOf(code));
   if (index < 0) throw wrongCode();

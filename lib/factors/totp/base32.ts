@@ -7,7 +7,7 @@ export function toBase32(bytes: Uint8Array): string {
   return bits.replace(/.{1,5}/g, (group) => ALPHABET[parseInt(group.padEnd(5, '0'), 2)]!);
 }
 
-/** Ignores letter case, spaces and padding. Gives undefined for text that is not base32. */
+/** Ignores letter case, spaces and padding. Returns undefined for text that is not base32. */
 export function fromBase32(text: string): Buffer | undefined {
   const letters = /^([a-z2-7]*)=*$/i.exec(text.replace(/\s/g, ''))?.[1]?.toUpperCase();
   if (letters === undefined) return undefined;

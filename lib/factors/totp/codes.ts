@@ -4,7 +4,7 @@ import { createHmac, timingSafeEqual } from 'node:crypto';
 const STEP_MS = 30_000;
 const DIGITS = 6;
 
-/** The number of the 30 seconds in which this time (epoch milliseconds) falls. */
+/** Returns the number of the 30-second step that contains this time, in milliseconds since 1970. */
 export function stepAt(time: number): number {
   return Math.floor(time / STEP_MS);
 }
@@ -18,8 +18,8 @@ export function codeAt(key: Uint8Array, step: number): string {
 }
 
 /**
- * The step, within `window` of `time`, whose code this is. Two steps can have the same code. The
- * later one is given, since the code would otherwise work once for each.
+ * Returns the step that has this code, at most `window` steps from `time`. If two steps have the
+ * same code it returns the later one, or the code would work once for each.
  */
 export function stepOfCode(
   key: Uint8Array,

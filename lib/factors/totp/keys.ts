@@ -1,4 +1,4 @@
-// A key, and the forms in which it passes to and from an authenticator app.
+// Makes and imports TOTP keys, and shows them as text, a URI and a QR code.
 import { randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
 import type * as Uqr from 'uqr';
@@ -38,7 +38,7 @@ export function importedKey(base32: unknown): Buffer {
 
 export function issuerOption(value: unknown): string {
   const issuer = text(value);
-  must(!issuer.includes(':'), 'must have no colon, which authenticator apps take for its end');
+  must(!issuer.includes(':'), 'must have no colon, because authenticator apps end the name there');
   must(Buffer.byteLength(issuer) <= ISSUER_BYTES, `must have at most ${ISSUER_BYTES} bytes`);
   return issuer;
 }
@@ -46,14 +46,17 @@ export function issuerOption(value: unknown): string {
 export function presentKey(bytes: Uint8Array, issuer: string, account: string): TotpKey {
   const key = toBase32(bytes);
   const site = uriPart(issuer, ISSUER_BYTES);
-  // The account is often a name that the user chose, and no name may keep them from setting up.
+  // The account is often a name that the user chose, so an odd one is cleaned up and not refused.
   const name = uriPart(account.replaceAll(':', ' '), ACCOUNT_BYTES);
   const uri = `otpauth://totp/${site}:${name}?secret=${key}&issuer=${site}`;
   const { renderSVG } = require('uqr') as typeof Uqr;
   return { key, uri, qr: renderSVG(uri, { border: 4, ecc: 'M' }) };
 }
 
-/** Cuts the text between two characters, and mends a lone surrogate, which no URI can hold. */
+/**
+ * Shortens the text without splitting a character, and replaces a lone surrogate, which a URI
+ * cannot contain.
+ */
 function uriPart(part: string, maxBytes: number): string {
   const bytes = Buffer.alloc(maxBytes);
   return encodeURIComponent(bytes.toString('utf8', 0, bytes.write(part)));

@@ -1,5 +1,5 @@
-// What is kept for each user, and the text that it is kept as. That text is stored, so its form is
-// fixed: a change needs a new version, and this one must still open.
+// A user's TOTP record, and the text that the app stores. A change to this format needs a new
+// version, and this version must stay readable.
 import { misconfigured } from '../../errors.js';
 import { Sealer, type Secrets } from '../../seal.js';
 import type { UserId } from '../../users.js';
@@ -10,12 +10,19 @@ const VERSION = 'v1.';
 
 export interface TotpRecord extends Tries {
   key: Buffer;
-  /** The step of the last accepted code. Only a later one is accepted. */
+  /** The 30-second step of the last accepted code, or -1. Only a later one is accepted. */
   step: number;
-  /** The hashes of the recovery codes that are left. */
+  /** For each unused recovery code, the SHA-256 of its 24 characters, in base64url. */
   recovery: string[];
 }
 
+/**
+ * The text is `v1.` and then, in base64url, a 12-byte nonce, the record's JSON encrypted with
+ * AES-256-GCM, and the 16-byte tag. In the JSON, `key` is in base64url. The encryption key is
+ * HKDF-SHA256 of the secret, with the salt `passport-signin` and the info `totp-record-v1`. The
+ * user's ID, as text, is the additional data, so a record that is copied to another user is
+ * useless.
+ */
 export class RecordFormat {
   private readonly sealer: Sealer;
 
@@ -28,14 +35,16 @@ export class RecordFormat {
     return VERSION + this.sealer.seal(fields, String(userId));
   }
 
-  /** Throws if the text does not open. To take it for "no record" would turn the factor off. */
+  /**
+   * Throws if the text cannot be decrypted. Treating it as "no record" would turn the factor off.
+   */
   read(userId: UserId, text: string): TotpRecord {
     const record = this.open(userId, text);
     if (record) return record;
     throw misconfigured(
       text.startsWith(VERSION)
-        ? "A user's TOTP record does not open. It was sealed with a secret that is no longer in " +
-            '"secret", or belongs to another user, or its column has cut it short.'
+        ? "A user's TOTP record cannot be decrypted. Its secret is no longer in the option " +
+            '"secret", or it belongs to another user, or its column is too short for it.'
         : "A user's TOTP record is not in a format that this version knows. If it is a key that " +
             'another library made, clear the column and give the key to importKey.',
     );

@@ -22,7 +22,7 @@ export function makeRecoveryCodes(): RecoveryCodes {
   };
 }
 
-/** Whether a result of `typedCode` has the form of a recovery code. */
+/** Whether a code from `typedCode` looks like a recovery code. */
 export function isRecoveryCode(code: string): boolean {
   return /^[A-Z0-8]{24}$/.test(code);
 }

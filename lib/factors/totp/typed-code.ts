@@ -1,8 +1,9 @@
 const MAX_LENGTH = 100;
 
 /**
- * What a person typed or pasted, in upper case and without spaces, dashes or invisible marks.
- * Gives undefined for anything but short text. A number would have lost its leading zeros.
+ * Returns what the user typed or pasted, in upper case and without spaces, dashes or invisible
+ * marks. Returns undefined for anything but short text. A number is refused, because it would have
+ * lost its leading zeros.
  */
 export function typedCode(value: unknown): string | undefined {
   if (typeof value !== 'string' || value.length > MAX_LENGTH) return undefined;

@@ -1,10 +1,12 @@
-// How long a user must wait after wrong codes.
+// How long a user must wait after wrong codes. Someone who has the password gets 44 guesses in the
+// first 30 days, and one a day after that. NIST would disable the factor after 100 failures, but
+// that would let such a person lock the owner out.
 const FREE_TRIES = 5;
 const FIRST_WAIT_MS = 60_000;
 const LONGEST_WAIT_MS = 24 * 60 * 60 * 1000;
 
 export interface Tries {
-  /** The attempts since the last good code. */
+  /** The number of tries since the last right code. */
   tries: number;
   /** When the last of them was made, in epoch milliseconds. */
   triedAt: number;

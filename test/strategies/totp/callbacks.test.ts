@@ -117,7 +117,7 @@ describe("TotpStrategy, when one of the app's functions goes wrong", () => {
     expect(resultOf(await postCode(ada, codeFor()))).to.equal('busy');
     expect(replace.mock.callCount()).to.equal(12);
     expect(resultOf(await postCode(ada, wrongCode()))).to.equal('busy');
-    expect(await warnings(/records.replace gave false/)).to.have.length(1);
+    expect(await warnings(/records.replace returned false/)).to.have.length(1);
   });
 
   for (const [what, fault, code] of [

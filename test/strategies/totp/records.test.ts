@@ -33,7 +33,7 @@ describe("TotpStrategy's records", () => {
     const [own, moved] = [...app.users.values()].map(({ totp }) => totp);
     for (const [text, complaint] of [
       [moved, 'belongs to another user'],
-      [own.slice(0, 255), 'cut it short'],
+      [own.slice(0, 255), 'too short for it'],
       [own.replace('v1', 'v2'), 'not in a format that this version knows'],
       [KEY, 'importKey'],
     ]) {

@@ -260,7 +260,9 @@ describe('setting up an authenticator app', () => {
 
   it('stores nothing on a route that would drop the recovery codes', async () => {
     const { app, visitor, key } = await begin({ route: { authInfo: false } });
-    expect((await confirm(visitor, codeFor(key))).json.error.message).to.include('"authInfo"');
+    expect((await confirm(visitor, codeFor(key))).json.error.message).to.include(
+      '"authInfo: false"',
+    );
     expect(app.users.get('ada').totp).to.equal(undefined);
   });
 
