@@ -56,7 +56,8 @@ export interface SignInEvent<Id extends UserId = UserId> {
 
 /**
  * The options of `setUpSignIn`. Only `findUser` is required. A misspelt option throws, and so does
- * a `mayEnter` or `secondFactor` that is `undefined`, since a missing setting must not let everyone in.
+ * a `mayEnter` or `secondFactor` that is `undefined`, since a missing setting must not let everyone
+ * in.
  */
 export interface SignInOptions<
   User = Express.User,
