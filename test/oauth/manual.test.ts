@@ -34,7 +34,7 @@ describe("the manual's pages on OpenID Connect", () => {
     const { url } = closing(await serve(app));
     const env = {
       ISSUER: provider.url,
-      SITE: url,
+      ORIGIN: url,
       SESSION_SECRET: SECRET,
       CLIENT_ID: CLIENT.clientID,
       CLIENT_SECRET: CLIENT.clientSecret,
@@ -80,15 +80,26 @@ describe("the manual's pages on OpenID Connect", () => {
     expect(saved).to.eql({ refreshToken: 'new', idToken });
   });
 
+  it('signs out at the server too', async () => {
+    const { provider, names, signIn } = await openExample();
+    provider.metadata = { end_session_endpoint: `${provider.url}/logout` };
+    await run(PAGE, 'signOutURL', names);
+    const { visitor } = await signIn({ groups: ['Staff'] });
+    const { searchParams } = new URL((await visitor.post('/logout')).location);
+    expect(searchParams.get('post_logout_redirect_uri')).to.equal(`${names.env.ORIGIN}/`);
+    expect((await visitor.get('/')).status).to.equal(401);
+  });
+
   it('signs out with the two parameters that Cognito wants', async () => {
     const { provider, names, signIn } = await openExample();
     provider.metadata = { end_session_endpoint: `${provider.url}/logout` };
-    await run(PAGE, 'logout_uri', names);
+    const edit = (code) => code.replace(/returnTo: (`.*`)/, 'params: { logout_uri: $1 }');
+    await run(PAGE, 'signOutURL', names, { edit });
     const { visitor } = await signIn({ groups: ['Staff'] });
     const { searchParams } = new URL((await visitor.post('/logout')).location);
     expect(Object.fromEntries(searchParams)).to.eql({
       client_id: CLIENT.clientID,
-      logout_uri: `${names.env.SITE}/`,
+      logout_uri: `${names.env.ORIGIN}/`,
     });
     expect((await visitor.get('/')).status).to.equal(401);
 

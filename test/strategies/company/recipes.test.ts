@@ -1,9 +1,12 @@
 // Each recipe of the manual, against the stand-in for its server.
 import { expect } from 'chai';
 import express from 'express';
-import { OidcStrategy } from 'passport-signin';
-import { codeOf, startApp } from '../../support/app.js';
-import { closingAfterEach } from '../../support/http.js';
+import session from 'express-session';
+import { Passport } from 'passport';
+import { OidcStrategy, setUpSignIn } from 'passport-signin';
+import { codeOf } from '../../support/app.js';
+import { closingAfterEach, serve, Visitor } from '../../support/http.js';
+import { SECRET } from '../../support/set-up-app.js';
 import { CLIENT, startOAuth2 } from '../providers/support/oauth2.js';
 import { startSite } from '../providers/support/site.js';
 import { behavesAsAProvider } from '../providers/support/suite.js';
@@ -30,21 +33,28 @@ describe('the recipes for company servers', () => {
 
   it("sign in through the page's own routes, though the server posts its answer", async () => {
     const { dialect, expected } = subjectOf(adfs);
-    const [provider, app] = [closing(await startOAuth2(dialect)), closing(await startApp())];
+    const provider = closing(await startOAuth2(dialect));
+    const auth = setUpSignIn(new Passport(), { findUser: (id) => ({ id }) });
+    const app = express().use(
+      session({ secret: SECRET, resave: false, saveUninitialized: false }),
+      auth.session(),
+    );
+    app.get('/me', (req, res) => res.json({ user: req.user }));
+    const site = closing(await serve(app)).url;
     runnerFor(adfs.heading)({
       express,
       OidcStrategy: function (options, verify) {
         return new OidcStrategy({ ...options, fetch: provider.fetch }, verify);
       },
       env: { CLIENT_ID: CLIENT.clientID, CLIENT_SECRET: CLIENT.clientSecret },
-      callbackURL: app.callbackURL('oidc'),
-      app: app.router,
-      passport: app.passport,
-      users: { findOrCreate: (key) => app.verify({ key }) },
+      callbackURL: `${site}/auth/oidc/callback`,
+      app,
+      auth,
+      users: { findOrCreate: (id) => ({ id }) },
     });
-    const visitor = app.visitor();
+    const visitor = new Visitor(site);
     const { url, params } = provider.answer((await visitor.get('/auth/oidc')).location);
-    const relay = await app.visitor().post(url, { form: params });
+    const relay = await new Visitor(site).post(url, { form: params });
     expect((await visitor.get(relay.location)).location).to.equal('/');
     expect((await visitor.get('/me')).json.user).to.eql({ id: expected.key });
   });

@@ -49,7 +49,7 @@ export function strategyFor(heading) {
       callbackURL,
       // The test's app has routes and users of its own.
       app: { all() {} },
-      passport: { use: (made) => (strategy = made), authenticate() {} },
+      auth: { use: (made) => (strategy = made), authenticate() {} },
       OidcStrategy: function (options) {
         const all = { ...options, scope: [options.scope ?? [], scope ?? []].flat(), ...changes };
         const given = Object.entries(all).filter(([, value]) => value !== undefined);
