@@ -7,7 +7,7 @@ import { demand, demandSingleValues } from './refusal.js';
 import { isLoopbackCallback } from './safety.js';
 import { MAX_NAME_LENGTH, type Users } from './users.js';
 
-/** The authorization endpoint: shows the sign-in page, and takes that page's form. */
+/** The authorization endpoint. It shows the sign-in page, and handles that page's form. */
 export async function authorize(dialect: Dialect, users: Users, call: Call): Promise<Reply> {
   const { authorization: rules, grants } = dialect;
   const { query } = call;
@@ -26,7 +26,7 @@ export async function authorize(dialect: Dialect, users: Users, call: Call): Pro
   const tooLong = `A name has at most ${MAX_NAME_LENGTH} characters.`;
   demand(name.length <= MAX_NAME_LENGTH, 'bad_request', tooLong);
 
-  // The browser waits for the key, so that no call under an app's deadline has to.
+  // Generate the slow RSA key now, so that the app's token request does not time out waiting.
   if (request.scopes.includes('openid')) await dialect.signer?.keyPair();
   const grant = grants.grant(request, users.named(name), rules.addsEarlierScopes?.(query));
   const params = (await rules.callback?.(grant)) ?? { code: grants.issueCode(grant) };
@@ -74,8 +74,12 @@ function checkPrompt({ prompts }: AuthorizationRules, query: URLSearchParams): v
   if (!prompts) return;
   const asked = wordsOf(query.get('prompt'));
   const areKnown = asked.every((prompt) => prompts.includes(prompt));
-  demand(areKnown, 'bad_request', `prompt takes: ${prompts.join(', ')}.`);
-  demand(asked.length < 2 || !asked.includes('none'), 'bad_request', 'prompt=none stands alone.');
+  demand(areKnown, 'bad_request', `prompt must be one of:  ${prompts.join(', ')}.`);
+  demand(
+    asked.length < 2 || !asked.includes('none'),
+    'bad_request',
+    'prompt=none cannot be combined with another prompt.',
+  );
 }
 
 function challengeOf(

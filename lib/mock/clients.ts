@@ -13,7 +13,7 @@ export function confidentialClient(name: string): Required<Client> {
   return { clientID: `mock-${name}-client`, clientSecret: `mock-${name}-secret` };
 }
 
-/** RFC 6749, 2.3.1: both halves are form-encoded. */
+/** Reads HTTP Basic credentials. The ID and the secret are form-encoded (RFC 6749, 2.3.1). */
 export function basicCredentials(call: Call): Client | undefined {
   const credential = credentialOf(call, 'basic');
   if (credential === undefined) return undefined;
@@ -28,7 +28,7 @@ export function clientNamed(clients: Client[], id: string | null): Client {
   return client;
 }
 
-/** The client that a form or Basic credentials prove to be calling. */
+/** Checks the client's ID and secret, from the form or from HTTP Basic, and returns the client. */
 export function authenticate(clients: Client[], form: URLSearchParams, basic?: Client): Client {
   const id = form.get('client_id');
   if (basic) {

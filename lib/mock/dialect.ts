@@ -5,7 +5,7 @@ import type { Call, Params, Reply } from './http.js';
 import type { Refusal } from './refusal.js';
 import type { Signer } from './signer.js';
 
-/** A kind of request that `failNext` can wait for. `user` is any that takes an access token. */
+/** An endpoint that `failNext` can make fail. `user` is any endpoint that takes an access token. */
 export type MockEndpoint = 'authorization' | 'token' | 'user' | 'jwks' | 'discovery';
 
 export interface Route {
@@ -16,7 +16,7 @@ export interface Route {
   answer(call: Call, parts: string[]): Awaitable<Reply>;
 }
 
-/** How one provider words the grant, and what else it serves. */
+/** How one mock provider differs from the others: its rules, replies and extra routes. */
 export interface Dialect {
   title: string;
   clients: Client[];
@@ -25,7 +25,7 @@ export interface Dialect {
   authorization: AuthorizationRules;
   token: TokenRules;
   routes: Route[];
-  /** The reply to a server whose request is refused. */
+  /** The reply to a server-to-server request that is refused. */
   refused(refusal: Refusal, call: Call): Reply;
   /** The reply to an access token that is unknown, expired or revoked. */
   badToken: Reply;
@@ -34,7 +34,7 @@ export interface Dialect {
 
 export interface AuthorizationRules {
   path: string;
-  /** The parameter that signs a user in at once. */
+  /** The query parameter that names a user and skips the sign-in page. */
   hint: string;
   /** Without this, `response_type` is ignored. */
   responseTypes?: string[];
@@ -46,7 +46,7 @@ export interface AuthorizationRules {
   iss?: string;
   /** Sent beside `error` on a callback. */
   errorDetails?: Params;
-  /** The scopes that a `scope` parameter earns. It may throw a Refusal. */
+  /** Returns the scopes to grant for a `scope` parameter. It may throw a Refusal. */
   scopesOf(scope: string): string[];
   addsEarlierScopes?(query: URLSearchParams): boolean;
   /** What a callback carries when the user has signed in. The default is a code. */
@@ -58,7 +58,7 @@ export interface TokenRules {
   /** Whether `grant_type` and `redirect_uri` may be left out. */
   terse?: boolean;
   acceptsBasic: boolean;
-  /** Whether a refresh ends the tokens that it replaces. */
+  /** Whether a refresh revokes the old tokens. */
   rotates: boolean;
   issue(grant: Grant, refreshing: boolean): Tokens;
   reply(tokens: Tokens, call: Call): Awaitable<Reply>;

@@ -5,7 +5,11 @@ import type { Dialect, MockEndpoint, Route } from './dialect.js';
 import { json, plain, type Call, type Outcome, type Reply } from './http.js';
 import { Refusal } from './refusal.js';
 
-/** A way in which `failNext` makes a reply fail. */
+/**
+ * How `failNext` makes a reply fail. `refused` is `access_denied` at the authorization endpoint,
+ * the provider's error for a bad code or refresh token at `token`, 401 at `user` and 403 elsewhere.
+ * `malformed` is JSON that breaks off, or a callback with neither a code nor an error.
+ */
 export type MockFailure =
   'unavailable' | 'rate_limited' | 'refused' | 'malformed' | 'hang' | 'disconnect';
 
@@ -16,7 +20,7 @@ interface Order {
   endpoint?: MockEndpoint;
 }
 
-/** The failures that have been ordered and not yet served. */
+/** The queue of failures that `failNext` has asked for. */
 export class Failures {
   private readonly waiting: Order[] = [];
 
@@ -35,7 +39,7 @@ export class Failures {
     this.waiting.push(order);
   }
 
-  /** Serves the oldest failure that waits for this route, if any. */
+  /** Removes the oldest queued failure for this route, if there is one, and returns its reply. */
   take(dialect: Dialect, { endpoint }: Route, call: Call): Outcome | undefined {
     const index = this.waiting.findIndex((order) =>
       order.endpoint ? order.endpoint === endpoint : !isForBrowsers(endpoint),

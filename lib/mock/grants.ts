@@ -66,7 +66,7 @@ export class Grants {
     return code;
   }
 
-  /** Spends the form's code, also when a later check fails. */
+  /** Uses up the form's code, even if a later check fails. */
   redeemCode(client: Client, form: URLSearchParams): Grant {
     const grant = this.codes.take(form.get('code') ?? '');
     demand(
@@ -117,7 +117,11 @@ function ifLive(tokens: Tokens | undefined): Tokens | undefined {
 
 function checkVerifier({ challenge }: Grant, verifier: string | null): void {
   if (!challenge) {
-    return demand(!verifier, 'bad_verifier', 'A code_verifier came, but no code_challenge had.');
+    return demand(
+      !verifier,
+      'bad_verifier',
+      'A code_verifier was sent, but the authorization request had no code_challenge.',
+    );
   }
   demand(verifier, 'missing_verifier', 'code_verifier is missing.');
   const proof = challenge.method === 'S256' ? sha256(verifier) : verifier;

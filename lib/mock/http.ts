@@ -19,7 +19,7 @@ export interface Reply {
   body?: string;
 }
 
-/** A reply, or one of the two ways of giving none. */
+/** A reply, or a way of failing to reply. */
 export type Outcome = Reply | 'hang' | 'disconnect';
 
 /** A server, not yet listening, that answers each call with what `answer` gives. */
@@ -48,7 +48,7 @@ export function serverFor(answer: (call: Call) => Promise<Outcome>): Server {
   });
 }
 
-/** The body, or nothing as soon as it is too long. */
+/** Resolves to the body, or to undefined as soon as the body is too long. */
 function readBody(req: IncomingMessage): Promise<string | undefined> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];

@@ -9,7 +9,7 @@ class Markup {
 
 type Content = string | number | Markup | Markup[];
 
-/** A template that escapes every value but other markup. */
+/** A template tag that escapes every value, unless it is already Markup. */
 function markup(parts: TemplateStringsArray, ...values: Content[]): Markup {
   const sourceOf = (value: Content): string => {
     if (Array.isArray(value)) return value.map(sourceOf).join('');
@@ -63,7 +63,7 @@ function page(status: number, title: string, content: Markup): Reply {
   return { status, headers, body: source };
 }
 
-/** Has no action, so it posts to the page's own URL, query included. */
+/** The form has no action, so it posts to the page's own URL, including the query. */
 function nameForm(field: string, extras: Markup | Markup[]): Markup {
   return markup`<p>For development and tests. Any name makes an account.</p>
 <form method="post">

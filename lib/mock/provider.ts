@@ -15,9 +15,9 @@ import { userList, Users, type MockUser } from './users.js';
 
 /** The options of `startMockProvider`. */
 export interface MockProviderOptions {
-  /** Default: any free port. */
+  /** The port to listen on, at 127.0.0.1. Default: any free port. */
   port?: number;
-  /** Accounts with chosen details. Any other name makes an account too. */
+  /** Accounts whose details you choose. Any other name also signs in, with default details. */
   users?: readonly MockUser[];
 }
 
@@ -29,27 +29,43 @@ interface Application {
 
 /** A running mock. Spread one of its providers into a strategy's options. */
 export interface MockProvider {
-  /** Such as `http://127.0.0.1:49152`. */
+  /** The mock's address, such as `http://127.0.0.1:49152`. */
   url: string;
-  /** For `GoogleStrategy`. */
+  /**
+   * Options for `GoogleStrategy`. A refresh token needs `accessType: 'offline'`, and after the
+   * first time also `prompt: 'consent'`.
+   */
   google: Application & {
     endpoints: Record<'authorization' | 'token' | 'userinfo' | 'jwks' | 'revocation', string>;
   };
-  /** For `GitHubStrategy`. */
+  /**
+   * Options for `GitHubStrategy`. The API is under `<baseURL>/api/v3`, and serves only the user,
+   * their addresses and their memberships. A refresh token needs the scope `offline_access`.
+   */
   github: Application & { baseURL: string };
-  /** For `GitLabPkceStrategy`: a public application. */
+  /** Options for `GitLabPkceStrategy`, as a public application with no secret. */
   gitlab: Omit<Application, 'clientSecret'> & { baseURL: string };
-  /** An application with a secret, at the same GitLab. */
+  /** Options for a second application at the same GitLab, which has a secret. */
   gitlabConfidential: Application & { baseURL: string };
-  /** For `OidcStrategy`. */
+  /** Options for `OidcStrategy`. The `groups` claim needs the scope `groups`. */
   oidc: Application & { issuer: string };
-  /** Fails one reply: the endpoint's next, or else that to the next server-to-server call. */
+  /**
+   * Makes the endpoint's next reply fail, at whichever provider is called first, and uses up no
+   * code or token. Without an endpoint, the next server-to-server call fails, which may be
+   * discovery. The default for `how` is `unavailable`. You can queue up to 1,000 failures.
+   */
   failNext(this: void, how?: MockFailure, endpoint?: MockEndpoint): void;
-  /** Stops the mock and ends its connections, hanging ones too. Harmless when repeated. */
+  /**
+   * Stops the mock and closes its connections, including hanging ones. It is safe to call twice.
+   */
   close(this: void): Promise<void>;
 }
 
-/** Starts stand-ins for Google, GitHub, GitLab and an OpenID provider, on loopback. */
+/**
+ * Starts a server on 127.0.0.1 that imitates Google, GitHub, GitLab and an OpenID provider. A code
+ * works once, for ten minutes, and a request body may have 64 KiB. It rejects when `NODE_ENV` is
+ * `production`.
+ */
 export async function startMockProvider(options: MockProviderOptions = {}): Promise<MockProvider> {
   refuseInProduction('startMockProvider');
   const checked = checkOptions<MockProviderOptions>('startMockProvider', options, {
@@ -59,13 +75,13 @@ export async function startMockProvider(options: MockProviderOptions = {}): Prom
   const users = new Users(checked.users);
   const failures = new Failures();
 
-  // The dialects need the port. They are made before the first connection can be taken.
+  // The providers need the port, so `route` is defined below, before any request can arrive.
   const server = serverFor((call) => route(call));
   await once(server.listen(checked.port ?? 0, '127.0.0.1'), 'listening');
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 
   const apps = applicationsAt(url);
-  // Copies, so that a test which spoils a secret in the options is refused.
+  // The mock keeps its own copy, so a test that changes a secret in the options is refused.
   const own = structuredClone(apps);
   const dialects = {
     google: google(own.google),

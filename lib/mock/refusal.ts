@@ -18,7 +18,7 @@ type Reason = keyof typeof CODES;
 /** The codes in which a provider departs from the standard. */
 export type ErrorCodes = Partial<Record<Reason, string>>;
 
-/** Thrown by the grant mechanism, and put into words by a dialect. */
+/** Thrown when a request fails a check. Each provider turns it into its own form of error reply. */
 export class Refusal extends Error {
   constructor(
     readonly reason: Reason,

@@ -8,7 +8,7 @@ import { Refusal } from './refusal.js';
 import { exchange } from './token.js';
 import type { Users } from './users.js';
 
-/** Serves each dialect below its name. */
+/** Serves each provider under a path with its name, such as `/github`. */
 export function routerFor(
   dialects: Record<string, Dialect>,
   users: Users,

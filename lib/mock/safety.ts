@@ -7,7 +7,7 @@ export function refuseInProduction(owner: string): void {
   );
 }
 
-/** Whether a browser may be sent there: this stands in for a list of registered callbacks. */
+/** Whether the mock may redirect to this URL. It replaces a list of registered callback URLs. */
 export function isLoopbackCallback(address: string): boolean {
   if (!/^https?:\/\/[^\s#\\]+$/i.test(address) || !URL.canParse(address)) return false;
   const { hostname, username, password } = new URL(address);

@@ -15,7 +15,7 @@ export class Signer {
 
   constructor(private readonly kid = randomToken()) {}
 
-  /** Made at first use: an RSA key takes far longer to make than the mock takes to start. */
+  /** Generates the key at first use, because an RSA key would slow down the start of the mock. */
   keyPair(): Promise<webcrypto.CryptoKeyPair> {
     return (this.pair ??= loadJose().then(({ generateKeyPair }) => generateKeyPair(alg)));
   }

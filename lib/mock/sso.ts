@@ -8,7 +8,7 @@ import { Signer } from './signer.js';
 
 const CARRIED_FIELDS = ['redirect_uri', 'nonce', 'state', 'client_id'];
 
-// Every server has a key of its own under the same ID, so no client may keep one.
+// Every server has a different key with the same ID, so clients must not cache it.
 const KEY_ID = 'mock-key';
 const KEY_CACHING = 'public, max-age=0, must-revalidate, no-transform';
 
@@ -18,7 +18,13 @@ export interface MockSSOOptions {
   iss?: string;
 }
 
-/** The mock of `authentication-backend`: a server for ID tokens, not yet listening. */
+/**
+ * Replaces `authentication-backend/mock`. It returns a server that is not yet listening, and that
+ * imitates Google's ID-token flow for any client ID. `GET /auth` shows a form, `POST /auth`
+ * redirects to `<redirect_uri>#id_token=…&state=…`, and `GET /certs` has the public key. Tokens
+ * last an hour. It redirects only to loopback addresses, and throws when `NODE_ENV` is
+ * `production`.
+ */
 export function buildMockSSO(options: MockSSOOptions = {}): Server {
   refuseInProduction('buildMockSSO');
   const { iss = 'https://accounts.google.com' } = checkOptions<MockSSOOptions>(

@@ -1,6 +1,6 @@
 const CAPACITY = 10_000;
 
-/** A map whose entries expire, and whose oldest entry makes room when it is full. */
+/** A map whose entries expire. When it is full, it drops the oldest entry. */
 export class Store<Value> {
   private readonly entries = new Map<string, { value: Value; expires: number }>();
 
@@ -18,7 +18,7 @@ export class Store<Value> {
     return entry && entry.expires > Date.now() ? entry.value : undefined;
   }
 
-  /** Gives the value once. */
+  /** Returns the value and removes it. */
   take(key: string): Value | undefined {
     const value = this.get(key);
     this.entries.delete(key);

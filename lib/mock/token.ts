@@ -18,7 +18,11 @@ export function exchange({ clients, grants, token: rules }: Dialect, call: Call)
   const type = form.get('grant_type');
   if (type === 'refresh_token') {
     const old = grants.byRefreshToken(form.get('refresh_token'));
-    demand(old?.grant.client === client, 'bad_refresh_token', 'The refresh token is not live.');
+    demand(
+      old?.grant.client === client,
+      'bad_refresh_token',
+      'The refresh token is wrong or revoked.',
+    );
     if (rules.rotates) old.revoked = true;
     return rules.reply(rules.issue(old.grant, true), call);
   }

@@ -5,29 +5,43 @@ export const MAX_NAME_LENGTH = 255;
 
 /** An account that exists at all of the mock's providers. */
 export interface MockUser {
-  /** What to type on the sign-in page, or to give as `loginHint`. */
+  /**
+   * What to type on the sign-in page, or to give as `loginHint`. It must be unique, and have at
+   * most 255 characters. The `email` also works there.
+   */
   username: string;
-  /** Default: derived from `username`. GitHub and GitLab use it only if it is all digits. */
+  /**
+   * The account's ID. GitHub and GitLab derive a number from one that is not all digits. By default
+   * it is derived from `username`, and stays the same after a restart.
+   */
   id?: string | number;
-  /** Default: the `username`. `null` means that the account has none. */
+  /** The full name, or `null` for none. Default: the `username`. */
   name?: string | null;
+  /** The first name. Default: none. */
   givenName?: string;
+  /** The last name. Default: none. */
   familyName?: string;
-  /** Default: `<username>@mail.example`. `null` means that the account has none. */
+  /**
+   * The e-mail address, or `null` for none. Default: `<username>@mail.example`, or the `username`
+   * if that is an address.
+   */
   email?: string | null;
-  /** Default: `true`. */
+  /** Whether the provider calls the address verified. Default: true. */
   emailVerified?: boolean;
-  /** The URL of a picture. */
+  /** The URL of a picture. Default: none. */
   avatar?: string;
-  /** The Google Workspace domain. */
+  /** The Google Workspace domain, sent as the `hd` claim. Default: none. */
   hostedDomain?: string;
-  /** The GitHub organizations that the user is a member of. */
+  /** The GitHub organizations that the user is a member of. Default: none. */
   organizations?: readonly string[];
-  /** The GitHub organizations whose invitation the user has yet to accept. */
+  /** The GitHub organizations whose invitation the user has not accepted. Default: none. */
   pendingOrganizations?: readonly string[];
-  /** GitHub teams, as `'org/slug'`. */
+  /** GitHub teams, as `'org/slug'`. The user joins each team's organization too. Default: none. */
   teams?: readonly string[];
-  /** GitLab groups, as full paths; also the OpenID provider's `groups` claim. */
+  /**
+   * GitLab groups, as full paths. A member also gets the subgroups that other users list. This is
+   * the OpenID provider's `groups` claim too. Default: none.
+   */
   groups?: readonly string[];
 }
 
@@ -39,7 +53,7 @@ export class Users {
     this.configured = users.map(withDefaults);
   }
 
-  /** Other users follow from their names, so none of them has to be remembered. */
+  /** Finds a configured user, or derives one from the name, so that nothing has to be stored. */
   named(name: string): MockUser {
     return (
       this.configured.find(({ username }) => username === name) ??
@@ -55,7 +69,7 @@ function withDefaults(user: MockUser): MockUser {
   return { name: username, email, emailVerified: true, ...user };
 }
 
-// Apps keep derived IDs in their development databases, so the derivation is fixed.
+// Apps keep these IDs in their development databases, so never change how they are derived.
 function digitsFrom(seed: string, count: number): bigint {
   const least = 10n ** BigInt(count - 1);
   return least + (BigInt(`0x${createHash('sha256').update(seed).digest('hex')}`) % (9n * least));

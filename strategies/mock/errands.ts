@@ -15,7 +15,7 @@ import { actionsOf } from '../../lib/passport/strategy.js';
 const HEADER = 'x-signin-errand';
 const STEPS = Symbol('steps');
 
-/** What a step has at hand. */
+/** What a step is given. */
 export interface Errand {
   req: SignInRequest;
   setUp: SetUp | undefined;
@@ -26,11 +26,11 @@ export interface Errand {
 type Step = (errand: Errand) => Promise<void>;
 
 interface Runner extends AnyStrategy {
-  /** By a random name, which works once and only while its request is under way. */
+  /** The waiting steps. Each has a random key, which works once and only during its request. */
   [STEPS]: Map<unknown, Step>;
 }
 
-/** `send` makes the request with these headers, and gives its status. */
+/** Runs `step` inside one request. `send` must make that request, and return its status. */
 export async function runErrand(
   passport: PassportAdapter,
   send: (headers: Record<string, string>) => Promise<number>,
@@ -84,6 +84,7 @@ function endRequest(actions: Actions): void {
   try {
     actions.redirect('/');
   } catch {
-    actions.pass(); // Passport cannot write to every host's reply. The app then answers the GET.
+    // In some frameworks Passport cannot write the response, so let the app answer.
+    actions.pass();
   }
 }

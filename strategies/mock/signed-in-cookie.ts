@@ -57,14 +57,14 @@ export async function signedInCookie(
     path: optional(path),
     headers: optional(headersByName),
   });
-  // So that an app which trusts its proxy sets a secure cookie too.
+  // Claim HTTPS, so that an app which trusts its proxy also sets a secure cookie.
   const headers = { 'x-forwarded-proto': 'https', ...settings.headers };
 
   return withBrowser(app, async (browser) => {
     const send = (own: Record<string, string>): Promise<number> =>
       browser.get(settings.path ?? '/', { ...headers, ...own });
     await runErrand(adapter, send, (errand) => logIn(errand, adapter, user, settings));
-    // A second request shows that the cookie works, while the cause can still be named.
+    // Check the cookie with a second request, to give a clear error now rather than a 401 later.
     await runErrand(adapter, send, async (errand) => {
       await checkRestored(errand);
       if (settings.age) await backdate(errand, settings.age);
@@ -83,7 +83,7 @@ async function logIn(
   if (!setUp && (secondFactor || methods)) {
     throw misconfigured(`${OWNER}: the options "secondFactor" and "methods" need setUpSignIn.`);
   }
-  // The gate lets through a user whom it takes to have passed already.
+  // Mark the user as already admitted, so that `mayEnter` and the second factor are skipped.
   setUp?.admissions.set(req, {
     user,
     id: setUp.logins.idOf(user),

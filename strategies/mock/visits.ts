@@ -1,4 +1,4 @@
-// A browser for one app, which it serves on loopback for as long as it is needed.
+// Serves an app on loopback for a moment, and makes requests to it with a cookie jar.
 import { once } from 'node:events';
 import http, { type IncomingMessage, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';

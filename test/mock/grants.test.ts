@@ -126,8 +126,8 @@ describe('the mock’s grant', () => {
         it('needs a scope, a response type and a known prompt', async () => {
           expectErrorPage(await app.authorize({ scope: undefined }), 'scope');
           expectErrorPage(await app.authorize({ response_type: 'token' }), 'response_type');
-          expectErrorPage(await app.authorize({ prompt: 'none consent' }), 'stands alone');
-          expectErrorPage(await app.authorize({ prompt: 'please' }), 'prompt takes');
+          expectErrorPage(await app.authorize({ prompt: 'none consent' }), 'cannot be combined');
+          expectErrorPage(await app.authorize({ prompt: 'please' }), 'prompt must be one of');
         });
 
         it('answers prompt=none without a hint with login_required', async () => {

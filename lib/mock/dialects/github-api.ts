@@ -138,7 +138,7 @@ function teamsOf({ teams = [] }: MockUser): { org: string; slug: string }[] {
   });
 }
 
-/** Being in a team makes a member of its organization, unless that invitation is pending. */
+/** A team's members belong to its organization too, unless their invitation is pending. */
 function stateIn(org: string, user: MockUser): 'active' | 'pending' | undefined {
   const { organizations = [], pendingOrganizations = [] } = user;
   if (pendingOrganizations.some((name) => same(name, org))) return 'pending';

@@ -20,7 +20,7 @@ const ERROR_CODES: ErrorCodes = {
   bad_refresh_token: 'bad_refresh_token',
 };
 
-/** Laid out like GitHub Enterprise Server. */
+/** The mock GitHub. Its paths are those of GitHub Enterprise Server. */
 export function github(base: string, client: Client, users: Users): Dialect {
   const grants = new Grants({ access: 'gho_', refresh: 'ghr_' });
   const expires = (grant: Grant): boolean => hasScope(grant, 'offline_access');
@@ -61,7 +61,7 @@ export function github(base: string, client: Client, users: Users): Dialect {
     refused: (refusal, call) =>
       tokenReply(call, { ...refusal.fields(ERROR_CODES), error_uri: HELP }),
     badToken: badCredentials(),
-    // A 403, which a careless client takes for a refusal.
+    // GitHub uses status 403 for a rate limit, which a client must not mistake for a refusal.
     rateLimited: () =>
       json(
         403,
@@ -71,7 +71,7 @@ export function github(base: string, client: Client, users: Users): Dialect {
   };
 }
 
-/** Has status 200 for errors too, and is a form unless the client asks for JSON. */
+/** GitHub answers with status 200 even for errors, and with a form unless asked for JSON. */
 function tokenReply({ headers }: Call, fields: Params): Reply {
   if (headers.accept?.includes('application/json')) return json(200, fields);
   const type = 'application/x-www-form-urlencoded; charset=utf-8';

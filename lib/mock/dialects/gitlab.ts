@@ -119,7 +119,7 @@ export function gitlab(base: string, clients: Client[], users: Users): Dialect {
   };
 }
 
-/** The real one reads no scope as `api`, full access, where the application may have it. */
+/** Demands a scope. With none, the real GitLab may grant `api`, which is full access. */
 function scopesOf(scope: string): string[] {
   const scopes = wordsOf(scope);
   const areKnown = scopes.length > 0 && scopes.every((word) => SCOPES.includes(word));

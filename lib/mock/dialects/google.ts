@@ -36,7 +36,7 @@ export function google(client: Client): Dialect {
     return signer.sign({ ...about, ...claims(grant) }, 3600);
   }
 
-  /** Needs no client credentials, and ends every token that the user has given the app. */
+  /** Google needs no client credentials here, and revokes all of the user's tokens for the app. */
   function revoke(call: Call): Reply {
     const tokens = grants.byEitherToken(call.query.get('token') ?? formOf(call).get('token'));
     if (!tokens) return { ...standard.invalidToken(), status: 400 };
@@ -96,7 +96,7 @@ export function google(client: Client): Dialect {
   };
 }
 
-/** Scopes come back in another order and in their long forms, so they never echo the request. */
+/** Like Google, returns the scopes in their long forms and in another order. */
 function scopesOf(scope: string): string[] {
   const longForm = (word: string): string[] => {
     if (word === 'email' || word === EMAIL) return [EMAIL, 'openid'];

@@ -31,7 +31,11 @@ export function oidc(issuer: string, client: Client): Dialect {
     const { query } = call;
     const hint = query.get('id_token_hint');
     const next = query.get('post_logout_redirect_uri');
-    demand(!hint || (await signer.signed(hint)), 'bad_request', 'id_token_hint is not ours.');
+    demand(
+      !hint || (await signer.signed(hint)),
+      'bad_request',
+      'id_token_hint was not issued by this provider.',
+    );
     if (query.has('client_id') || (next && !hint)) clientNamed(clients, query.get('client_id'));
     if (!next) return noticePage(200, TITLE, 'You are signed out.');
     demand(
