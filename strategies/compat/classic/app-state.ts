@@ -1,10 +1,11 @@
-// The app's own state, which waits with the attempt while the provider sees a random one.
+// The provider sees only a random state. The app's own state is stored with the sign-in under way,
+// and put back at the callback.
 import { misconfigured } from '../../../lib/errors.js';
 import type { SignInRequest } from '../../../lib/hosts/index.js';
 import { fieldsOf, textOf } from '../../../lib/values.js';
 import type { Route } from './options.js';
 
-/** Puts the app's own state, or none, in place of the random one. */
+/** Replaces the random `req.query.state` with the app's own, or removes it if the app had none. */
 export function putInQuery(req: SignInRequest, state: string | undefined): void {
   const query = fieldsOf(req.query);
   if (state) query.state = state;
@@ -15,7 +16,9 @@ export function putInQuery(req: SignInRequest, state: string | undefined): void 
   }
 }
 
-/** Throws if the app took the random state for its own, and is about to send the visitor there. */
+/**
+ * Throws if the app mistook the random state for its own, and built its success redirect from it.
+ */
 export function checkNotReadEarly(owner: string, route: Route, random: string): void {
   const landing = textOf(route.successReturnToOrRedirect ?? route.successRedirect);
   if (!landing?.includes(random)) return;

@@ -1,7 +1,7 @@
 import { askApp } from '../../../lib/deadline.js';
 import { toError } from '../../../lib/errors.js';
 
-/** Calls one of the app's functions that take a callback, and gives what follows its error. */
+/** Calls a callback-style function of the app's, and resolves to the arguments after the error. */
 export function askByCallback(
   name: string,
   call: (done: (error?: unknown, ...results: unknown[]) => void) => unknown,

@@ -3,7 +3,9 @@ import { SignInError } from '../../../lib/errors.js';
 import { siteOf, type SignInRequest } from '../../../lib/hosts/index.js';
 import { absoluteURL, must, text } from '../../../lib/options.js';
 
-/** The engine wants an absolute URL at construction. This one is never sent anywhere. */
+/**
+ * A placeholder, because the OAuth client needs an absolute URL when it is made. It is never sent.
+ */
 export const NO_CALLBACK = 'https://callback.invalid/';
 
 const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d+)?$/i;
@@ -16,7 +18,9 @@ export function callbackAddress(value: unknown): string {
   return written;
 }
 
-/** `proxy` is the strategy's option: the app's word that forwarded headers can be believed. */
+/**
+ * Makes the URL absolute. `proxy` is the strategy's option, which says to trust forwarded headers.
+ */
 export function completed(address: string, req: SignInRequest, proxy = false): string {
   if (URL.canParse(address)) return address;
   const { isSecure, host } = siteOf(req, proxy);
@@ -27,6 +31,6 @@ export function completed(address: string, req: SignInRequest, proxy = false): s
   }
   const page = new URL(origin + (req.url?.startsWith('/') ? req.url : '/'));
   const target = new URL(address, page);
-  // URL drops a default port, and providers compare to the letter.
+  // URL drops a default port. Put it back, because providers compare callback URLs exactly.
   return target.href.replace(`${page.origin}/`, `${origin.toLowerCase()}/`);
 }

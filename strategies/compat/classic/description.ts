@@ -1,4 +1,4 @@
-// Turns a built-in description and an app's classic options into what the engine takes.
+// Turns an app's classic options into a provider definition and options for the OAuth client.
 import { SignInError } from '../../../lib/errors.js';
 import type { Account } from '../../../lib/oauth/identity.js';
 import type { OAuth2Provider, ProviderContext } from '../../../lib/oauth/provider.js';
@@ -12,12 +12,12 @@ import type { Profile } from './verify.js';
 
 /** How one of the original packages differs from the others. `Own` is its own options. */
 export interface Original<Own> {
-  /** The built-in description, of which the provider's ways with errors and callbacks are kept. */
+  /** The built-in provider definition. Only its handling of errors and callbacks is used. */
   provider: Omit<OAuth2Provider, 'endpoints' | 'identify'>;
   options: OptionChecks<Own>;
   /** The scopes if the app names none. */
   defaultScope?: string[];
-  /** `shared` has the overrides that all three know. */
+  /** `shared` has the URLs from the options that all three strategies take. */
   endpoints(options: ClassicOptions & Own, shared: Endpoints): Endpoints;
   /** The fields of the profile that come from `user`, the provider's record. */
   profile(user: Fields, context: ProviderContext, options: ClassicOptions & Own): Awaitable<object>;
@@ -35,7 +35,7 @@ export function descriptionFor<Own>(
 
   return {
     ...provider,
-    // The app's scopes are all that is asked for, and the profile alone says who signed in.
+    // Ask only for the app's scopes, and identify the user by the profile alone.
     ...{ options: undefined, scopes: undefined, idToken: undefined, admits: undefined },
     endpoints: original.endpoints(options, shared),
     scopeSeparator: options.scopeSeparator ?? provider.scopeSeparator,
@@ -49,16 +49,16 @@ export function descriptionFor<Own>(
     },
     async identify(context) {
       const { tokenReply, tokens } = context;
-      // Nothing reads the engine's ID here. Verify finds the user's in the profile.
+      // This ID is never read, because verify takes the user's ID from the profile.
       const account = (profile?: unknown, error?: unknown): Account => ({
         id: 'unknown',
         profile: { raw: { tokenReply, profile, error } },
       });
-      // Outside a sign-in, `userProfile` itself is asking.
+      // There is no token reply when `userProfile` is the caller, and it must not call itself.
       if ('access_token' in tokenReply) {
         if (await skips(options, tokens.accessToken)) return account();
         const own = askOverride(tokens.accessToken);
-        // Its error goes round the engine, which would blame the provider for it.
+        // Return the app's error as data. If it were thrown, the provider would be blamed for it.
         if (own) return own.then(account, (error) => account(undefined, error));
       }
       return account(await profileFrom(original, options, context));
@@ -73,7 +73,7 @@ export function engineOptionsFor(
   const { name, clientID, clientSecret, callbackURL = '', timeout, allowInsecureHTTP } = options;
   return {
     ...{ name, clientID, clientSecret, timeout, allowInsecureHTTP },
-    // With its path, so that two strategies of one client never finish each other's attempts.
+    // Keep the path, so that two strategies with one client ID cannot finish each other's sign-ins.
     callbackURL: URL.canParse(callbackURL) ? callbackURL : new URL(callbackURL, NO_CALLBACK).href,
     fetch,
     profile: true,
@@ -81,7 +81,9 @@ export function engineOptionsFor(
   };
 }
 
-/** An app with no callback URL leaves it to the provider to use the registered one. */
+/**
+ * Removes the placeholder `redirect_uri`, so that the provider uses the registered callback URL.
+ */
 function lessStandIn<Params extends Fields>(params: Params): Params {
   const { redirect_uri, ...rest } = params;
   return redirect_uri === NO_CALLBACK ? (rest as Params) : params;

@@ -12,24 +12,34 @@ import type { Profile } from './verify.js';
 
 /** The options of passport-github2. */
 export interface GitHubOptions extends ClassicOptions {
+  /** The application's client secret. */
   clientSecret: string;
-  /** Replaces the strategy's name. */
+  /** The name to give to `passport.authenticate`. Default: `github`. */
   name?: string | undefined;
-  /** An Enterprise Server, in place of its four URLs. */
+  /** The address of a GitHub Enterprise Server, which sets all four URLs. Default: github.com. */
   baseURL?: string | undefined;
+  /** Where to fetch the profile. Default: `/user` in the server's API. */
   userProfileURL?: string | undefined;
-  /** Default: `userProfileURL` followed by `/emails`. */
+  /**
+   * Where to fetch the e-mail addresses. They are fetched whenever the token has the scope `user`
+   * or `user:email`. Default: `userProfileURL` followed by `/emails`.
+   */
   userEmailURL?: string | undefined;
-  /** Lists every address with GitHub's flags, in place of the primary one alone. */
+  /**
+   * Lists every address with GitHub's flags in `profile.emails`. By default it has only the primary
+   * one.
+   */
   allRawEmails?: boolean | undefined;
 }
 
 /** The profile of passport-github2. */
 export interface GitHubProfile extends Profile {
   provider: 'github';
+  /** The user's ID in GitHub's GraphQL API. */
   nodeId: string;
+  /** The user's page at GitHub. */
   profileUrl: string;
-  /** The flags come with `allRawEmails`. */
+  /** The user's addresses, if there are any. The flags are present only with `allRawEmails`. */
   emails?: { value: string; primary?: boolean; verified?: boolean; visibility?: string | null }[];
 }
 
@@ -39,7 +49,7 @@ const original: Original<Own> = {
   provider: {
     ...github,
     scopeSeparator: ',',
-    // Unlike the built-in description, this sends no `scope` when the app names none.
+    // Unlike the main strategy, this sends no `scope` when the app names none.
     authorizationParams: ({ login_hint, ...params }) => ({ login: login_hint, ...params }),
   },
   options: {
@@ -58,7 +68,8 @@ const original: Original<Own> = {
       issuer: authorization?.match(/^(.+\/login\/oauth)\/authorize\b/)?.[1],
       ...shared,
       ...{ authorization, token, userinfo },
-      // Beside the profile, so that an Enterprise Server's token never goes to github.com.
+      // Derived from the profile's URL, so that an Enterprise Server's token never goes to
+      // github.com.
       emails: options.userEmailURL ?? shared.emails ?? `${userinfo?.split('?')[0]}/emails`,
     };
   },
@@ -81,7 +92,10 @@ const original: Original<Own> = {
   },
 };
 
-/** The granted scopes show those of a route. A GitHub App's tokens list none. */
+/**
+ * Looks at both lists of scopes. Only the token's has those that a route asked for, but a GitHub
+ * App's token lists none.
+ */
 async function addressesOf(context: ProviderContext, configured: string[]): Promise<Fields[]> {
   const scopes = [...configured, ...(context.tokens.scope ?? [])];
   return scopes.includes('user') || scopes.includes('user:email') ? emailsOf(context) : [];
@@ -91,6 +105,6 @@ async function addressesOf(context: ProviderContext, configured: string[]): Prom
 export class GitHubStrategy extends ClassicStrategy<GitHubOptions, GitHubProfile> {
   protected static override readonly original: unknown = original;
 
-  /** The class itself, as the original package has it. */
+  /** The class itself, so that `.Strategy` works as it does in the original package. */
   static readonly Strategy: typeof GitHubStrategy = this;
 }

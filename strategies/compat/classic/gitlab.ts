@@ -8,15 +8,20 @@ import type { Profile } from './verify.js';
 
 /** The options of passport-gitlab2. A public application has no `clientSecret`. */
 export interface GitLabOptions extends ClassicOptions {
-  /** A self-managed instance, with its relative URL root if it has one. */
+  /**
+   * The address of a self-managed instance, with its path if any. Default: `https://gitlab.com`.
+   */
   baseURL?: string | undefined;
+  /** Where to fetch the profile. Default: `<baseURL>/api/v4/user`. */
   profileURL?: string | undefined;
 }
 
 /** The profile of passport-gitlab2. */
 export interface GitLabProfile extends Profile {
   provider: 'gitlab';
+  /** The URL of the user's picture. */
   avatarUrl: string | null;
+  /** The user's page at GitLab. */
   profileUrl: string;
 }
 
@@ -47,7 +52,8 @@ const original: Original<Pick<GitLabOptions, 'baseURL' | 'profileURL'>> = {
     id: idIn({ id: user.id }),
     username: user.username,
     displayName: user.name,
-    // A look-up by an undefined address matches anyone in some databases.
+    // Leave `emails` out, because in some databases a search for an undefined address matches
+    // anyone.
     ...(!!user.email && { emails: [{ value: user.email }] }),
     avatarUrl: user.avatar_url,
     profileUrl: user.web_url,
@@ -58,6 +64,6 @@ const original: Original<Pick<GitLabOptions, 'baseURL' | 'profileURL'>> = {
 export class GitLabStrategy extends ClassicStrategy<GitLabOptions, GitLabProfile> {
   protected static override readonly original: unknown = original;
 
-  /** The class itself, as the original package has it. */
+  /** The class itself, so that `.Strategy` works as it does in the original package. */
   static readonly Strategy: typeof GitLabStrategy = this;
 }

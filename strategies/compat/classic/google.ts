@@ -11,8 +11,12 @@ const ISSUER = 'https://accounts.google.com';
 
 /** The options of passport-google-oauth20. */
 export interface GoogleOptions extends ClassicOptions {
+  /** The application's client secret. */
   clientSecret: string;
-  /** A userinfo endpoint. */
+  /**
+   * Where to fetch the profile. It must be a userinfo endpoint, and not Google+. Default:
+   * `https://www.googleapis.com/oauth2/v3/userinfo`.
+   */
   userProfileURL?: string | undefined;
 }
 
@@ -25,7 +29,7 @@ export interface GoogleProfile extends Profile {
 const original: Original<Pick<GoogleOptions, 'userProfileURL'>> = {
   provider: {
     ...google,
-    // Google has one issuer, so another URL is a relay to it or a stand-in with a name of its own.
+    // A custom URL is either a proxy for Google, or a mock that names itself as the issuer.
     isIssuer: (iss, { endpoints }) =>
       iss === ISSUER || !!endpoints.authorization?.startsWith(`${iss}/`),
   },
@@ -62,7 +66,7 @@ const original: Original<Pick<GoogleOptions, 'userProfileURL'>> = {
 export class GoogleStrategy extends ClassicStrategy<GoogleOptions, GoogleProfile> {
   protected static override readonly original: unknown = original;
 
-  /** The class itself, as the original package has it. */
+  /** The class itself, so that `.Strategy` works as it does in the original package. */
   static readonly Strategy: typeof GoogleStrategy = this;
 
   /** Google's parameters, from a route's options. A subclass may override it. */
@@ -78,7 +82,7 @@ export class GoogleStrategy extends ClassicStrategy<GoogleOptions, GoogleProfile
       request_visible_actions: route.requestVisibleActions,
       user_id: route.userID,
     };
-    // Apps take some of these from the query, so a visitor's junk is dropped.
+    // Apps copy some of these from the query, so drop any list or object that a visitor sent.
     const isPlain = ([, value]: [string, unknown]): boolean => !!value && typeof value !== 'object';
     return Object.fromEntries(Object.entries(params).filter(isPlain));
   }

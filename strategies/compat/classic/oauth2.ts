@@ -11,13 +11,16 @@ import { send, type Call } from './transport.js';
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- apps have the originals' types for these */
 
-/** What `strategy._oauth2` offers. A refusal is an error with `statusCode` and the body in `data`. */
+/**
+ * What `strategy._oauth2` offers. A failed call gives an error with `statusCode`, and the body in
+ * `data`.
+ */
 export interface OAuth2 {
   /** Sends every call to the provider through this agent, such as a proxy's. */
   setAgent(agent: Agent | undefined): void;
-  /** No effect: a token always travels in the header. */
+  /** Has no effect, because the token is always sent in the header. */
   useAuthorizationHeaderforGET(useIt: boolean): void;
-  /** A GET as the user. */
+  /** Makes a GET request with the user's access token. */
   get(
     url: string,
     accessToken: string,
@@ -35,7 +38,7 @@ type Done = (error: unknown, ...results: any[]) => void;
 
 /* eslint-enable @typescript-eslint/no-explicit-any */
 
-/** What a sign-in never reads from `_oauth2`, and what to do in place of replacing it. */
+/** Members of `_oauth2` that a sign-in ignores, each with advice for an app that replaces it. */
 const FIXED = {
   _clientId: 'Use the option "clientID".',
   _clientSecret: 'Use the option "clientSecret".',
@@ -46,7 +49,9 @@ const FIXED = {
   _request: 'Use the option "fetch".',
 };
 
-/** Makes a strategy's `_oauth2`, and the `fetch` by which the engine shares its agent and headers. */
+/**
+ * Makes a strategy's `_oauth2`, and a `fetch` that lets sign-ins use the same agent and headers.
+ */
 export function oauth2For(
   owner: string,
   options: ClassicOptions,
@@ -67,7 +72,9 @@ export function oauth2For(
 
     setAgent(agent: Agent | undefined): void {
       if (agent && options.fetch) {
-        throw misconfigured(`${owner}: an agent has no effect on the option "fetch". Drop one.`);
+        throw misconfigured(
+          `${owner}: an agent has no effect on the option "fetch". Use only one of them.`,
+        );
       }
       this._agent = agent;
     }
@@ -128,7 +135,9 @@ export function oauth2For(
   return { oauth2, fetch: fetchFor(oauth2) };
 }
 
-/** This also keeps the secret out of a log. */
+/**
+ * Makes the FIXED members throw when assigned. They become hidden too, so no log shows the secret.
+ */
 function refuseChanges(owner: string, oauth2: object): void {
   for (const [name, cure] of Object.entries(FIXED)) {
     const value = (oauth2 as Fields)[name];
@@ -142,7 +151,9 @@ function refuseChanges(owner: string, oauth2: object): void {
   }
 }
 
-/** Calls `done` once, and outside the promise, so that what it throws is not taken for a failure. */
+/**
+ * Calls `done` outside the promise, so that an error thrown by `done` cannot call it a second time.
+ */
 export function answer(done: Done, work: () => Promise<unknown[]>): void {
   if (typeof done !== 'function') throw misconfigured('The last argument must be a callback.');
   callbackify(work)((error, results) => (error ? done(error) : done(null, ...results)));

@@ -16,57 +16,93 @@ import { compact, fieldsOf, isFields } from '../../../lib/values.js';
 import { callbackAddress } from './callback-url.js';
 import { stateStore, type StateStore } from './state-store.js';
 
-/** The options that the three strategies share. */
+/**
+ * The options that the three classic strategies share. As in the original packages, unknown options
+ * are ignored. The exception is one that would seem to protect the app, such as `hd`.
+ *
+ * Calls to the provider go through `node:http`, so agents, global-agent and nock 13 work. The
+ * global `fetch` is used only if it alone has been given a proxy, a mock or its own certificates.
+ */
 export interface ClassicOptions extends Pick<
   IdentityOptions,
   'timeout' | 'fetch' | 'endpoints' | 'allowInsecureHTTP'
 > {
+  /** The application's ID at the provider. */
   clientID: string;
+  /** The application's secret, which Google and GitHub need. Default: none. */
   clientSecret?: string | undefined;
-  /** Absolute, or relative to the request. */
+  /**
+   * Where the provider sends the user back to. It may be relative to the request. By default none
+   * is sent, and the provider uses the registered one.
+   */
   callbackURL?: string | undefined;
+  /** The URL of the provider's sign-in page. Default: the same as in the original package. */
   authorizationURL?: string | undefined;
+  /** Where to exchange the code for tokens. Default: the same as in the original package. */
   tokenURL?: string | undefined;
-  /** The scopes for routes that name none. */
+  /** The scopes for routes that name none. Default: `read_user` at GitLab, and otherwise none. */
   scope?: string | readonly string[] | undefined;
+  /** What to put between scopes. Default: a comma at GitHub, and otherwise a space. */
   scopeSeparator?: string | undefined;
-  /** Sent with every call to the provider. */
+  /** Headers to send with every call to the provider. Default: none. */
   customHeaders?: OutgoingHttpHeaders | undefined;
+  /** The `User-Agent` header of calls to the provider. Default: the library's own. */
   userAgent?: string | undefined;
-  /** Trusts forwarded headers for a relative `callbackURL`, even if the host does not. */
+  /**
+   * Trusts `X-Forwarded-Host` and `X-Forwarded-Proto` when completing a relative `callbackURL`. By
+   * default they count only if your app trusts the proxy, as with Express's `trust proxy`.
+   */
   proxy?: boolean | undefined;
-  /** Makes the request verify's first argument. */
+  /** Passes the request to verify as its first argument. Default: false. */
   passReqToCallback?: boolean | undefined;
-  /** Gives verify no profile: `true`, `() => skip` or `(accessToken, done) => void`. */
+  /**
+   * Skips fetching the profile. It may be `true`, `() => skip` or `(accessToken, done) => void`.
+   * Default: false.
+   */
   skipUserProfile?:
     | boolean
     | ((accessToken: string, done: (error: unknown, skip?: boolean) => void) => unknown)
     | undefined;
-  /** No effect: state is always checked. */
+  /** Has no effect, because the state is checked by default and that cannot be turned off. */
   state?: boolean | string | undefined;
-  /** No effect: PKCE is always on, with S256. */
+  /**
+   * PKCE is on by default, with S256, and cannot be turned off. This only decides whether your
+   * `store` is given a verifier.
+   */
   pkce?: boolean | string | undefined;
-  /** A state store of the app's, which is asked after the library's own check. `true` has no effect. */
+  /**
+   * Your own state store. It is asked after the library's check, so it can only refuse a sign-in.
+   * `true` has no effect. Default: none.
+   */
   store?: boolean | StateStore | undefined;
-  /** No effect: all strategies keep their attempts under one key. */
+  /** Has no effect. Sign-ins under way are always kept under the library's default key. */
   sessionKey?: string | undefined;
 }
 
-/** What `passport.authenticate` can tell these strategies. All but `callbackURL` are Google's. */
+/** Extra options for `passport.authenticate`. All but `callbackURL` are for Google. */
 export interface ClassicRouteOptions {
-  /** Replaces the strategy's. */
+  /** The callback URL for this route. Default: the strategy's. */
   callbackURL?: string | undefined;
-  /** `offline` asks for a refresh token. */
+  /** `offline` asks for a refresh token. Default: `online`. */
   accessType?: 'offline' | 'online' | undefined;
+  /** Also asks for the scopes that the user granted earlier. Default: false. */
   includeGrantedScopes?: boolean | undefined;
-  /** Shapes the account chooser, and keeps nobody out: check `profile._json.hd` in verify. */
+  /**
+   * Suggests a Workspace domain in Google's account chooser. It keeps nobody out, so check
+   * `profile._json.hd` in verify. Default: none.
+   */
   hd?: string | undefined;
-  /** The same as `hd`. */
+  /** The same as `hd`. Default: none. */
   hostedDomain?: string | undefined;
+  /** Sent to Google as `display`. Default: none. */
   display?: string | undefined;
+  /** Sent to Google as `approval_prompt`. Default: none. */
   approvalPrompt?: string | undefined;
+  /** Sent to Google as `openid.realm`. Default: none. */
   openIDRealm?: string | undefined;
+  /** Sent to Google as `request_visible_actions`. Default: none. */
   requestVisibleActions?: string | undefined;
+  /** Sent to Google as `user_id`. Default: none. */
   userID?: string | undefined;
 }
 
@@ -77,7 +113,7 @@ declare module 'passport' {
   interface AuthenticateOptions extends ClassicRouteOptions {}
 }
 
-/** The originals take any falsy value, such as an empty variable, for an option left out. */
+/** Like the original packages, treats any falsy value as an option that was left out. */
 export function ifSet<T>(check: OptionCheck<T>): OptionCheck<T | undefined> {
   return (value, given) => (value ? check(value, given) : undefined);
 }
@@ -107,10 +143,10 @@ const sharedChecks: OptionChecks<ClassicOptions> = {
   ...{ timeout, fetch, endpoints, allowInsecureHTTP },
 };
 
-/** Names that look like a protection, and would give none here. */
+/** Options that seem to protect the app, but would do nothing in a classic strategy. */
 const PROTECTIONS = 'hd hostedDomain hostedDomains organizations teams groups pseudonymSecret';
 
-/** Other names are ignored, as the originals ignore them: working apps are full of strays. */
+/** Ignores unknown options, as the original packages do, because many working apps pass some. */
 export function checkClassicOptions<Own>(
   owner: string,
   options: unknown,
@@ -130,7 +166,10 @@ export function checkClassicOptions<Own>(
   return checkOptions(owner, known, checks as OptionChecks<ClassicOptions & Own>);
 }
 
-/** With names in lower case. Checked here, since fetch's own error would quote the value. */
+/**
+ * Checks headers and lowercases their names. Fetch's own error would quote a value, which may be
+ * secret.
+ */
 export function headers(value: unknown): Record<string, string> {
   must(isFields(value), 'must be an object');
   const entries = Object.entries(compact(value)).map(([name, entry]) => [name, String(entry)]);

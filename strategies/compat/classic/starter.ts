@@ -1,4 +1,5 @@
-// A link must be finished by whoever started it, or one person's account is linked to the next's.
+// The user who starts linking an account must also finish it. Otherwise, on a shared browser, one
+// person's account could be linked to the next person.
 import { digestOf } from '../../../lib/crypto.js';
 import {
   currentUser,
@@ -8,11 +9,11 @@ import {
 } from '../../../lib/hosts/index.js';
 import { fieldsOf } from '../../../lib/values.js';
 
-/** Who started an attempt. */
+/** Who started a sign-in. */
 export interface Starter {
-  /** A digest of the session's login, or lack of one. */
+  /** A hash of the session's login. A session with no login has one too. */
   startedBy?: string | undefined;
-  /** A digest of the ID of a user who has no login, and came with the app's own token. */
+  /** A hash of the user's ID, if they came with the app's own token and have no login. */
   startedAs?: string | undefined;
 }
 
@@ -22,14 +23,16 @@ export function starterOf(req: SignInRequest): Starter {
   return { startedBy: shortDigestOf([login]), startedAs: id && shortDigestOf(id) };
 }
 
-/** An app may look for its token on only one of the two routes, so only two users can differ. */
+/**
+ * An app may read its token on only one of the two routes, so IDs are compared only if both exist.
+ */
 export function isStarter({ startedBy, startedAs }: Starter, req: SignInRequest): boolean {
   const now = starterOf(req);
   const isSameLogin = !findSession(req) || startedBy === now.startedBy;
   return isSameLogin && (!startedAs || !now.startedAs || startedAs === now.startedAs);
 }
 
-/** No serializer says where the ID is, so these are the usual names in a row or a token. */
+/** Without a session no serializer tells us the ID, so this tries the usual field names. */
 function userIdOf(req: SignInRequest): string | undefined {
   const { id, _id, userId, sub } = fieldsOf(currentUser(req));
   return ((id ?? _id ?? userId ?? sub) as { toString?(): string } | undefined)?.toString?.();

@@ -1,5 +1,5 @@
-// An app's own state store, in passport-oauth2's form. It runs inside the library's check of the
-// state, so it can refuse a sign-in but never admit one.
+// Supports an app's own state store, as passport-oauth2 takes one. The library checks the state
+// first, so the store can refuse a sign-in but cannot allow a bad one.
 import { randomToken } from '../../../lib/crypto.js';
 import type { SignInRequest } from '../../../lib/hosts/index.js';
 import { must } from '../../../lib/options.js';
@@ -32,13 +32,13 @@ export function stateStore(value: unknown): StateStore | undefined {
   return value as unknown as StateStore;
 }
 
-/** Gives the text that the original would have sent to the provider as its state. */
+/** Calls `store.store`, and returns the text that passport-oauth2 would have sent as the state. */
 export async function keepIn(
   store: StateStore,
   req: SignInRequest,
   { state, meta, pkce }: { state: unknown; meta: Meta; pkce: boolean },
 ): Promise<unknown> {
-  // A store may refuse unless it kept a verifier. The real one stays with the attempt.
+  // Some stores insist on a PKCE verifier, so they get a dummy. The library keeps the real one.
   const all = [pkce ? randomToken() : undefined, state, meta];
   const arity = store.store.length;
   const between = arity >= 3 && arity <= 5 ? all.slice(2 - arity) : [];
@@ -48,7 +48,7 @@ export async function keepIn(
   return text;
 }
 
-/** Gives the app's state as the store knows it. Throws if the store refuses. */
+/** Calls `store.verify`, and returns the state that it gives. Throws if the store refuses. */
 export async function checkWith(
   store: StateStore,
   req: SignInRequest,

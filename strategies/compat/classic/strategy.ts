@@ -36,11 +36,11 @@ interface Settings extends Pick<ClassicOptions, 'clientID' | 'callbackURL' | 'pr
   endpoints: Endpoints;
   store: StateStore | undefined;
   pkce: boolean;
-  /** The instances that are set up and use this strategy. */
+  /** The Passport instances from `setUpSignIn` that use this strategy. */
   setUps: Set<SetUp>;
 }
 
-/** The app's state, once this request's attempt has been spent. */
+/** The app's own state, once the callback has used up its sign-in. */
 const restored = new RequestSlot<{ text: string | undefined }>();
 
 type Verifier<Before extends unknown[], Between extends unknown[], Profile> = (
@@ -70,12 +70,18 @@ export interface ClassicStrategy<Options, Profile> {
   error(error: any): void;
 }
 
-/** A provider strategy with passport-oauth2's options and verify signatures. */
+/**
+ * The base of the classic strategies, with passport-oauth2's options and verify signatures. In
+ * TypeScript, a verify function that takes `params` needs its parameters' types written out.
+ */
 export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy {
   // Not a constructor's argument, so that each subclass inherits the four signatures.
   protected static readonly original: unknown;
 
-  /** `authorize` is no link of the engine's, so `setUpSignIn` treats it as another package's. */
+  /**
+   * Verify does the linking here, so `setUpSignIn` treats `authorize` as it does for other
+   * packages.
+   */
   override readonly [CHECKS_LINKS] = false;
 
   /** For `setAgent`, a subclass's own API calls and passport-oauth2-refresh. */
@@ -127,8 +133,8 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
   }
 
   /**
-   * Reads the profile that an access token opens. A subclass may override it. It does not prove
-   * that the token was issued to this app, so never sign anyone in with a token that a client sent.
+   * Fetches the profile for an access token. A subclass may override it. It does not prove that the
+   * token was issued to this app, so never sign anyone in with a token that a client sent.
    */
   userProfile(accessToken: string, done: (error?: any, profile?: any) => void): void {
     answer(done, async () => {
@@ -140,9 +146,9 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
   /* eslint-enable */
 
   /**
-   * What `req.query.state` is about to become, for code on the callback route that runs before
-   * `passport.authenticate`. It is undefined unless this browser started that sign-in. On an
-   * isolated Passport it needs `setUpSignIn`.
+   * Returns your own state to code on the callback route that runs before `passport.authenticate`,
+   * where `req.query.state` is still random. It returns undefined unless this browser started that
+   * sign-in. On an isolated Passport it needs `setUpSignIn`.
    */
   stateOf(req: SignInRequest): string | undefined {
     const known = restored.get(req);
@@ -175,7 +181,8 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
       .find((list) => list?.length);
     const params = { ...own.params, ...route.params } as Route['params'];
 
-    // As in the originals, a route's text passes the store by, and the store's wins over the rest.
+    // As in the original packages, a route's string state skips the store. Otherwise the store's
+    // result is used, and failing that the state from `authorizationParams`.
     const { store, pkce } = this.classic;
     let state: unknown = textOf(route.state);
     if (store && !state) {
@@ -218,7 +225,7 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
     return callbackURL && completed(callbackURL, req, this.classic.proxy);
   }
 
-  /** Here `authorize` is no link of the engine's: it needs no login, and verify does the linking. */
+  /** Unlike in the main strategies, `authorize` needs no login, and verify does the linking. */
   protected override purposeOf(req: SignInRequest, route: Route): Partial<ClassicAttempt> {
     return {
       ...super.purposeOf(req, { ...route, assignProperty: undefined }),
@@ -232,7 +239,7 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
     return !(attempt.isAuthorize || isAuthorizeRoute(route)) || isStarter(attempt, req);
   }
 
-  /** Hands the app its own state back, and lets its store have a say. */
+  /** Gives the app its own state back, and lets the app's store refuse the sign-in. */
   protected override async resume(
     attempt: PendingAttempt,
     view: SignInRequest,
@@ -243,7 +250,7 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
     putInQuery(req, text);
     restored.set(req, { text });
     const { store } = this.classic;
-    // Without a code nobody can sign in, and the originals do not ask.
+    // Without a code nobody can sign in, and the original packages skip the store too.
     if (!store || callback.code === undefined) return;
     attempt.appState = await checkWith(store, req, { text, meta: this.metaFor(req, attempt) });
   }

@@ -11,7 +11,9 @@ const UNREAD_FIELDS = {
   _userProfileURL: 'the option "userProfileURL"',
 };
 
-/** The hook may hold a check, so it is not passed over. */
+/**
+ * Refuses `tokenParams`, since ignoring it could drop a security check. Warns of ignored fields.
+ */
 export function checkSubclass(strategy: { name: string }, warn: Warn): void {
   if ('tokenParams' in strategy) {
     throw misconfigured(
@@ -25,8 +27,9 @@ export function checkSubclass(strategy: { name: string }, warn: Warn): void {
 }
 
 /**
- * Sorts what `authorizationParams` gave. Many overrides copy all the route's options, so this drops
- * what the originals go on to replace, and what a URL cannot hold.
+ * Splits the result of `authorizationParams` into state, scope and the rest. Many overrides copy
+ * all of a route's options, so this drops values that the original packages overwrite, and values
+ * that do not fit in a URL.
  */
 export function sortParams(
   given: unknown,

@@ -1,10 +1,10 @@
-// The originals call providers through node:http, so that is where an app's proxy agent,
-// global-agent or nock 13 waits. Node's `fetch` would slip past them all.
+// The original packages call providers through node:http, which is what proxy agents, global-agent
+// and nock 13 hook into. Node's `fetch` would bypass them all.
 import http, { type Agent } from 'node:http';
 import https from 'node:https';
 import { fieldsOf } from '../../../lib/values.js';
 
-/** What the engine gives to a `fetch`. */
+/** What the OAuth client passes to `fetch`. */
 export interface Call {
   method: string;
   headers: Record<string, string>;
@@ -14,7 +14,7 @@ export interface Call {
 
 const fetchAtLoad = globalThis.fetch;
 
-/** Gives as much of a `Response` as the engine reads. It follows no redirect. */
+/** Returns the parts of a `Response` that the OAuth client reads. It follows no redirects. */
 export function send(url: string, call: Call, agent: Agent | undefined): Promise<unknown> {
   if (!agent && isFetchDiverted() && !isHttpDiverted()) return globalThis.fetch(url, call);
 
@@ -38,7 +38,7 @@ export function send(url: string, call: Call, agent: Agent | undefined): Promise
   });
 }
 
-/** An app may equally have put its proxy, its certificates or its test double on `fetch`. */
+/** Whether the app has put a proxy, its own certificates or a mock on the global `fetch`. */
 function isFetchDiverted(): boolean {
   const dispatcher = fieldsOf(Reflect.get(globalThis, Symbol.for('undici.globalDispatcher.1')));
   const key = Object.getOwnPropertySymbols(dispatcher).find((it) => it.description === 'options');

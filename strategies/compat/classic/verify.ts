@@ -1,4 +1,4 @@
-// passport-oauth2's verify signatures, as one of the engine's.
+// Adapts passport-oauth2's verify signatures to the library's own.
 import type { Profile as PassportProfile } from 'passport';
 import type { SignInError } from '../../../lib/errors.js';
 import type { Identity } from '../../../lib/passport/identity.js';
@@ -8,33 +8,36 @@ import type { Done, Verify } from '../../../lib/verify.js';
 
 /** What all three profiles have. */
 export interface Profile extends PassportProfile {
-  /** The provider's reply. */
+  /** The provider's reply, as text. */
   _raw: string;
-  /** The same, parsed. */
+  /** The provider's reply, parsed. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- apps read it without checks
   _json: Record<string, any>;
 }
 
-/** The token endpoint's reply, less the refresh token. */
+/** The token endpoint's reply, without the refresh token. */
 export interface TokenParams {
   access_token: string;
   token_type: string;
   scope: string;
-  /** GitHub's is a string. */
+  /** The access token's lifetime in seconds. GitHub sends it as a string. */
   expires_in: number;
-  /** As the provider sent it, unchecked. */
+  /** The ID token as the provider sent it. It has not been verified. */
   id_token?: string;
   [name: string]: unknown;
 }
 
-/** Verify's last argument: it takes an error, a user, or `false` and why. */
+/**
+ * Verify's last argument. Call it as `done(error)`, `done(null, user)` or `done(null, false,
+ * info)`.
+ */
 export type VerifyCallback = Done;
 
-/** Carries the app's own `info` past the engine, which would put a failure in its place. */
+/** Carries the app's own `info` to Passport. Otherwise the library's failure would replace it. */
 export class Refusal extends Error {
   constructor(
     readonly info: unknown,
-    /** What `setUpSignIn` and `failureOf` take it for. */
+    /** The failure that `setUpSignIn` and `failureOf` report. */
     readonly failure: SignInError = new Refused('not_allowed'),
     /** Passport's default is 401. */
     readonly status?: number,
@@ -65,7 +68,8 @@ export function adaptVerify(
       answer,
     );
   };
-  // The engine tells from these whether `done` may never be called, as by a test's mock function.
+  // The library reads a function's length and prototype to tell whether it will call `done`. A
+  // test's mock function may not. So the wrapper copies both.
   const namesDone = verify.length >= (passReqToCallback ? 5 : 4);
   Object.setPrototypeOf(adapted, verify);
   return Object.defineProperty(adapted, 'length', { value: namesDone ? 2 : 0 });

@@ -241,7 +241,7 @@ describe('calls to the provider from /classic', () => {
     it('go nowhere else if the option "fetch" gives nothing, and refuse an agent', async () => {
       const app = await suite.start(classic, 'gitlab', { options: { fetch: () => undefined } });
       expect(codeOf(await app.signIn())).to.equal('provider_unavailable');
-      expect(() => app.strategy._oauth2.setAgent(new http.Agent())).to.throw('Drop one');
+      expect(() => app.strategy._oauth2.setAgent(new http.Agent())).to.throw('Use only one');
     });
   });
 
