@@ -146,7 +146,7 @@ const AGREEMENTS = [
   ['a granter that throws no Error', idToken(), INTERNAL, { granter() { throw 'private'; } }],
 ];
 
-/** [what, request, the original's reply, ours, settings]. Each is listed in docs/backend.md. */
+/** [what, request, the original's reply, ours, settings]. docs/backend.md sums them up. */
 // prettier-ignore
 const DIFFERENCES = [
   ['an async granter', idToken(), [200, { userToken: {} }], [200, { userToken: 't' }], { granter: async () => 't' }],
