@@ -1,8 +1,7 @@
 // How often a callback waits for a company's OpenID server, under each option that could add a call.
-import { approve } from '../support/load.js';
 import { startEach } from '../support/processes.js';
-import { fixed, printTable, printTargets } from '../support/report.js';
-import { inRounds } from '../support/rounds.js';
+import { printTargets } from '../support/report.js';
+import { measureCallbacks } from '../support/round-trips.js';
 
 const DELAY_MS = 100;
 const ALL = { profile: true, groups: ['Staff'] };
@@ -35,35 +34,16 @@ const CASES = {
 export async function run() {
   const servers = await startEach('company', CASES);
 
-  async function timeCallback(server, delayMs) {
-    await server.setDelay(0);
-    const finish = await approve(server, 'ada');
-    await server.setDelay(delayMs);
-    const before = await server.calls();
-    const start = performance.now();
-    await finish();
-    return { ms: performance.now() - start, calls: (await server.calls()) - before };
-  }
-  const results = await inRounds(servers, { warmUp: 2, rounds: 9 }, async (server) => ({
-    ...(await timeCallback(server, DELAY_MS)),
-    undelayed: (await timeCallback(server, 0)).ms,
-  }));
-
-  const tripsOf = ({ ms, undelayed }) => (ms - undelayed) / DELAY_MS;
-  printTable(
-    ['Case', 'Callback, ms', 'With no delay, ms', 'Calls', 'Round trips'],
-    Object.entries(results).map(([label, it]) => [
-      label,
-      fixed(it.ms),
-      fixed(it.undelayed),
-      fixed(it.calls),
-      fixed(tripsOf(it), 2),
-    ]),
-  );
+  const results = await measureCallbacks(servers, {
+    providerOf: (server) => server,
+    delayMs: DELAY_MS,
+    warmUp: 2,
+    rounds: 9,
+  });
   printTargets(
     Object.entries(CASES).map(([label, { target }]) => [
       `Round trips: ${label}`,
-      Math.round(tripsOf(results[label])),
+      Math.round(results[label].trips),
       'at most',
       target,
     ]),

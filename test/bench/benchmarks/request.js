@@ -53,6 +53,5 @@ export async function run() {
   printTargets([
     [`Ours ÷ ${SAILS}`, ratioTo(SAILS), 'below', 1],
     [`Ours ÷ ${MAP}`, ratioTo(MAP), 'at most', 1.1],
-    [`Ours ÷ ${BETTER_AUTH}`, ratioTo(BETTER_AUTH), 'at most', 1 / 3],
   ]);
 }

@@ -1,4 +1,4 @@
-// Tables are printed as Markdown, to be pasted into docs/performance.md.
+// Tables are printed as Markdown.
 
 /** Whether each target so far was met. */
 export const verdicts = [];
