@@ -16,8 +16,15 @@ export interface Renewal {
 
 type Renew = (refreshToken: string, scope: string | undefined) => Promise<Renewal>;
 
+interface Running {
+  scope: string | undefined;
+  renewal: Promise<Renewal>;
+  /** The newest refresh token once this call has ended, even if it has failed. */
+  latest: Promise<string>;
+}
+
 export class Refreshes {
-  readonly #running = new Map<string, { scope: string | undefined; renewal: Promise<Renewal> }>();
+  readonly #running = new Map<string, Running>();
 
   constructor(private readonly renew: Renew) {}
 
@@ -25,17 +32,18 @@ export class Refreshes {
   run(refreshToken: string, scope: string | undefined): Promise<Renewal> {
     const earlier = this.#running.get(refreshToken);
     if (earlier && earlier.scope === scope) return earlier.renewal;
-    const latest = earlier?.renewal.then(
-      ({ tokens }) => tokens.refreshToken,
-      () => undefined,
-    );
-    const renewal: Promise<Renewal> = Promise.resolve(latest)
-      .then((token) => this.renew(token ?? refreshToken, scope))
+    const sent = earlier?.latest ?? Promise.resolve(refreshToken);
+    const renewal: Promise<Renewal> = sent
+      .then((token) => this.renew(token, scope))
       .finally(() => {
         if (this.#running.get(refreshToken)?.renewal === renewal)
           this.#running.delete(refreshToken);
       });
-    this.#running.set(refreshToken, { scope, renewal });
+    const latest = renewal.then(
+      ({ tokens }) => tokens.refreshToken ?? sent,
+      () => sent,
+    );
+    this.#running.set(refreshToken, { scope, renewal, latest });
     return renewal;
   }
 }

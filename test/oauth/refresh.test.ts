@@ -110,6 +110,16 @@ describe('refresh', () => {
     ]);
   });
 
+  it('does not go back to a used token when a call in between fails', async () => {
+    const renew = provider.on.token;
+    provider.on.token = (req, res) =>
+      req.body.scope === 'b' ? res.status(400).json({ error: 'invalid_scope' }) : renew(req, res);
+    await Promise.allSettled(
+      ['a', 'b', 'c'].map((scope) => client.refresh('refresh-0', { scope })),
+    );
+    expect(sent('refresh_token')).to.eql(['refresh-0', 'refresh-1', 'refresh-1']);
+  });
+
   it("names the app's scopes unasked only for an API of Entra's", async () => {
     await connect({ scope: 'groups' }).refresh('refresh-0');
     await connect({ scope: 'api://notes/read' }).refresh('refresh-1');
