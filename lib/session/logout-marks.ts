@@ -43,23 +43,36 @@ export function checkHasStore(req: SignInRequest): void {
 export async function isLoggedOut(req: SignInRequest, tie: ProviderTie): Promise<boolean> {
   checkHasStore(req);
   if (Date.now() >= tie.until) return true;
-  const names = [tie.sid, tie.sub].filter((name) => name !== undefined);
+  const names = [tie.sid ?? withoutSid(tie.sub), tie.sub].filter((name) => name !== undefined);
   return (await latestIn(req, names)) >= tie.issued;
 }
 
-/**
- * Ends the logins of that `sid`, or else of that `sub`, whose ID tokens are no newer than `issued`.
- *
- * Stores have no conditional write, so a slow server could put an older mark over a newer one. Each
- * logout therefore leaves short-lived notes first, where no much older logout writes. After writing
- * its mark it looks for the notes of a newer logout, and puts that one's mark back.
- */
+/** Ends the logins of that `sid`, or else of that `sub`, whose ID tokens are no newer than `issued`. */
 export async function markLogout(
   req: SignInRequest,
   { sid, sub, issued }: ProviderSession,
   lifetime: number,
 ): Promise<void> {
-  const name = (sid ?? sub)!;
+  const names = (sid ? [sid, withoutSid(sub)] : [sub]).filter((name) => name !== undefined);
+  await Promise.all(names.map((name) => mark(req, name, issued, lifetime)));
+}
+
+/** Names a user's logins whose ID tokens had no `sid`. Any session that ends could be theirs. */
+function withoutSid(sub: string | undefined): string | undefined {
+  return sub && `${sub} without sid`;
+}
+
+/**
+ * Stores have no conditional write, so a slow server could put an older mark over a newer one. Each
+ * logout therefore leaves short-lived notes first, where no much older logout writes. After writing
+ * its mark it looks for the notes of a newer logout, and puts that one's mark back.
+ */
+async function mark(
+  req: SignInRequest,
+  name: string,
+  issued: number,
+  lifetime: number,
+): Promise<void> {
   if ((await latestIn(req, [name])) >= issued) return;
   await Promise.all(notesFor(name, issued, [0]).map((note) => put(req, note, issued, NOTE_MS)));
 

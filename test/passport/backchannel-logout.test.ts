@@ -51,6 +51,15 @@ describe('back-channel logout', () => {
       expect(await warnings()).to.eql([]);
     });
 
+    it("ends the user's logins that have no sid, when it names both a sid and a sub", async () => {
+      const app = await open();
+      const [without, other] = [await app.signIn(), await app.signIn({ sid: 'b' })];
+      const [bob, next] = [await app.signIn({ sub: 'bob' }), { iat: seconds() + 30 }];
+      expect(await app.logOut({ sid: 'a', sub: 'ada' })).to.equal(200);
+      const visitors = [without, other, bob, await app.signIn(next)];
+      expect(await whoAre(...visitors)).to.eql([null, 'ada', 'bob', 'ada']);
+    });
+
     it('ends no login from another issuer or client that shares the store', async () => {
       const app = await open();
       const { store } = app;

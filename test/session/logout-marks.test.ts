@@ -102,7 +102,7 @@ describe('the marks of back-channel logouts', () => {
         expect(await whoIs(ada)).to.equal('ada');
         counts.push(reads);
       }
-      expect(counts).to.eql([1, 2, 3]);
+      expect(counts).to.eql([1, 3, 3]);
     });
   }
 
