@@ -1,9 +1,12 @@
 // Rows that the library keeps in a session store for itself, which are not sessions.
 
-/** connect-session-sequelize's column. */
+/** The width of connect-session-sequelize's ID column. */
 export const MAX_ID_LENGTH = 36;
 
-/** Their IDs: marks, and the notes of lib/session/renewal-notes.ts. */
+/**
+ * The forms of their IDs. `signin-` rows record sign-outs and renewals, and `renewed-` rows come
+ * from lib/session/renewal-notes.ts.
+ */
 export const EXTRA_IDS = [
   { prefix: 'signin-', length: MAX_ID_LENGTH },
   { prefix: 'renewed-', length: 32 },

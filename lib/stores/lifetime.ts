@@ -13,7 +13,7 @@ export const RENEWAL_SHARE = 0.01;
 
 const MAX_DRIFT_MS = 1000;
 
-/** express-session throws on anything else, at a point where no route can catch it. */
+/** Whether express-session can load this value. If not, it throws where no route can catch it. */
 export function isSession(value: unknown): value is SessionFields {
   const { cookie } = fieldsOf(value);
   if (!isFields(cookie)) return false;
@@ -33,13 +33,13 @@ export function expiryOf(cookie: unknown, now: number, ttlMs: number): number {
   return after(now, typeof maxAge === 'number' ? maxAge : ttlMs);
 }
 
-/** The lifetime that each request starts again. A cookie that ends with the browser has none. */
+/** The cookie's lifetime, which restarts at each request. A browser-session cookie has none. */
 export function lifetimeOf(cookie: unknown): number | undefined {
   const { originalMaxAge } = fieldsOf(cookie);
   return typeof originalMaxAge === 'number' ? originalMaxAge : undefined;
 }
 
-/** express-session works a lifetime out again from two readings of the clock, so it drifts. */
+/** Allows for drift, because express-session recomputes a lifetime from two clock readings. */
 export function isSameLifetime(one: number | undefined, other: number | undefined): boolean {
   if (one === undefined || other === undefined) return one === other;
   return Math.abs(one - other) <= Math.min(MAX_DRIFT_MS, Math.abs(one) * RENEWAL_SHARE);
@@ -49,8 +49,8 @@ export function isSameLifetime(one: number | undefined, other: number | undefine
 type Lifetimes = Record<'loaded' | 'own' | 'stored', number | undefined>;
 
 /**
- * Whether a request must leave the lifetime and the expiry as another request has set them
- * meanwhile. If both have changed the lifetime, the shorter one holds.
+ * Whether another request has changed the lifetime meanwhile, and this one must keep that change.
+ * If both have changed it, the shorter lifetime wins.
  */
 export function isOverruled({ loaded, own, stored }: Lifetimes, ttlMs: number): boolean {
   if (isSameLifetime(loaded, stored)) return false;

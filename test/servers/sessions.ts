@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { codeOf } from '../support/app.js';
 import { approve, later, logIn, newName, POST, userAt } from './support.js';
 
-/** The table in docs/deployment.md. */
+/** What docs/stores.md and docs/deployment.md promise, for each store. */
 export function itSharesSessions(site) {
   let name;
   beforeEach(() => (name = newName()));

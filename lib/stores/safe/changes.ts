@@ -1,4 +1,4 @@
-// What a request's `set` or `touch` comes to, given all that other requests have done meanwhile.
+// Decides what a request's `set` or `touch` writes, given what other requests have done meanwhile.
 import { misconfigured } from '../../errors.js';
 import { isExtraId } from '../extra-rows.js';
 import {
@@ -20,7 +20,7 @@ export interface Visit {
   /** The lifetime when the request loaded the session, or last saved it. */
   lifetime: number | undefined;
   renewAt: number;
-  /** Until a new session is first stored: whether its cookie has yet to leave the server. */
+  /** Whether the new session's cookie is still unsent. It is removed once the session is stored. */
   isSecret?: (() => boolean) | undefined;
   /** What the request last stored. */
   saved?: string;
@@ -31,7 +31,7 @@ export interface Visit {
 export interface Change {
   id: string;
   session: SessionFields;
-  /** There is none if the session is not a request's own, as when the app calls the store. */
+  /** Undefined if the session does not belong to a request, as when the app calls the store. */
   visit: Visit | undefined;
   checkTime: CheckTime;
 }
@@ -85,7 +85,7 @@ export class Changes {
     visit.renewAt = renewalAfter(now, stored.lifetime, this.inner);
   }
 
-  /** The session had a row. If that is gone, the session has ended, however long ago that was. */
+  /** Saves a session that was loaded from a row. If the row is gone, the session has ended. */
   private async update(change: Change, visit: Visit, expires: number | undefined): Promise<void> {
     const { id, session } = change;
     const stored = await this.sessions.read(id);
@@ -109,7 +109,7 @@ export class Changes {
     expires: number | undefined,
     isSecret = false,
   ): Promise<void> {
-    // The caller has had an error by now, and what was read may be long out of date.
+    // After a timeout, do not write: the caller has had an error, and the data may be stale.
     checkTime();
     const now = Date.now();
     const row = rowOf(session, expires, now);
@@ -123,8 +123,8 @@ export class Changes {
 }
 
 /**
- * The date for the session's cookie, if it is to have one. A running request is use, so its lifetime
- * `restarts` even if the cookie's date has passed meanwhile.
+ * The expiry date for the session's cookie, if it has one. A running request counts as use, so with
+ * `restarts` the lifetime begins again even if the old date has passed.
  */
 function dateFor(
   { cookie }: SessionFields,

@@ -6,7 +6,7 @@ import { Wrapper, type Wrapped } from './store.js';
 
 /** The options of `safeStore`. */
 export interface SafeStoreOptions {
-  /** The milliseconds after which a call to the store fails. Default 5,000. */
+  /** How many milliseconds to wait for the store before a call fails. Default: 5,000. */
   timeout?: number | undefined;
 }
 
@@ -18,7 +18,10 @@ export interface SafeStore extends EventEmitter {
   set(id: string, session: object, callback?: (error: Error | null) => void): void;
   touch(id: string, session: object, callback?: (error: Error | null) => void): void;
   destroy(id: string, callback?: (error: Error | null) => void): void;
-  /** This and the next three exist if the wrapped store has `all`. */
+  /**
+   * Lists the sessions, without the library's own rows. This, `ids`, `length` and `clear` exist
+   * only if the wrapped store has `all`.
+   */
   all?(callback: (error: Error | null, sessions?: any) => void): void;
   ids?(callback: (error: Error | null, ids?: string[]) => void): void;
   length?(callback: (error: Error | null, length?: number) => void): void;
@@ -34,8 +37,14 @@ const METHODS = ['get', 'set', 'destroy', 'createSession', 'on'];
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /**
- * Wraps an express-session store, so that a logout is final, an expired session is never returned,
- * a request that only reads makes one call, and every call has a deadline.
+ * Wraps an express-session store, so that a sign-out is final, an expired session is never
+ * returned, and every call has a timeout. Call the store's other methods, such as `close`, on the
+ * store itself. A session from before the wrapper keeps the store's own expiry until it is next
+ * saved.
+ *
+ * A request that only reads its session makes 1 call to the store. Once 1% of the lifetime has
+ * passed, one request makes 7 to extend it. A change or a sign-out makes 4, and a provider's
+ * callback 8. A sign-out makes more if the app has an isolated Passport.
  *
  *     app.use(session({ store: safeStore(new RedisStore({ client })), ...options }));
  */

@@ -1,4 +1,4 @@
-// The store that is wrapped, with promises and without its quirks.
+// Gives the wrapped store a promise API, and hides the differences between stores.
 import { toError } from '../../errors.js';
 import { fieldsOf, type Fields } from '../../values.js';
 import { DAY_MS } from '../lifetime.js';

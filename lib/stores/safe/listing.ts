@@ -1,4 +1,4 @@
-// `all`, `ids`, `length` and `clear`, which must pass over the library's own rows.
+// `all`, `ids`, `length` and `clear`, which skip the library's own rows.
 import { misconfigured } from '../../errors.js';
 import { fieldsOf, textOf, type Fields } from '../../values.js';
 import { isExtraId } from '../extra-rows.js';
@@ -31,7 +31,9 @@ export class Listing {
     return (await this.ids()).length;
   }
 
-  /** One by one, since the store's own `clear` would leave no marks, and remove those it has. */
+  /**
+   * Destroys sessions one by one. The store's own `clear` would erase the marks of ended sessions.
+   */
   async clear(): Promise<void> {
     await this.inBatches((await this.rows()).entries, ([id]) => this.sessions.destroy(id));
   }

@@ -1,4 +1,5 @@
-// The rows that the wrapper keeps beside a session. They outlive releases, so their form is fixed.
+// Marks are small rows beside a session, which record when it ended or was last extended. Stored
+// marks must stay readable, so keep their format.
 import { sha256 } from '../../crypto.js';
 import { fieldsOf, type Fields } from '../../values.js';
 import { MAX_ID_LENGTH } from '../extra-rows.js';

@@ -3,7 +3,7 @@
 const GENERATION_SIZE = 25_000;
 
 export interface Known {
-  /** The latest renewal that it made or read of. */
+  /** When the session was last extended, as far as this process knows. */
   renewedAt: number;
   /** How long the store keeps the session. */
   keptFor?: number;
@@ -12,7 +12,9 @@ export interface Known {
   renewal?: Promise<void> | undefined;
 }
 
-/** It has two generations, so that it stays bounded and keeps the sessions that are in use. */
+/**
+ * A bounded cache. When `recent` fills up it replaces `older`, so only idle sessions are dropped.
+ */
 export class Memory {
   private recent = new Map<string, Known>();
   private older = new Map<string, Known>();
@@ -25,7 +27,7 @@ export class Memory {
       this.older = this.recent;
       this.recent = new Map();
     }
-    // An ID that was cut from a header would keep the whole header alive.
+    // Copy the ID, because V8 keeps a whole header in memory while a slice of it is in use.
     this.recent.set(Buffer.from(id).toString(), known);
     return known;
   }

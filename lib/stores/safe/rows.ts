@@ -1,11 +1,12 @@
-// A session as the wrapped store holds it. Rows outlive releases, so their form is fixed.
+// A session as the wrapped store holds it. Stored rows must stay readable, so keep this format.
 import { fieldsOf, type Fields } from '../../values.js';
 import { after, lifetimeOf, RENEWAL_SHARE, type SessionFields } from '../lifetime.js';
 import type { InnerStore } from './inner.js';
 
 /**
- * When the wrapper wrote the row. It is in the cookie, from which express-session drops all that it
- * does not know, so a row that is written again without the wrapper loses it.
+ * The field that says when the wrapper wrote the row. It is inside the cookie, where
+ * express-session drops unknown fields. So it disappears if the row is rewritten without the
+ * wrapper.
  */
 const SAVED_AT = 'signinSavedAt';
 
@@ -21,7 +22,7 @@ export function rowOf(
   const cookie = { ...session.cookie };
   if (savedAt !== undefined) cookie[SAVED_AT] = savedAt;
   if (expires !== undefined) {
-    // Stores read these as express-session's own cookie has them: a Date, and a field that is not stored.
+    // Stores expect what express-session's cookie has: a Date, and a non-enumerable `maxAge`.
     cookie.expires = new Date(expires);
     Object.defineProperty(cookie, 'maxAge', { value: expires - Date.now(), enumerable: false });
   }
@@ -32,7 +33,7 @@ export function rowOf(
 export class StoredSession {
   /** The cookie's own lifetime. */
   readonly lifetime: number | undefined;
-  /** That, or else the store's default. */
+  /** The cookie's lifetime, or else the store's default. */
   readonly keptFor: number | undefined;
   /** The date for its cookie, if that has one. */
   readonly date: number | undefined;
@@ -62,7 +63,10 @@ export class StoredSession {
     return Date.now() >= this.renewAt;
   }
 
-  /** A store's `touch` leaves the date inside a row behind, so in others' rows it proves nothing. */
+  /**
+   * Only rows that the wrapper wrote can count as expired. In others the date may be stale, because
+   * a store's `touch` does not update it.
+   */
   get isExpired(): boolean {
     return this.savedAt !== undefined && Date.now() >= this.expires;
   }

@@ -1,7 +1,7 @@
-// The order of calls that makes a logout final on a store with no conditional write.
-//
-// A destroy leaves a mark, and then deletes. A write stores, then looks for the mark, and deletes
-// again if it is there. However the two overlap, one of them deletes after the write.
+// Makes a sign-out final on a store that has no conditional write. A destroy writes an "ended" mark
+// (see marks.ts), and then deletes the session. A save writes the session, looks for the mark, and
+// deletes the session again if the mark is there. However the two overlap, a delete comes after the
+// write.
 import { withDeadline } from '../../deadline.js';
 import { misconfigured } from '../../errors.js';
 import type { Fields } from '../../values.js';
@@ -16,7 +16,7 @@ import { StoredSession } from './rows.js';
 const LATE_CHECKS = 6;
 const BLANK_MS = 1000;
 
-/** Throws once the caller has been told that its time is up. */
+/** Throws if the call has already timed out. */
 export type CheckTime = () => void;
 
 export class Sessions {
@@ -83,7 +83,7 @@ export class Sessions {
     if (known.isEnded) await this.inner.destroy(id);
   }
 
-  /** Ends such a session, which needs no mark. */
+  /** Ends a session whose ID no other process knows. It needs no mark. */
   destroyUnshared(id: string): Promise<void> {
     this.memory.of(id).isEnded = true;
     return this.inner.destroy(id);
@@ -132,7 +132,7 @@ export class Sessions {
     return isEnded;
   }
 
-  /** A touch may have put the old expiry over that of a lifetime which was changed just then. */
+  /** Restores the expiry if another request changed the lifetime just as `touch` overwrote it. */
   private async restoreNewLifetime(id: string, touched: StoredSession): Promise<void> {
     const row = await this.inner.get(id);
     if (!isSession(row)) return;

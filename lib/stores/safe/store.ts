@@ -20,7 +20,7 @@ export interface Wrapped extends EventEmitter {
 export class Wrapper extends EventEmitter {
   private readonly sessions: Sessions;
   private readonly changes: Changes;
-  /** The key of a session's `Visit`. A WeakMap would cost every request more to collect. */
+  /** Where a session keeps its `Visit`. A WeakMap would add garbage collection to every request. */
   private readonly visitKey = Symbol('visit');
   /** Takes a row from `get` to `createSession`, which express-session calls from the callback. */
   private lastRead: { data: unknown; stored: StoredSession } | undefined;
@@ -72,7 +72,7 @@ export class Wrapper extends EventEmitter {
     );
   }
 
-  /** Tells lib/hosts/ that a renewal of this session goes through `regenerate`, and so is final. */
+  /** Tells lib/hosts/ that giving this session a new ID ends the old ID for good. */
   endsForGood(session: Fields): boolean {
     return this.visitOf(session.id as string, session) !== undefined;
   }
@@ -90,7 +90,8 @@ export class Wrapper extends EventEmitter {
     const session = this.store.createSession(req, data);
     const visit = this.begin(session, { renewAt: stored?.renewAt ?? 0 });
     if (isArriving && stored?.isDue) {
-      // Now, since the store may drop the row before the request ends. If it fails, `touch` tries again.
+      // Extend it now, or the row may expire during the request. If this fails, `touch` tries
+      // again.
       void this.inTurn(visit, () => this.changes.renew(visit, stored)).catch(() => undefined);
     }
     return session;
@@ -113,7 +114,7 @@ export class Wrapper extends EventEmitter {
   touch(id: string, session: object, callback?: Callback): void {
     const visit = this.visitOf(id, session);
     const isIdle = visit && !visit.pending && isUpToDate(visit, fieldsOf(session).cookie);
-    // At once: while a store is pending, express-session sends each response in two writes.
+    // Call back synchronously, or express-session would send each response in two writes.
     if (isIdle) callback?.(null);
     else this.change('touch', id, session, callback);
   }
@@ -129,13 +130,17 @@ export class Wrapper extends EventEmitter {
     const visit = this.visitOf(id, given);
     const session = isFields(given) && copyOf(given);
     const changing = this.inTurn(visit, (checkTime) => {
-      if (!isSession(session)) throw misconfigured('safeStore: that is not a session.');
+      if (!isSession(session))
+        throw misconfigured('safeStore: a session must be an object with a valid cookie.');
       return this.changes[kind]({ id: checkedId(id), session, visit, checkTime });
     });
     answer(changing, callback);
   }
 
-  /** Keeps one request's calls in order, so that its reply waits for a save that the app did not. */
+  /**
+   * Runs a request's calls in order, so that its response also waits for a save that the app did
+   * not await.
+   */
   private inTurn(
     visit: Visit | undefined,
     work: (checkTime: CheckTime) => Promise<void>,
@@ -167,7 +172,9 @@ export class Wrapper extends EventEmitter {
   }
 }
 
-/** Calls back once, and outside the promise, since the app's code runs inside the callback. */
+/**
+ * Calls back outside the promise, so that an error in the app's code cannot cause a second call.
+ */
 function answer<Result>(work: Promise<Result>, callback: Callback<Result> = warnOfFailure): void {
   work.then(
     (result) => process.nextTick(callback, null, result),

@@ -51,8 +51,9 @@ export class Connection {
   }
 
   /**
-   * Runs work in a transaction that locks first. SQLite will not wait to upgrade a reader, and in
-   * libsql a prepared write that meets a lock makes every later commit fail.
+   * Runs `work` in a transaction that takes the write lock first. SQLite does not wait for that
+   * lock once a transaction has read. In libsql, a write that meets a lock breaks all later
+   * commits.
    */
   write<Result>(work: () => Result): Result {
     const { begin, commit, undo } = this.inTransaction ? SAVEPOINT : TRANSACTION;
@@ -93,7 +94,7 @@ export class Connection {
     this.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
   }
 
-  /** Only better-sqlite3 says so. The others are given a write to `table` that changes nothing. */
+  /** Only better-sqlite3 reports this. For other drivers, try a write that changes nothing. */
   isReadOnly(table: string): boolean {
     if (this.driver.isReadOnly !== undefined) return this.driver.isReadOnly;
     try {
@@ -104,7 +105,7 @@ export class Connection {
     }
   }
 
-  /** SQLite does not wait for the lock that this takes, so processes that start together must. */
+  /** Retries, because SQLite does not wait for this lock and processes may start together. */
   enableWAL(): void {
     const deadline = performance.now() + Number(this.setting('busy_timeout'));
     for (;;) {
@@ -129,7 +130,7 @@ export function isLocked(error: unknown): boolean {
   return codeOf(error).startsWith('SQLITE_BUSY');
 }
 
-/** A name as SQL. Whatever it holds, it stays a name. */
+/** Quotes a name for SQL, whatever characters it has. */
 export function quoted(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { fieldsOf } from '../../values.js';
 import { loadPeer } from './peers.js';
 
-/** The part of an open database of better-sqlite3 or libsql by which the store knows it. */
+/** An open better-sqlite3 or libsql database. These are the members that the store relies on. */
 export interface SqliteDatabase {
   readonly open: boolean;
   readonly readonly: boolean;
@@ -15,7 +15,7 @@ export interface SqliteDatabase {
   close(): unknown;
 }
 
-/** The same for a `DatabaseSync` of node:sqlite. */
+/** An open `DatabaseSync` of node:sqlite, on Node 22.16, or 24 and later. */
 export interface NodeSqliteDatabase {
   readonly isOpen?: boolean;
   readonly isTransaction?: boolean;
@@ -27,11 +27,18 @@ export interface NodeSqliteDatabase {
 
 /** The options of better-sqlite3's constructor. */
 export interface SqliteDatabaseOptions {
-  /** The milliseconds to wait for another process's lock. Default 5,000. */
+  /**
+   * How many milliseconds to wait for another process's lock. The process is blocked meanwhile, and
+   * then the call fails with `SQLITE_BUSY`. Default: 5,000.
+   */
   timeout?: number | undefined;
+  /** Throws if the file is missing, instead of creating it. Default: false. */
   fileMustExist?: boolean | undefined;
+  /** Opens the file for reading only. Default: false. */
   readonly?: boolean | undefined;
+  /** Is called with each SQL statement. These include session IDs and data. Default: none. */
   verbose?: ((message?: unknown, ...more: unknown[]) => void) | undefined;
+  /** The path of better-sqlite3's native addon, or the loaded addon. Default: the installed one. */
   nativeBinding?: string | object | undefined;
 }
 
@@ -44,7 +51,7 @@ export function openDatabase(path: string, options: SqliteDatabaseOptions = {}):
   return new Database(path, options);
 }
 
-/** SQLite would let every user of the machine read the sessions. Its side files copy this mode. */
+/** Creates the file for its owner only. SQLite's default would let every user read the sessions. */
 function createPrivateFile(path: string): void {
   mkdirSync(dirname(path), { recursive: true });
   try {

@@ -5,7 +5,10 @@ import type { NodeSqliteDatabase, SqliteDatabase } from './database.js';
 
 export type OpenDatabase = SqliteDatabase | NodeSqliteDatabase;
 
-/** It takes values by position, or one object that has them by name and may have others. */
+/**
+ * A prepared statement. It takes values by position, or by name in an object. Extra names are
+ * ignored.
+ */
 export interface Statement<Row> {
   run: (...values: unknown[]) => number;
   get: (...values: unknown[]) => Row | undefined;
@@ -17,7 +20,7 @@ export interface Driver {
   waitsByDefault: boolean;
   isReadOnly?: boolean;
   isOpen(): boolean;
-  /** Ask only while it is open: libsql would abort the process. */
+  /** Call this only while the database is open, or libsql aborts the process. */
   inTransaction(): boolean;
   /** Rows are lists, and integers are numbers even if the app has asked its database for BigInts. */
   prepare<Row>(sql: string, kind: { givesRows: boolean }): Statement<Row>;
@@ -79,8 +82,8 @@ function libsql(db: SqliteDatabase): Driver {
     );
   }
   const { isReadOnly: _alwaysFalse, ...base } = betterSqlite3(db);
-  // A read that meets a lock is left running, and cannot be reset. Until it has run to its end, the
-  // connection would keep the lock and the snapshot of its next read, and so could miss a logout.
+  // In libsql, a read that meets a lock stays unfinished and cannot be reset. Until it is run to
+  // its end, the connection keeps an old snapshot and could miss a sign-out.
   let unfinished: (() => unknown) | undefined;
 
   function attempt<Result>(work: () => Result): Result {

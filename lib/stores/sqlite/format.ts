@@ -1,4 +1,4 @@
-// How a session becomes a row, and a row a session. Files outlive releases, so this is fixed.
+// Converts between sessions and rows. Existing files must stay readable, so keep this format.
 import { misconfigured } from '../../errors.js';
 import { instanceAt, sessionKeysFor } from '../../session-keys.js';
 import { isFields, type Fields } from '../../values.js';
@@ -27,12 +27,16 @@ export const DAMAGED = `CASE WHEN json_valid(data)
       NOT IN ('null', 'false', 'integer', 'real')
   ELSE 1 END`;
 
-/** What a user's sessions are indexed by. As JSON, 1 is not '1', and no name can run into an ID. */
+/**
+ * The index key for a user's sessions. JSON keeps 1 apart from '1', and the name apart from the ID.
+ */
 export function loginKey(userId: string | number, instance: string | undefined): string {
   return JSON.stringify([instance ?? null, userId]);
 }
 
-/** The keys of everyone who is signed in to a session: the host's user and isolated Passports'. */
+/**
+ * The index keys of everyone who is signed in to a session, on the main or an isolated Passport.
+ */
 export function loginsOf(session: Fields): string[] {
   const hostKey = sessionKeysFor(undefined).login;
   return Object.entries(session).flatMap(([key, login]) => {

@@ -38,7 +38,7 @@ type OldRow = [position: number, id: unknown, data: string, expires: unknown];
 export function openTable(db: Connection, table: string, ttlMs: number): SessionTable {
   if (!isCurrent(db, table)) {
     db.write(() => {
-      // Another process may have been quicker to the lock.
+      // Another process may have done it while this one waited for the lock.
       if (isCurrent(db, table)) return;
       if (columnsOf(db, table)) migrate(db, table, ttlMs);
       else createSchema(db, table);
@@ -73,12 +73,12 @@ function migrate(db: Connection, table: string, ttlMs: number): void {
     }
     sessions.save(id.slice(source.prefix.length), data, after(expires, 0));
   }
-  // An app's own table may well have the columns `id` and `data`.
+  // An unrelated table of the app's could also have the columns `id` and `data`.
   if (rowCount > 0 && sessionCount === 0) throw refusal(table, 'has rows, but none is a session');
   db.exec(`DROP TABLE ${COPY}`);
 }
 
-/** Dropping the table would take its triggers with it, and rows that refer to it. */
+/** Dropping the table would also delete its triggers, and could delete rows that refer to it. */
 function hasDependants(db: Connection, table: string): boolean {
   const sql = `
     SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = @table COLLATE NOCASE

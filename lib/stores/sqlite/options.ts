@@ -12,17 +12,25 @@ import type { SqliteDatabaseOptions } from './database.js';
 
 /** The options of `SqliteSessionStore`. */
 export interface SqliteSessionStoreOptions {
-  /** Default `sessions`. */
+  /** The table's name, of up to 128 characters. SQLite ignores its case. Default: `sessions`. */
   tableName?: string | undefined;
-  /** The seconds that a session lasts if its cookie has no lifetime. Default one day. */
+  /** How many seconds a session lasts if its cookie has no lifetime. Default: 86,400 (one day). */
   ttl?: number | undefined;
-  /** Switches the file to write-ahead logging. Default true. */
+  /**
+   * Switches the file to write-ahead logging, which needs a local disk. With `false`, the file
+   * keeps its mode. Default: true.
+   */
   wal?: boolean | undefined;
-  /** Lets only a change to a session extend its life. Default false. */
+  /** Extends a session's life only when its data changes. Default: false. */
   disableTouch?: boolean | undefined;
-  /** The seconds between removals of expired rows, or `false` for none. Default 15 minutes. */
+  /**
+   * The seconds between removals of expired rows. With `false` or 0, call `prune()` yourself.
+   * Default: 900 (15 minutes).
+   */
   pruneInterval?: number | false | undefined;
-  /** For better-sqlite3, when the store is given a path. */
+  /**
+   * Options for better-sqlite3. They are allowed only if you give the store a path. Default: none.
+   */
   databaseOptions?: SqliteDatabaseOptions | undefined;
 }
 

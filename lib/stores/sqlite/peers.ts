@@ -9,10 +9,10 @@ type PeerName = 'better-sqlite3' | 'express-session';
 const WITHOUT_IT =
   '\nOr give the store an open database of libsql or node:sqlite in place of a path.';
 
-/** Loads an optional peer. An `import` of a missing one would fail before we could say what to do. */
+/** Loads an optional peer dependency. With `import`, we could not explain that it is missing. */
 export function loadPeer<Peer>(name: PeerName): Peer {
   try {
-    // An app's bundler finds a name that is written out, and inside a `try` it may be missing.
+    // Bundlers need a literal name, and accept a missing package only inside a `try`.
     if (name === 'express-session') return require('express-session') as Peer;
     return require('better-sqlite3') as Peer;
   } catch (error) {
@@ -20,7 +20,7 @@ export function loadPeer<Peer>(name: PeerName): Peer {
   }
 }
 
-/** Only a native module has a path in every app, since no bundle can hold it. */
+/** The package's path. A native module always has one, because it cannot be bundled. */
 export function pathOfPeer(name: 'better-sqlite3'): string {
   try {
     return require.resolve('better-sqlite3');

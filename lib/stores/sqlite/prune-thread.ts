@@ -15,7 +15,7 @@ const PROGRAM = `
   });
 `;
 
-/** A second connection, on a thread of its own: deleted rows are flushed to disk, which is slow. */
+/** Deletes rows on a worker thread with its own connection, because flushing to disk is slow. */
 export class PruneThread {
   private readonly worker: Worker;
   private failure: Error | undefined;
@@ -25,7 +25,7 @@ export class PruneThread {
     const workerData = { driver: pathOfPeer('better-sqlite3'), file, options };
     this.worker = new Worker(PROGRAM, { eval: true, execArgv: [], workerData });
     this.worker.on('error', (error: Error) => (this.failure = error));
-    // The first listener for messages holds the process again, so one has to stay.
+    // Adding a first message listener undoes `unref`, so keep one from the start.
     this.worker.on('message', () => undefined);
     if (!keepsProcessAlive) this.worker.unref();
   }

@@ -6,7 +6,7 @@ import { namesFor } from './schema.js';
 
 const ROWS_PER_BATCH = 50;
 
-/** Between batches, for requests here and for writers in other processes. */
+/** The pause between batches, which lets requests and other processes get a turn. */
 const PAUSE_MS = 2;
 const LOCKED_PAUSE_MS = 20;
 
@@ -14,11 +14,12 @@ const LOCKED_PAUSE_MS = 20;
 const GRACE_MS = 60_000;
 
 interface PrunerOptions {
-  /** Without one, it prunes only when asked. */
+  /** How often to prune. If undefined, it prunes only when asked. */
   intervalMs: number | undefined;
   /**
-   * How the store opened the file. An app's own connection gets no thread. It may have a key that we
-   * lack, or another driver, and two copies of SQLite in one process undo each other's locks.
+   * The options that the store opened the file with, or undefined for an app's own connection. That
+   * gets no worker thread, because it may be encrypted or use another driver. Two copies of SQLite
+   * in one process undo each other's locks.
    */
   openedWith: SqliteDatabaseOptions | undefined;
 }
@@ -80,7 +81,7 @@ export class Pruner {
     return !this.stopped && this.db.isOpen;
   }
 
-  /** One batch is often all there is. The rest go to a thread if they can, and else stay here. */
+  /** Deletes all expired rows. After the first batch, a worker thread takes over if it can. */
   private async drain(deletion: Deletion, expiredBy: number, ref: boolean): Promise<number> {
     let total = 0;
     const repeat = async (batch: () => Promise<number>): Promise<void> => {
@@ -118,7 +119,7 @@ export class Pruner {
   }
 
   private async deleteHere(deletion: Deletion, expiredBy: number, ref: boolean): Promise<number> {
-    // SQLite's own wait for a lock would hold the event loop, and so would its flush of the log.
+    // Waiting for a lock, or flushing the log, would block the event loop.
     const neverWait = { busy_timeout: 0, wal_autocheckpoint: 0 };
     for (let waitedMs = 0; this.isActive(); waitedMs += LOCKED_PAUSE_MS) {
       try {

@@ -4,7 +4,10 @@ import { DAMAGED } from './format.js';
 
 const VERSION = 1;
 
-/** `user_version` belongs to the app, and one file may hold several stores. */
+/**
+ * The table of schema versions. `user_version` belongs to the app, and a file may hold several
+ * stores.
+ */
 const VERSIONS = 'passport_signin_versions';
 
 const COLUMNS =
@@ -53,7 +56,7 @@ export function isCurrent(db: Connection, table: string): boolean {
 
 export function createSchema(db: Connection, table: string): void {
   const { sessions, logins, tombstones, damaged } = namesFor(table);
-  // Someone dropped the sessions, and what is left would point at the next ones.
+  // If someone dropped the sessions table, its leftover logins would point at new sessions.
   const hasLeftovers = versionOf(db, table) !== undefined;
   if (hasLeftovers) db.exec(`DROP TABLE IF EXISTS ${logins}`);
   const unlessLeft = hasLeftovers ? 'IF NOT EXISTS' : '';

@@ -40,12 +40,17 @@ const MAX_DEPTH = 50;
 const BaseStore: typeof Store = loadPeer<{ Store: typeof Store }>('express-session').Store;
 
 /**
- * An express-session store in a SQLite file. A session that it destroyed cannot be written back.
+ * An express-session store in a SQLite file. A session that it destroyed cannot be written back,
+ * and a destroyed ID is refused for 24 hours. Expired and damaged rows are never returned or
+ * counted.
  *
- * `all`, `ids` and `clear` go through every row and block meanwhile, so keep them out of requests.
- * A failure with no callback becomes a process warning named `SqliteSessionStoreWarning`. The store
- * adds the tables `sessions`, `sessions_signin_logins` and `sessions_signin_tombstones`, which follow
- * `tableName`, and `passport_signin_versions`.
+ * `all`, `ids` and `clear` read every row and block the process meanwhile, so keep them out of
+ * requests. Callbacks normally run before the method returns. A failure with no callback becomes a
+ * process warning named `SqliteSessionStoreWarning`.
+ *
+ * The store adds the tables `sessions`, `sessions_signin_logins` and `sessions_signin_tombstones`,
+ * whose names follow `tableName`, and `passport_signin_versions`. It leaves your own tables and
+ * `user_version` alone.
  */
 export class SqliteSessionStore extends BaseStore {
   private readonly db: Connection;
@@ -54,7 +59,9 @@ export class SqliteSessionStore extends BaseStore {
   private readonly pruner: Pruner;
   private readonly ttlMs: number;
   private readonly disableTouch: boolean;
-  /** The key of a session's `Loaded`. A WeakMap would cost every request more to collect. */
+  /**
+   * Where a session keeps its `Loaded`. A WeakMap would add garbage collection to every request.
+   */
   private readonly loadedKey = Symbol('loaded');
   /** Takes a row's expiry from `get` to `createSession`, so that `touch` needs no second read. */
   private lastRead: { session: unknown; expires: number } | undefined;
@@ -63,9 +70,12 @@ export class SqliteSessionStore extends BaseStore {
   private closed = false;
 
   /**
-   * Takes the file's path, `':memory:'`, or an open database of better-sqlite3, libsql or node:sqlite.
-   * If that database's `busy_timeout` is 0, it becomes 5,000 ms. libsql and node:sqlite flush each
-   * write to the disk unless you run `PRAGMA synchronous = NORMAL`.
+   * Takes a path, `':memory:'`, or an open database of better-sqlite3, libsql or node:sqlite. A
+   * path needs better-sqlite3 (version 12 on Node 20), and its folders are created.
+   *
+   * On an open database, the store's writes join any open transaction, so do not hold one across an
+   * `await`. With libsql and node:sqlite, a `busy_timeout` of 0 becomes 5,000 ms, and each write is
+   * flushed to disk unless you run `PRAGMA synchronous = NORMAL`.
    */
   constructor(
     database: string | SqliteDatabase | NodeSqliteDatabase,
@@ -104,7 +114,7 @@ export class SqliteSessionStore extends BaseStore {
       db.waitForLocks();
       this.table = openTable(db, tableName, this.ttlMs);
       isReadOnly = db.isReadOnly(quoted(tableName));
-      // Last, so that a file which is refused stays as it was.
+      // Do this last, so that a file which is refused stays unchanged.
       if (wal && !isReadOnly) db.enableWAL();
     } catch (error) {
       if (this.ownsDatabase) db?.close();
@@ -147,7 +157,7 @@ export class SqliteSessionStore extends BaseStore {
       if (expires <= now) return void this.table.destroy(id, now);
       if (!loaded) return this.table.save(id, data, expires);
 
-      // It had a row. If that is gone, the session has ended, however long ago that was.
+      // This session was loaded from a row. If the row is gone, the session has ended.
       this.table.revise(id, (row) => {
         const cookie = this.overrulingCookie(row, loaded, session);
         if (cookie) return this.table.update(id, encode({ ...session, cookie }), row[1]);
@@ -157,7 +167,10 @@ export class SqliteSessionStore extends BaseStore {
     });
   }
 
-  /** Keeps the session alive. It writes only once 1% of the lifetime has passed. */
+  /**
+   * Extends the session. It writes only once 1% of the lifetime has passed, so an idle session ends
+   * after 99% to 100% of its lifetime.
+   */
   override touch(id: string, session: SessionData, callback?: Callback): void {
     this.answer(callback, () => {
       if (this.disableTouch) return;
@@ -203,25 +216,36 @@ export class SqliteSessionStore extends BaseStore {
     this.answer(callback, () => this.table.length(Date.now()));
   }
 
-  /** A user's live sessions, oldest first. `instance` names an isolated Passport. */
+  /**
+   * Resolves to a user's live sessions, oldest first. The session must hold the user's ID as a
+   * string or a number, as it does with `setUpSignIn`, and `1` is not `'1'`. `instance` names an
+   * isolated Passport.
+   */
   sessionsOf(userId: string | number, instance?: string): Promise<StoredSession[]> {
     return this.promise(() =>
       sessionsIn(this.table.allOf(checkedLogin(userId, instance), Date.now())),
     );
   }
 
-  /** Ends for good every session that a user is signed in to. Gives the number that were live. */
+  /**
+   * Ends every session that a user is signed in to, including other Passports' logins in those
+   * sessions. It takes the same arguments as `sessionsOf`, and resolves to the number ended.
+   */
   destroyAllOf(userId: string | number, instance?: string): Promise<number> {
     return this.promise(() => this.table.destroyAllOf(checkedLogin(userId, instance), Date.now()));
   }
 
-  /** Removes expired rows now, as the timer does. Gives the number of sessions removed. */
+  /**
+   * Removes expired rows now, and resolves to the number of sessions removed. It spares rows for a
+   * minute after they expire, or for `pruneInterval` if that is shorter, so that a running request
+   * can still extend its session.
+   */
   async prune(): Promise<number> {
     this.checkOpen();
     return this.pruner.prune({ ref: true });
   }
 
-  /** Stops pruning, and closes the database if the store opened it. Harmless when repeated. */
+  /** Stops pruning, and closes the database if the store opened it. It is safe to call twice. */
   close(callback?: Callback): void {
     this.closed = true;
     this.pruner.stop();
@@ -243,8 +267,8 @@ export class SqliteSessionStore extends BaseStore {
   }
 
   private expiryOf(session: SessionData, loaded: Loaded | undefined, now: number): number {
-    // A running request is use. Its cookie's date may have passed meanwhile, but express-session
-    // keeps the lifetime in step with whatever the app does to the cookie.
+    // A running request counts as use, so restart the lifetime even if the cookie's date has
+    // passed. express-session updates `originalMaxAge` whenever the app changes the cookie.
     const lifetime = loaded && session.cookie.originalMaxAge;
     const expires =
       typeof lifetime === 'number'
@@ -282,8 +306,8 @@ export class SqliteSessionStore extends BaseStore {
 }
 
 /**
- * Calls back once, outside the `try`, since the app's code runs inside the callback. And at once:
- * while a store is pending, express-session sends each response in two writes.
+ * Calls back outside the `try`, so that an error in the app's code cannot cause a second call. It
+ * calls back synchronously, or express-session would send each response in two writes.
  */
 function callBack<Result>(callback: Callback<Result> | undefined, work: () => Result): void {
   let result: Result;
@@ -319,13 +343,13 @@ function checkedId(id: unknown): string {
   throw misconfigured('SqliteSessionStore: a session ID must be a string.');
 }
 
-/** Signing out nobody must not pass for success, as it would when given a user for an ID. */
+/** Checks the ID. Given a user object by mistake, `destroyAllOf` would silently end nothing. */
 function checkedLogin(userId: string | number, instance: string | undefined): string {
   if (!textOf(userId) && !Number.isFinite(userId)) {
     throw misconfigured("SqliteSessionStore: a user's ID must be a non-empty string or a number.");
   }
   if (instance !== undefined && !textOf(instance)) {
-    throw misconfigured('SqliteSessionStore: an isolated Passport is given by its name.');
+    throw misconfigured('SqliteSessionStore: "instance" must be the name of an isolated Passport.');
   }
   return loginKey(userId, instance);
 }

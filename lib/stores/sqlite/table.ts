@@ -5,7 +5,7 @@ import type { Command, Connection, Query } from './connection.js';
 import { DAMAGED, decode, loginsOf } from './format.js';
 import { namesFor } from './schema.js';
 
-/** How long a destroyed ID is refused: far longer than any request that could still hold it. */
+/** How long a tombstone, the record of a destroyed ID, is kept. It far outlasts any request. */
 const TOMBSTONE_MS = DAY_MS;
 
 const EXTRA = EXTRA_IDS.map(
@@ -23,7 +23,9 @@ interface Ending {
   remove: Command;
 }
 
-/** SQLite sorts text above every number, so a damaged date would otherwise never pass. */
+/**
+ * The upper bound matters: SQLite sorts text above numbers, so a damaged date would never expire.
+ */
 function unexpired(now: string, column = 'expires'): string {
   return `${column} > ${now} AND ${column} <= ${LAST_DATE}`;
 }
@@ -90,7 +92,8 @@ export class SessionTable {
         WHERE id = @id AND NOT ${DAMAGED}`),
       endOne: {
         ...ending('id = @id'),
-        // With or without a row: the session's first save may be the one that comes late.
+        // Add a tombstone even if there is no row, since the session's first save may be yet to
+        // come.
         bury: db.command(`INSERT OR REPLACE INTO ${tombstones} VALUES (@id, @until)`),
       },
       endUsers: ending(ofUser),
@@ -136,7 +139,7 @@ export class SessionTable {
     this.store(this.sql.update, id, data, expires);
   }
 
-  /** Call it, and `replaceCookie`, inside `revise`. */
+  /** Moves the expiry later. Call this and `replaceCookie` only inside `revise`. */
   extend(id: string, expires: number): void {
     this.sql.extend({ id, expires });
   }

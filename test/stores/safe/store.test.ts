@@ -33,8 +33,8 @@ describe('safeStore', () => {
     for (const [args, message] of [
       [['get', { id: 1 }], 'must be a string'],
       [['destroy', undefined], 'must be a string'],
-      [['set', 'id', null], 'not a session'],
-      [['set', 'id', { cookie: { originalMaxAge: 'long' } }], 'not a session'],
+      [['set', 'id', null], 'must be an object'],
+      [['set', 'id', { cookie: { originalMaxAge: 'long' } }], 'a valid cookie'],
       [['set', 'id', { cookie: { expires: 'soon' } }], 'invalid expiry'],
     ]) {
       expect((await rejectionOf(call(store, ...args))).message).to.include(message);
