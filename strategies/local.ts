@@ -41,14 +41,18 @@ import { checkVerify, type Verify } from '../lib/verify.js';
 
 /** The options of `LocalStrategy`. */
 export interface LocalOptions<User = Express.User> extends AccountOptions<User>, CredentialFields {
-  /** Other limits or shared counts, or `false` for no throttling. */
+  /**
+   * Your own limits or shared counts, or `false` for no throttling. Default: 10 failures in 15
+   * minutes for each name and address, and 100 an hour for each name.
+   */
   throttle?: ThrottleOptions | false | undefined;
   /**
-   * For an app in which each tenant, such as a company, has its own usernames. It gives a string,
-   * which `findUser` gets as its second argument. Each tenant's names are throttled separately.
+   * For an app in which each tenant, such as a company, has its own usernames. Return the tenant as
+   * a string, which `findUser` gets as its second argument. Each tenant's names are throttled
+   * separately. By default there are no tenants.
    */
   tenantOf?(this: void, req: SignInRequest): Awaitable<string>;
-  /** Replaces the name `local`. */
+  /** The name to give to `passport.authenticate`. Default: `local`. */
   name?: string | undefined;
 }
 
@@ -58,22 +62,28 @@ interface LocalRouteOptions extends RouteOptions {
 
 declare module 'passport' {
   interface AuthenticateOptions {
-    /** Replaces the message of `missing_credentials`. */
+    /** The message for the failure `missing_credentials`. Default: the library's own. */
     badRequestMessage?: string | undefined;
   }
 }
 
-/** What the earlier strategies of a list have counted as failures. */
+/** The failures that earlier strategies have counted, when a route lists several. */
 const failedAttempts = new RequestSlot<{ claim: Claim; attempt: CountedAttempt }[]>();
 
-/** Sign-in by username and password. The optional verify gets the user whose password matched. */
+/**
+ * Signs users in by username and password. The optional verify function gets the user whose
+ * password matched, and can refuse by returning `false`. In Nest, `validate(user)` takes its place.
+ *
+ * A failure takes the same hashing work whether or not the user exists. The time that your
+ * `findUser` and `hashOf` take can still show the difference.
+ */
 export class LocalStrategy<User extends object = Express.User> extends SignInStrategy {
-  // Named so as to leave `users`, `options` and the like to a subclass, as under Nest.
+  // The long names leave `users`, `options` and the like free for subclasses, as in Nest.
   private readonly passwordOptions: LocalOptions<User>;
   private readonly passwordAccounts: Accounts<User>;
   private readonly passwordThrottle: Throttle | undefined;
 
-  // Two signatures: Nest's types drop a required verify, but would let an optional one displace theirs.
+  // There are two signatures because Nest's types mishandle an optional verify.
   constructor(options: LocalOptions<User>);
   constructor(options: LocalOptions<User>, verify: Verify<User>);
   constructor(options: LocalOptions<User>, verify?: Verify<User>) {
@@ -103,9 +113,12 @@ export class LocalStrategy<User extends object = Express.User> extends SignInStr
   }
 
   /**
-   * Clears an account's failed attempts, from every address. Call it once its new password is stored.
-   * It calls `findUser`, so as to leave the counts of other accounts whose names look alike. With
-   * `tenantOf`, it needs the tenant.
+   * Clears an account's failed attempts, from every address. Call it after you store a new
+   * password. With `tenantOf`, give the tenant too. It reaches other processes only through shared
+   * limiters.
+   *
+   * Similar names, such as `Ada` and `ada`, share their counts. This unlocks only the account that
+   * `findUser` returns, or all of them if it returns nobody.
    */
   async resetThrottle(username: string, tenant?: string): Promise<void> {
     if (typeof username !== 'string') throw misconfigured('resetThrottle takes a username.');
@@ -142,7 +155,10 @@ export class LocalStrategy<User extends object = Express.User> extends SignInStr
   }
 }
 
-/** Many queries ignore a condition that is undefined, and would find another tenant's user. */
+/**
+ * Demands a string. Many queries ignore an undefined condition, and would find another tenant's
+ * user.
+ */
 async function tenantIn(
   req: SignInRequest,
   tenantOf: (req: SignInRequest) => unknown,
@@ -152,7 +168,7 @@ async function tenantIn(
   return tenant;
 }
 
-/** Gives the login, or throws. Every password that is tried and is not right stays counted. */
+/** Checks the password, and returns the login or throws. Every wrong password stays counted. */
 async function checkThrottled<User extends object>(
   req: SignInRequest,
   claim: Claim & { asker: { client: string } },
@@ -182,7 +198,8 @@ async function checkThrottled<User extends object>(
   }
   await attempt?.forgive();
   for (const failed of earlier.splice(0)) {
-    // Strategies may read different fields, so one request can hold a login and a guess.
+    // Strategies may read different fields. Excuse only the same name and password, or one request
+    // could carry a valid login and a free guess.
     const { username, password } = failed.claim;
     const isSame = username === claim.username && password === claim.password;
     if (isSame) await failed.attempt.excuse(password);

@@ -17,27 +17,37 @@ const REHASH_STEP_MS = 3000;
 /** How the app keeps its users and their hashes. */
 export interface AccountOptions<User> {
   /**
-   * The user with this name, exactly as it was typed, or nothing. With `tenantOf`, the second argument
-   * is the tenant, a string. With `hashOf` it may take 30 seconds.
+   * Returns the user with this name, or nothing. The name is exactly as it was typed. With
+   * `tenantOf`, the second argument is the tenant. This and `hashOf` together have 30 seconds to
+   * answer.
    */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- without tenants, an app's function may have a second parameter of its own
   findUser: (username: string, tenant?: any) => Awaitable<User | false | null | undefined>;
-  // These are methods, so that they accept the app's user type where a mixin has erased `User`.
+  // These are methods, so that they accept the app's user type even when Nest's mixin loses `User`.
   /** The user's stored hash, as text or bytes, if there is one. Default: `user.passwordHash`. */
   hashOf?(this: void, user: User): Awaitable<string | Uint8Array | null | undefined>;
   /**
-   * Checks the password of a user who has no bcrypt hash, which includes users with no password. Only
-   * `true` matches, and a match goes to `onRehash`. It runs under the throttle and in the hashing
-   * queue, for at most 30 seconds. If it throws, the sign-in is an error and counts as a failure.
+   * Checks the password of a user who has no bcrypt hash, which includes users with no password.
+   * Return `true` for a match, and `onRehash` then gets a bcrypt hash. It is throttled and queued
+   * like any other check, and has 30 seconds. If it throws, the sign-in is an error and counts as a
+   * failed attempt. By default only bcrypt hashes match.
    */
   compareImported?(this: void, password: string, user: User): Awaitable<boolean>;
   /**
-   * Stores `newHash`, if the user still has `oldHash`, after a match at a lower cost or by
-   * `compareImported`. `oldHash` is what `hashOf` gave, as text, and is empty if that was nothing.
-   * If this throws or takes over 3 seconds, the login goes ahead with a warning.
+   * Stores a stronger hash, after a user signs in with a hash that is imported or below `cost`.
+   * Store `newHash` only if the user still has `oldHash`, so that it cannot undo a change of
+   * password. `oldHash` is what `hashOf` returned, as text, or empty if there was none. By default
+   * hashes are never upgraded.
+   *
+   * If this throws or takes over 3 seconds, the login goes ahead with a warning. If `stampOf`
+   * returns the hash, the user's other sessions end, and so does this one if the write lands late.
+   * A counter as the stamp avoids both.
    */
   onRehash?(this: void, user: User, newHash: string, oldHash: string): unknown;
-  /** The bcrypt cost that failures take and rehashes get, from 4 to 18. Default: 12. */
+  /**
+   * The bcrypt cost, from 4 to 18. New hashes for `onRehash` get it, and every failure takes as
+   * long as one comparison at this cost. Give `hashPassword` the same. Default: 12.
+   */
   cost?: number | undefined;
 }
 
@@ -52,7 +62,7 @@ export interface Found<User> {
   hash?: unknown;
 }
 
-/** One visitor's try at an account. */
+/** The name and password that a visitor has sent. */
 export interface Claim extends AccountName {
   password: string;
   asker?: Asker;
@@ -86,7 +96,10 @@ export class Accounts<User extends object> {
     );
   }
 
-  /** The login, or undefined after the same work whatever was wrong. It runs in the caller's slot. */
+  /**
+   * Returns the login, or undefined. Every failure takes the same work. Call it inside
+   * `inHashingSlot`.
+   */
   async check(claim: Claim, { user, hash }: Found<User>): Promise<Login<User> | undefined> {
     const { password } = claim;
     const { compareImported } = this.options;
@@ -98,16 +111,21 @@ export class Accounts<User extends object> {
     return user && match && { claim, user, hash: storedTextOf(hash), match };
   }
 
-  /** Replaces a cheap or imported hash, which never fails the login, and then asks verify. */
+  /**
+   * Upgrades a cheap or imported hash, and then calls verify. A failed upgrade does not stop the
+   * login.
+   */
   async accept(login: Login<User>): Promise<Verified> {
     const isCheap = this.options.onRehash && login.match.cost < this.cost;
-    // The session's stamp may be the hash, so the user who is logged in must carry the stored one.
+    // `stampOf` may return the hash, so the user who is signed in must have the newly stored one.
     const fresh = isCheap ? await this.rehash(login).catch(() => undefined) : undefined;
     const user = fresh ?? login.user;
     return this.verify ? runVerify(this.verify, user) : { user, info: {} };
   }
 
-  /** Has the app store a new hash. Gives the stored user, if this login may go on as that one. */
+  /**
+   * Calls `onRehash`, and looks the user up again. Returns that user if the login should use them.
+   */
   private async rehash({ claim, user, hash, match }: Login<User>): Promise<User | undefined> {
     const newHash = await inHashingSlot(() => match.rehash(this.cost), claim.asker);
     try {
@@ -124,8 +142,9 @@ export class Accounts<User extends object> {
       const isUnsaved = storedTextOf(await promptly(this.hashOf(user))) === newHash;
       return isUnsaved ? stored.user : undefined;
     }
-    // Any other hash is a change of password, which this login must not outlive. But two logins at
-    // once (a double click) replace an imported hash with different hashes of the same password.
+    // Any other hash means that the password was changed, which must end this login too. The
+    // exception is a double click: two logins replace an imported hash with different hashes of one
+    // password.
     const compare = (): Promise<unknown> => matchPassword(claim.password, storedHash, this.cost);
     return match.cost === 0 && (await inHashingSlot(compare, claim.asker))
       ? stored.user
@@ -134,7 +153,8 @@ export class Accounts<User extends object> {
 
   private async lookUp({ username, tenant }: AccountName): Promise<Found<User>> {
     const name: [string, string?] = tenant === undefined ? [username] : [username, tenant];
-    // Databases refuse, cut or replace these, which would be an error or another name's account.
+    // Skip names with a NUL or a lone surrogate. A database could throw, or alter them into another
+    // name.
     if (/[\0\p{Cs}]/u.test(name.join(' '))) return {};
     const user = asUser<User>(await this.options.findUser(...name), 'findUser');
     return user ? { user, hash: await this.hashOf(user) } : {};
@@ -145,13 +165,13 @@ export class Accounts<User extends object> {
   }
 }
 
-/** Tells an account from those whose names look like its own: by its ID, or else by its hash. */
+/** Identifies an account among those with similar names, by its ID or else by its hash. */
 export function fingerprintOf({ user, hash }: Found<object>, tenant?: string): string | undefined {
   const { id, _id } = fieldsOf(user);
   return user && digestOf([tenant, isUserId(id) ? id : (_id ?? storedTextOf(hash))]);
 }
 
-/** A login waits only so long for what it can do without. */
+/** Limits how long a login waits for each step of a rehash. */
 function promptly<T>(work: Awaitable<T>): Promise<T> {
   return withDeadline(Promise.resolve(work), REHASH_STEP_MS, () => new Error('No answer in time.'));
 }

@@ -20,7 +20,9 @@ export interface Credentials {
   password: string;
 }
 
-/** Has passport-local read the body. Throws `missing_credentials` unless both are fit to use. */
+/**
+ * Reads the body with passport-local. Throws `missing_credentials` unless both values are usable.
+ */
 export function credentialsIn(
   body: unknown,
   { usernameField, passwordField }: CredentialFields,
@@ -33,21 +35,22 @@ export function credentialsIn(
   const reader = new Strategy({ usernameField, passwordField }, (...given) => (found = given));
   reader.fail = (challenge: unknown) => (complaint = textOf(fieldsOf(challenge).message));
   try {
-    // Shown the whole request, it would also take a password from the query.
+    // Pass only the body, or passport-local would also take a password from the query.
     reader.authenticate({ body: fieldsOf(body) } as never, { badRequestMessage: complaint });
   } catch {
     // It throws when a path leads through null, which is one more way to leave a field out.
   }
   const [username, password] = found;
   if (isCredential(username) && isCredential(password)) return { username, password };
-  // A form sends even its empty fields, so one that is absent has another name.
+  // Forms send empty fields too, so a missing field probably has another name.
   const sent = Object.keys(fieldsOf(body));
   const names = [usernameField ?? 'username', passwordField ?? 'password'];
   const absent = names.find((name) => !sent.includes(name.split('[')[0]!));
   if (absent !== undefined && sent.length > 1) {
     warn(
       `A sign-in was posted without the field "${absent}". If your form calls it something else, ` +
-        'give "usernameField" or "passwordField". A name with brackets needs a parser that nests.',
+        'give "usernameField" or "passwordField". A name with brackets needs ' +
+        'express.urlencoded({ extended: true }) or a similar parser.',
     );
   }
   throw new SignInError(

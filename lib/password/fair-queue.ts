@@ -16,7 +16,9 @@ export class FairQueue<Item> {
     return this.lines.has(owner);
   }
 
-  /** Adds the item. If the queue was full, gives the newest item of the longest line, which is out. */
+  /**
+   * Adds the item. If the queue was full, removes and returns the newest item of the longest line.
+   */
   add(owner: Owner, item: Item): Item | undefined {
     const own = this.lines.get(owner) ?? [];
     own.push(item);

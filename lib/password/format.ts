@@ -1,4 +1,4 @@
-// What is stored, and what bcrypt is given for it. Apps keep hashes for good: change nothing here.
+// The stored hash formats. Existing hashes must keep working, so do not change them.
 import { createHash } from 'node:crypto';
 import { isUint8Array } from 'node:util/types';
 
@@ -6,7 +6,7 @@ export const MIN_COST = 4;
 /** 64 times the default's work. bcrypt's own limit, 31, would hold a thread for days. */
 export const MAX_COST = 18;
 
-/** bcrypt reads no further. */
+/** bcrypt ignores everything after this many bytes. */
 const KEY_BYTES = 72;
 const DIGEST_PREFIX = 'bcrypt_sha256$';
 /** A BINARY column pads with NULs, as a CHAR column does with spaces. */
@@ -66,14 +66,18 @@ export function keyFor(form: Buffer, { digested }: StoredHash): Buffer | undefin
 }
 
 /**
- * The input for a hash to replace one that `key` matched. A match on 72 bytes says nothing about
- * the rest, which may hold a typo: hashing that would lock the real password out.
+ * The input for a hash that replaces one which `key` matched. If bcrypt saw only the first 72
+ * bytes, only those are hashed again. The rest was never checked, and a typo in it would lock the
+ * user out.
  */
 export function inputToReplace(password: string, key: Buffer): HashInput {
   return key.length === KEY_BYTES ? { prefix: '', key } : inputFor(password);
 }
 
-/** UTF-8 turns every lone surrogate into U+FFFD, so such text gets bytes that no UTF-8 has. */
+/**
+ * Encodes text as UTF-8. That would turn every lone surrogate into U+FFFD, so such text becomes
+ * 0xFF and its UTF-16LE instead, which equals no other password.
+ */
 function bytesOf(text: string): Buffer {
   if (!/\p{Cs}/u.test(text)) return Buffer.from(text);
   return Buffer.concat([Buffer.of(0xff), Buffer.from(text, 'utf16le')]);

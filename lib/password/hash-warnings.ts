@@ -14,7 +14,9 @@ const NOT_BCRYPT =
   'A user\'s password hash is not bcrypt, so no password matches it. Give "compareImported" to ' +
   'check hashes that another library made.';
 
-/** Gives a function that is shown each found user's hash. No warning quotes it. */
+/**
+ * Returns a function that checks a stored hash and warns if it is unusable. No warning quotes it.
+ */
 export function hashWarnings(warn: Warn, importsHashes: boolean): (hash: unknown) => void {
   let hasSeenHash = false;
   return (hash) => {

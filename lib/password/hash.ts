@@ -36,7 +36,7 @@ export interface HashOptions {
 export interface Match {
   /** The stored hash's cost, or 0 if it is not bcrypt. */
   cost: number;
-  /** Makes the hash that is to replace it, in the caller's slot. */
+  /** Makes a replacement hash. Call it inside `inHashingSlot`. */
   rehash(cost: number): Promise<string>;
 }
 
@@ -60,12 +60,14 @@ export async function hashPassword(password: string, options: HashOptions = {}):
 }
 
 /**
- * Whether the password is the hash's. A missing or malformed hash gives false, at once: only
- * `LocalStrategy` evens out the time. Rejects with `busy` when too many hashes are waiting.
+ * Resolves to whether the password matches the hash. A missing or malformed hash gives false at
+ * once. It neither limits guesses nor hides timing, so use `LocalStrategy` for a login form. It
+ * rejects with `busy` when too many hashes are waiting.
  *
- * It reads `$2a$`, `$2b$` and `$2y$` hashes up to cost 18, also of text that was not normalised. In
- * a plain bcrypt hash only the first 72 bytes count. Such a hash never matches a password with a NUL
- * or a lone surrogate, nor one of 255 bytes or more whose length was wrapped, as `$2a$` may have been.
+ * It reads `$2a$`, `$2b$` and `$2y$` hashes up to cost 18, even if the password was not normalised.
+ * In a plain bcrypt hash, only the first 72 bytes count. Two rare kinds of old password need a
+ * reset: one with a NUL or a lone surrogate, and one of 255 bytes or more that the `bcrypt` package
+ * hashed as `$2a$`.
  */
 export async function verifyPassword(
   password: string,
@@ -77,8 +79,9 @@ export async function verifyPassword(
 }
 
 /**
- * Compares a password with whatever an account holds, in the caller's slot. A failure takes the work
- * of one comparison at `cost` for each form of the password, so its time tells nothing of the account.
+ * Compares a password with a stored hash, which may be missing. A failure always takes one
+ * comparison at `cost` for each form of the password, so its time reveals nothing about the
+ * account. Call it inside `inHashingSlot`.
  */
 export async function matchPassword(
   password: string,
@@ -100,19 +103,22 @@ export async function matchPassword(
   return undefined;
 }
 
-/** Does the work of one comparison, for nothing. */
+/** Does the work of one comparison, only to take the same time. */
 export async function pad(cost: number): Promise<void> {
   await bcrypt().compare('padding', headerOf(cost) + '.'.repeat(53));
 }
 
-/** Work doubles with each step, so `low` once more and each step below `high` add up to `high`. */
+/**
+ * The costs that pad a comparison at `low` up to `high`. Each step doubles the work, so they add
+ * up.
+ */
 function costsBetween(low: number, high: number): number[] {
   return Array.from({ length: Math.max(0, high - low) }, (_, step) => low + step);
 }
 
 /**
- * A salt that follows from the old hash, and so from its random salt. Two logins at once (a double
- * click) then make the same new hash, and neither ends the other's session by changing the stamp.
+ * Derives the new salt from the old hash, which has a random one. Two logins at once (a double
+ * click) then store the same hash, so neither ends the other's session.
  */
 function saltAfter(stored: StoredHash): string {
   return sha256(stored.bcrypt).slice(0, 22).replaceAll('-', '.').replaceAll('_', '/');

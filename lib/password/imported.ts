@@ -7,7 +7,10 @@ import { lendingSlot } from './slots.js';
 /** Padding comes in pieces of a sixteenth of a comparison, which is four steps of cost. */
 const PIECE_STEPS = 4;
 
-/** Asks `compare`, in the caller's slot. Anything but a match takes as long as a failure at `cost`. */
+/**
+ * Calls `compare`, and makes any failure take as long as one at `cost`. Call it inside
+ * `inHashingSlot`.
+ */
 export async function matchImported(
   password: string,
   compare: () => unknown,
@@ -20,14 +23,14 @@ export async function matchImported(
   } finally {
     if (!isMatch) await padAfter(performance.now() - start, cost, formsOf(password).length);
   }
-  // The salt is random. One that followed from a weak hash would be as easy to attack as that hash.
+  // Use a random salt. One derived from a weak hash would be as easy to attack as that hash.
   const rehash = (higher: number): Promise<string> => makeHash(inputFor(password), higher);
   return isMatch ? { cost: 0, rehash } : undefined;
 }
 
 /**
- * Does the work of so many comparisons, less what would have fitted into the time already spent.
- * Each piece shows how fast bcrypt is just now, so this holds on a busy server too.
+ * Does dummy work until the total, with `spentMs`, equals this many comparisons. It measures
+ * bcrypt's speed as it goes, so it also works on a busy server.
  */
 async function padAfter(spentMs: number, cost: number, comparisons: number): Promise<void> {
   const pieceCost = Math.max(MIN_COST, cost - PIECE_STEPS);

@@ -2,7 +2,7 @@ import { checkOptions, integer, must, optional } from '../options.js';
 import { isCredential } from './hash.js';
 
 const DEFAULT_MIN_LENGTH = 8;
-/** So many characters always fit into the 1,024 bytes that can be hashed. */
+/** This many characters always fit into the 1,024 bytes that can be hashed. */
 const HIGHEST_MIN_LENGTH = 256;
 
 const LONGEST_PATTERN = 32;
@@ -15,13 +15,17 @@ const RUNS = ['01234567890', 'abcdefghijklmnopqrstuvwxyz'].flatMap((run) => [
 export interface NewPasswordOptions {
   /** The fewest characters that a password may have, from 1 to 256. Default: 8. */
   minLength?: number | undefined;
-  /** Words that are too easy to guess here, such as the names of the site and the user. */
+  /** Words to refuse as a password, such as the names of the site and the user. Default: none. */
   context?: readonly (string | null | undefined)[] | undefined;
 }
 
 /** Why a password should not be chosen. */
 export interface PasswordProblem {
-  /** Stable: switch on this, not on the message. */
+  /**
+   * `too_long` means more than 1,024 bytes. `too_common` means a word in `context`, a run such as
+   * `12341234`, or a password on the list of @zxcvbn-ts/language-common. Test this in your code,
+   * because messages may change.
+   */
   code: 'too_short' | 'too_long' | 'too_common';
   /** Safe to show to the visitor. It never holds the password. */
   message: string;
@@ -46,7 +50,7 @@ export async function checkNewPassword(
   if (typed !== '' && !isCredential(typed)) {
     return { code: 'too_long', message: 'That password is too long. Choose a shorter one.' };
   }
-  // Counted as it is hashed, so that an accent is not a character on some keyboards only.
+  // Normalise first, so that an accented letter is one character on every keyboard.
   if ([...typed.normalize('NFC')].length < minLength) {
     const least = `${minLength} character${minLength === 1 ? '' : 's'}`;
     return { code: 'too_short', message: `Choose a password of at least ${least}.` };
@@ -59,13 +63,13 @@ export async function checkNewPassword(
   return undefined;
 }
 
-/** The entries may come straight from a form, so one that is not text is no fault of the app's. */
+/** Entries may come straight from a form, so those that are not strings are ignored. */
 function wordList(value: unknown): string[] {
   must(Array.isArray(value), "must be a list, such as ['Notes', user.name]");
   return value.filter((word) => typeof word === 'string');
 }
 
-/** By way of upper case, which is what makes `ß` and `SS` the same. */
+/** Ignores case. Going through upper case makes `ß` and `SS` the same. */
 function fold(text: string): string {
   return text.normalize('NFKC').trim().toUpperCase().toLowerCase();
 }

@@ -1,4 +1,5 @@
-// The thread pool belongs to the process, so this is the one piece of state that is not a strategy's.
+// Limits how many hashes run at once. The thread pool belongs to the process, so all strategies
+// share this state.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { availableParallelism } from 'node:os';
 import { Refused } from '../refusals.js';
@@ -31,8 +32,8 @@ const loans = new AsyncLocalStorage<object>();
 const openLoans = new Set<object | undefined>();
 
 /**
- * Runs `work`, which may make one bcrypt call at a time, in its client's turn. Throws `busy`, before
- * any of the work, if there is no place to wait or the client has gone.
+ * Waits for a free hashing slot, and runs `work`, which may make one bcrypt call at a time. Throws
+ * `busy` without running it if the queue has no room or the client has disconnected.
  */
 export async function inHashingSlot<T>(work: () => Promise<T>, asker: Asker = {}): Promise<T> {
   if (openLoans.has(loans.getStore())) return work();
@@ -47,7 +48,7 @@ export async function inHashingSlot<T>(work: () => Promise<T>, asker: Asker = {}
   }
 }
 
-/** Lets the app's code hash in the caller's slot. If it queued, it could be waiting for itself. */
+/** Lets the app's code hash in the slot that the caller holds. If it queued, it could deadlock. */
 export async function lendingSlot<T>(work: () => Promise<T>): Promise<T> {
   const loan = {};
   openLoans.add(loan);
@@ -55,7 +56,7 @@ export async function lendingSlot<T>(work: () => Promise<T>): Promise<T> {
     return await loans.run(loan, work);
   } finally {
     openLoans.delete(loan);
-    // While it is enabled, it slows every promise of the process.
+    // An enabled AsyncLocalStorage slows down every promise in the process.
     if (openLoans.size === 0) loans.disable();
   }
 }
@@ -68,7 +69,7 @@ function turnOf(asker: Asker): Promise<boolean> {
   return new Promise((resolve) => {
     const waiter = { ...asker, start: () => resolve(true), refuse: () => resolve(false) };
     const loser = waiting.add(asker.client, waiter);
-    // A flood tries again as soon as it is answered, and refusing it takes CPU from the hashes.
+    // Delay the refusal of a flood. It retries at once, which would take CPU from the hashes.
     const isFlood = loser?.client !== undefined && waiting.has(loser.client);
     if (isFlood) setTimeout(loser.refuse, FLOOD_PAUSE_MS);
     else loser?.refuse();

@@ -5,7 +5,11 @@ import { textOf, type Awaitable } from '../values.js';
 
 /** How a throttle tells one client from another. */
 export interface ClientOptions {
-  /** The client's IP address. Default: `req.ip`, which follows the host's trust in proxies. */
+  /**
+   * Returns the client's IP address. Read a header here only if your proxy always overwrites it. An
+   * IPv6 /64 network counts as one client, and so do all requests with no address. Default:
+   * `req.ip`, which follows your framework's setting for trusted proxies.
+   */
   addressOf?(
     this: void,
     req: SignInRequest & { ip?: string | undefined },
@@ -30,7 +34,7 @@ export function networkOf(address: string): string {
   const host = inBrackets ?? beforePort ?? address;
   if (!isIPv6(host)) return host;
   const groups = groupsOf(host);
-  // A dual-stack server sees all of IPv4 inside one /64.
+  // IPv4-mapped addresses all lie in one /64, so count them as IPv4.
   if (groups.slice(0, 6).join(':') === '0:0:0:0:0:ffff') {
     const hex = groups.slice(6).map((group) => group.padStart(4, '0'));
     return Buffer.from(hex.join(''), 'hex').join('.');

@@ -8,8 +8,8 @@ interface Entry {
 }
 
 /**
- * Counts in this process, in fixed windows. rate-limiter-flexible's memory limiter keeps a timer for
- * every key and any number of keys, and here the keys are a visitor's to choose.
+ * An in-memory limiter with fixed windows and a limited size. rate-limiter-flexible's keeps any
+ * number of keys, each with a timer, and here a visitor chooses the keys.
  */
 export class BoundedLimiter implements Limiter {
   private readonly entries = new Map<string, Entry>();
@@ -54,8 +54,9 @@ export class BoundedLimiter implements Limiter {
   }
 
   /**
-   * Drops the quarter that matters least: ended windows, then the lowest counts. To wash a count
-   * out, a flood must first raise all the rest as high, and each point costs it a hash.
+   * Drops a quarter of the entries: ended windows first, and then the lowest counts. To push a
+   * count out, an attacker must raise all the others as high, at the price of a hash for each
+   * point.
    */
   private makeRoom(): void {
     const now = Date.now();

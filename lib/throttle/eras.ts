@@ -3,11 +3,12 @@ import { digestOf } from '../crypto.js';
 import { answerOf, type Limiter } from './limiter.js';
 
 /**
- * Limiters cannot list a name's keys. So all of them include an "era", a number kept where every
- * process sees it, and a reset starts a new one.
+ * Lets `resetThrottle` clear a name's counts. Limiters cannot list a name's keys, so every key
+ * includes a number, the "era", which is stored in the limiter too. A reset stores a new era, and
+ * the old keys are no longer used.
  *
- * Names that look alike share their counts, yet may be different accounts. A reset therefore gives
- * only its own account a new era. Otherwise the owner of `Ada` could guess at `ada` for ever, by
+ * Similar names share their counts, but may be different accounts. So a reset changes the era only
+ * for its own account. Otherwise the owner of `Ada` could guess the password of `ada` for ever, by
  * changing their own password between guesses.
  */
 export class Eras {
@@ -17,7 +18,7 @@ export class Eras {
     private readonly seconds: number,
   ) {}
 
-  /** The era of an attempt. It asks which account the name is only if there has been a reset. */
+  /** Returns the era for an attempt. It looks the account up only if the name has had a reset. */
   async of(name: string[], accountOf: () => Promise<string | undefined>): Promise<number> {
     const [shared, hasOwnEras] = await Promise.all([
       this.read(['era', ...name]),
@@ -27,7 +28,7 @@ export class Eras {
     return (account && (await this.read(['own era', shared, account, ...name]))) || shared;
   }
 
-  /** Starts a new era for the account, or for the whole name if that is nobody's. */
+  /** Starts a new era for the account, or for all spellings of the name if there is no account. */
   async renew(name: string[], account: string | undefined): Promise<void> {
     if (!account) return this.write(['era', ...name]);
     await this.write(['own era', await this.read(['era', ...name]), account, ...name]);

@@ -5,8 +5,9 @@ const PASSWORDS_PER_NAME = 5;
 const HOUR = 60 * 60;
 
 /**
- * A password that fails at one strategy of a list and is right at the next is no guess. But the owner
- * of the second account could make each guess their password, so a name is excused only a few.
+ * A route may list several strategies. A password that fails at one and matches at the next is not
+ * counted as a guess. But the second account's owner could set each guess as their own password, so
+ * this excuses only a few different passwords for each name.
  */
 export class Excuses {
   private readonly counts = new BoundedLimiter(PASSWORDS_PER_NAME, HOUR);

@@ -5,7 +5,7 @@ import type { Count, Limiter } from './limiter.js';
 
 const METHODS = ['consume', 'penalty', 'reward', 'get', 'set'] as const;
 
-/** The rest of such a limiter, as far as it is needed here. */
+/** The other members of a rate-limiter-flexible limiter that this file uses. */
 interface FlexibleLimiter extends Limiter {
   limiter?: FlexibleLimiter;
   points: number;

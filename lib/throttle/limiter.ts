@@ -10,7 +10,7 @@ export interface Count {
   readonly msBeforeNext: number;
 }
 
-/** What the throttle uses of a rate-limiter-flexible limiter, from any copy of that package. */
+/** A limiter from rate-limiter-flexible. These are the members that the library uses. */
 export interface Limiter {
   readonly duration?: number;
   readonly blockDuration?: number;
@@ -22,7 +22,7 @@ export interface Limiter {
   set(key: string, points: number, seconds: number): Awaitable<unknown>;
 }
 
-/** The answer of a limiter. If it fails or is silent, nobody may sign in uncounted. */
+/** Calls a limiter. If that fails or hangs, this throws, so that no attempt goes uncounted. */
 export async function answerOf<T>(call: () => Awaitable<T>): Promise<T> {
   try {
     const silence = (): Error => new Error('The limiter gave no answer in 2 seconds.');
@@ -33,7 +33,7 @@ export async function answerOf<T>(call: () => Awaitable<T>): Promise<T> {
   }
 }
 
-/** One attempt's point in one count. */
+/** The point that one attempt adds to one count. It can be taken back. */
 export class Charge {
   /** The count, with this point in it. */
   count = 0;
@@ -60,10 +60,11 @@ export class Charge {
 
   /** Lowers the count, but not below zero. Gives the number of points that were there to take. */
   async takeBack(points: number): Promise<number> {
-    // A count that was read while a parallel call had it below zero.
+    // `points` can be negative if it was read while a parallel call had the count below zero.
     if (points <= 0) return 0;
     const { consumedPoints } = await this.limiter.reward(this.key, points);
-    // Limiters go below zero when the window has ended meanwhile, which would be free guesses.
+    // If the window has ended meanwhile, the count goes below zero, which would allow extra
+    // guesses.
     const excess = Math.min(points, Math.max(0, -consumedPoints));
     if (excess > 0) await this.limiter.penalty(this.key, excess);
     return points - excess;
@@ -76,15 +77,15 @@ export class Charge {
       return undefined;
     } catch (thrown) {
       if (typeof fieldsOf(thrown).msBeforeNext !== 'number') throw thrown;
-      // A refusal from the limiter's own cache counted nothing, and a refund under `blockDuration`
-      // would make the next attempt start the block anew.
+      // Do not refund a refusal from the limiter's cache, which counted nothing. Nor refund under
+      // `blockDuration`, where the next attempt would then restart the block.
       this.refundable = (thrown as Count).consumedPoints > 0 && !this.limiter.blockDuration;
       return thrown as Count;
     }
   }
 }
 
-/** Makes the charges in order. If one is refused, none of them counts, and this gives why. */
+/** Makes the charges in order. If one is refused, it refunds them all and returns the failure. */
 export async function chargeAll(charges: Charge[]): Promise<Failure | undefined> {
   for (const charge of charges) {
     const refusal = await charge.make().catch((error: unknown) => {

@@ -14,14 +14,29 @@ const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
 
 /**
- * The `throttle` option of `LocalStrategy`. A count in this process holds at most 50,000 keys, and
- * drops the lowest counts first. A limiter that fails, or is silent for 2 seconds, makes the sign-in
- * an error, so do not use `execEvenly`. Strategies over different users need different `keyPrefix`es.
+ * The `throttle` option of `LocalStrategy`. Unknown names are counted like known ones, and case and
+ * outer spaces are ignored. If one account has several names, such as a username and an e-mail
+ * address, each has its own counts. An attempt is counted before it is checked, so logins that are
+ * still running count too.
+ *
+ * The default counts are in memory, and a restart clears them. Each holds 50,000 keys, and drops
+ * the lowest counts first.
+ *
+ * With your own limiters, keys are 43-character hashes, and `blockDuration` is honoured. Give
+ * strategies for different users a different `keyPrefix`. A limiter that fails, or gives no answer
+ * in 2 seconds, makes the sign-in an error, so do not use `execEvenly`. `RateLimiterMemory` works,
+ * but its size has no limit.
  */
 export interface ThrottleOptions extends ClientOptions {
-  /** A rate-limiter-flexible limiter, in place of 10 failures in 15 minutes in this process. */
+  /**
+   * A rate-limiter-flexible limiter for failures at one name from one address. Default: 10 in 15
+   * minutes, in this process.
+   */
   perNameAndAddress?: Limiter | undefined;
-  /** A rate-limiter-flexible limiter, in place of 100 failures an hour in this process. */
+  /**
+   * A rate-limiter-flexible limiter for failures at one name from anywhere. Default: 100 an hour,
+   * in this process.
+   */
   perName?: Limiter | undefined;
   /**
    * Limits one address's failures at all names and tenants: `true` for 100 an hour in this process, or
@@ -35,11 +50,11 @@ export interface ThrottleOptions extends ClientOptions {
 export interface Target {
   username: string;
   tenant?: string | undefined;
-  /** Looks the name up. Gives text that tells its account from others, or nothing if it has none. */
+  /** Looks the name up. Returns text that identifies its account, or undefined if there is none. */
   accountOf: () => Promise<string | undefined>;
 }
 
-/** An attempt that has been counted as a failure, until one of these says otherwise. */
+/** An attempt that counts as a failure unless one of these methods is called. */
 export interface CountedAttempt {
   /** The password was right. */
   forgive(): Promise<void>;
@@ -90,8 +105,9 @@ export class Throttle {
       new Charge(this.perNameAndAddress, keyOf('address', ...name, client)),
       new Charge(this.perName, keyOf('name', ...name)),
     ];
-    // The share of those counts that may be taken back from here. Not another address's guesses, nor
-    // those at another spelling: where `Ada` and `ada` are two accounts, one could guess at the other.
+    // This counts the failures from this address with this exact spelling. A correct password takes
+    // back only those. Otherwise a user's logins would give an attacker elsewhere new guesses, and
+    // the owner of `Ada` could guess at `ada`.
     const own = new Charge(
       this.perNameAndAddress,
       keyOf('spelling', ...spelling, client),
@@ -100,7 +116,7 @@ export class Throttle {
     const refusal = await chargeAll([...limits, own]);
     if (refusal) throw new Refused('throttled', { retryAfter: refusal.retryAfter });
 
-    // Always by way of the share, so that a point which a parallel login has forgiven goes only once.
+    // Take from `own` first, so that parallel logins cannot take the same point back twice.
     const takeBack = async (most: number): Promise<void> => {
       const points = await answerOf(() => own.takeBack(most));
       await answerOf(() => Promise.all(limits.map((limit) => limit.takeBack(points))));
@@ -123,7 +139,7 @@ function spellingOf({ username, tenant }: Target): string[] {
   return tenant === undefined ? [username] : [username, tenant];
 }
 
-/** Apps and databases take such spellings for one name, so each must not bring guesses of its own. */
+/** Merges spellings that apps and databases treat as one name, so that they share one limit. */
 function fold(name: string): string {
   const visible = name.replace(/\p{DI}/gu, '').normalize('NFKC');
   return visible.replace(/\s+/g, ' ').replace(/[‘’]/g, "'").trim().toLowerCase();

@@ -1,4 +1,4 @@
-// A cookie can be copied, so the server has to remember which of the things in it are spent.
+// A cookie can be sent again, so the server remembers which one-time values have been used.
 import { sha256 } from '../crypto.js';
 import type { Awaitable } from '../values.js';
 import { answerOf, type Limiter } from './limiter.js';
@@ -13,9 +13,9 @@ export interface Spendable {
 
 export interface SingleUse {
   isSpent(thing: Spendable): Awaitable<boolean>;
-  /** Gives true to the first caller alone. */
+  /** Marks it as used. Only the first caller gets true. */
   spend(thing: Spendable): Awaitable<boolean>;
-  /** Undoes `spend`, when the use came to nothing through no fault of the visitor's. */
+  /** Undoes `spend`, when the work failed through no fault of the visitor's. */
   release(thing: Spendable): Awaitable<unknown>;
 }
 
@@ -25,7 +25,9 @@ export class SpentHere implements SingleUse {
   /** What expires by this time may have been forgotten, so all of it counts as spent. */
   #forgottenUpTo = 0;
 
-  /** `mayForget` is for a second line of defence, where a full list must refuse nobody. */
+  /**
+   * Set `mayForget` if this is only a second check. A full list then forgets instead of refusing.
+   */
   constructor(
     private readonly capacity = CAPACITY,
     private readonly mayForget = false,
@@ -46,7 +48,7 @@ export class SpentHere implements SingleUse {
     this.#expiries.delete(keyOf(id));
   }
 
-  /** Drops the oldest tenth, so that the walk from the start of the map is seldom made. */
+  /** Drops the oldest tenth at once, so that this is seldom needed. */
   #makeRoom(): void {
     for (const [key, expires] of this.#expiries) {
       if (this.#expiries.size < this.capacity * 0.9) return;
@@ -73,7 +75,10 @@ export class SpentAnywhere implements SingleUse {
   }
 }
 
-/** Spends the thing for `work`, and gives it back if that throws. Gives false if it was spent. */
+/**
+ * Marks the value as used and runs `work`, undoing that if it throws. Returns false if already
+ * used.
+ */
 export async function spendOn(
   singleUse: SingleUse,
   thing: Spendable,
