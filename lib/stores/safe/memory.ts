@@ -7,6 +7,8 @@ export interface Known {
   renewedAt: number;
   /** How long the store keeps the session. */
   keptFor?: number;
+  /** When `keptFor` was read. */
+  readAt?: number;
   isEnded?: boolean;
   /** A renewal that is under way. */
   renewal?: Promise<void> | undefined;

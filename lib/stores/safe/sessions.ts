@@ -15,6 +15,8 @@ import { StoredSession } from './rows.js';
 /** How often to look for the mark again after a write whose outcome is unknown. */
 const LATE_CHECKS = 6;
 const BLANK_MS = 1000;
+/** For this long after a read, a logout does not read the session's lifetime again. */
+const FRESH_MS = 5000;
 
 /** Throws if the call has already timed out. */
 export type CheckTime = () => void;
@@ -53,6 +55,7 @@ export class Sessions {
     if (known.isEnded) return undefined;
     let stored = new StoredSession(row, known.renewedAt, this.inner);
     known.keptFor = stored.keptFor ?? DAY_MS;
+    known.readAt = Date.now();
 
     if (stored.isDue && !isExtraId(id)) {
       // Another process may have renewed it, or crashed before it could undo a write.
@@ -111,7 +114,9 @@ export class Sessions {
     const known = this.memory.of(id);
     try {
       await this.inTime(async () => {
-        const keptFor = known.keptFor ?? (await this.read(id))?.keptFor ?? 0;
+        // Another process may have raised the lifetime since this one last read it.
+        const isFresh = Date.now() - (known.readAt ?? 0) < FRESH_MS;
+        const keptFor = (isFresh ? undefined : await this.read(id))?.keptFor ?? known.keptFor ?? 0;
         // The mark outlasts any copy of the session that a crash could leave.
         await this.marks.write('ended', id, Date.now(), keptFor + DAY_MS);
         known.isEnded = true;

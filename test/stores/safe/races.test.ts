@@ -104,6 +104,20 @@ describe('safeStore in two processes', () => {
     expect(await call(safeStore(memory), 'get', 'id')).to.equal(null);
   });
 
+  it('keeps the mark for longer than a lifetime that another process has raised', async () => {
+    const memory = new session.MemoryStore();
+    const safe = safeStore(memory);
+    await call(safe, 'set', 'id', sessionFor(1, HOUR));
+    await call(safe, 'get', 'id');
+    clock.advance(MINUTE);
+    const row = sessionFor(1, 30 * DAY);
+    await call(safeStore(memory), 'set', 'id', row);
+    await call(safe, 'destroy', 'id');
+    await call(memory, 'set', 'id', row); // What a crash can leave.
+    clock.advance(29 * DAY);
+    expect(await call(safeStore(memory), 'get', 'id')).to.equal(null);
+  });
+
   it('removes a write that was reported as failed, and reached the store later', async () => {
     const { store, a, b, loaded } = await twoProcesses({ timeout: 200 });
     let land;
