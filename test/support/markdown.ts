@@ -10,10 +10,16 @@ export function pagesIn(root) {
     .filter((path) => path.endsWith('.md'));
 }
 
+const flatten = (node) => [node, ...(node.children ?? []).flatMap(flatten)];
+
+/** By the page's text, since the reference is long and many links lead to it. */
+const parsed = new Map();
+
 /** Every node of a page's syntax tree, in order. */
 export async function nodesOf(file) {
-  const flatten = (node) => [node, ...(node.children ?? []).flatMap(flatten)];
-  return flatten(await parsers.markdown.parse(readFileSync(file, 'utf8'), {}));
+  const text = readFileSync(file, 'utf8');
+  if (!parsed.has(text)) parsed.set(text, flatten(await parsers.markdown.parse(text, {})));
+  return parsed.get(text);
 }
 
 const textOf = (node) => node.value ?? (node.children ?? []).map(textOf).join('');
