@@ -13,7 +13,8 @@ const MESSAGES: Record<AnyFailureCode, string> = {
   code_rejected: 'That code is wrong, has expired or was used already.',
   token_invalid: 'That sign-in could not be confirmed. Please try again.',
   not_allowed: 'This account may not sign in here.',
-  missing_credentials: 'Something is missing or not valid. Please fill in every field.',
+  missing_credentials:
+    'A field is empty or not filled in correctly. Please check what you entered.',
   bad_credentials: 'Wrong username or password.',
   throttled: 'Too many attempts. Try again later.',
   busy: 'The server is busy. Try again in a moment.',

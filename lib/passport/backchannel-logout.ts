@@ -16,9 +16,11 @@ import type { Warn } from '../warnings.js';
 import { providerTies, routes } from './route.js';
 import type { SetUp } from './set-up.js';
 
-const REFUSED =
-  'A logout from the provider was refused. Check that a form parser, such as ' +
-  'express.urlencoded(), comes before the route, and that the provider posts to the right one.';
+const NO_TOKEN = 'Check that a form parser, such as express.urlencoded(), comes before the route.';
+
+const OTHER_APP =
+  'Its audience is not this strategy\'s "clientID". At the provider, check which app has this ' +
+  'route as its back-channel logout URL.';
 
 const FAILED =
   "A logout from the provider could not be carried out, so its user stays signed in. The provider's " +
@@ -71,8 +73,16 @@ export class BackchannelLogout {
     const strategy = this.client.name;
     if (isFailure(error)) setUp.emit('failed', req, { strategy, code: error.code });
     else setUp.emitError(req, error, strategy);
-    this.warn(isFailure(error) ? `${error.message} ${REFUSED}` : FAILED);
+    this.warn(isFailure(error) ? refusalWarning(error) : FAILED);
   }
+}
+
+/** Says why a logout was refused, and adds the cure where the app's set-up is the likely cause. */
+function refusalWarning({ message }: Error): string {
+  const warning = `A logout from the provider was refused. ${message}`;
+  if (message.includes('is missing')) return `${warning} ${NO_TOKEN}`;
+  if (message.includes('is for another app')) return `${warning} ${OTHER_APP}`;
+  return warning;
 }
 
 function notSetUp(): SignInError {

@@ -199,7 +199,10 @@ describe('back-channel logout', () => {
           strategy: 'oidc',
           code: 'token_invalid',
         });
-        expect((await warnings(/The logout token/)).join()).to.include(reason);
+        const warning = (await warnings(/The logout token/)).join();
+        expect(warning).to.include(reason);
+        expect(warning.includes('form parser')).to.equal(warning.includes('is missing'));
+        expect(warning.includes('"clientID"')).to.equal(warning.includes('for another app'));
       });
     }
 
