@@ -7,7 +7,7 @@ import { algorithmList, BY_KEY } from '../lib/oauth/id-token.js';
 import type { OAuth2Client } from '../lib/oauth/oauth2-client.js';
 import type { OAuth2Provider } from '../lib/oauth/provider.js';
 import type { OAuth2Options } from '../lib/oauth/settings.js';
-import { lacksProfile, moreClaims } from '../lib/oauth/userinfo.js';
+import { moreProfile } from '../lib/oauth/userinfo.js';
 import { baseURL, beside, flag, oneOf, optional, protective, text } from '../lib/options.js';
 import { BackchannelLogout } from '../lib/passport/backchannel-logout.js';
 import type { Identity } from '../lib/passport/identity.js';
@@ -42,7 +42,8 @@ export interface OidcOptions extends OAuth2Options, ClientKeyOptions {
    * When to ask the userinfo endpoint. `auto`, the default, asks only if the ID token lacks the
    * claim for `groups` or, with `profile: true`, lacks `name`, `email`, `email_verified` or the
    * claim of an added scope. If the endpoint refuses the access token, `auto` goes on with the ID
-   * token's claims, and `always` fails.
+   * token's claims, and `always` fails. `auto` also goes on if the endpoint is down, provided that
+   * the token has `name`, `email` and any groups that are needed.
    */
   userinfo?: 'auto' | 'always' | 'never' | undefined;
   /**
@@ -89,10 +90,9 @@ export const oidc: OAuth2Provider<Own> = {
 
   // The standard lets a provider keep the profile for its userinfo endpoint.
   async identify(context) {
-    const { claims, wantsProfile } = context;
+    const { claims } = context;
     if (!claims) return identifyByClaims(context);
-    const userinfo = await moreClaims(context, wantsProfile && lacksProfile(context));
-    return accountFromClaims(claims, userinfo);
+    return accountFromClaims(claims, await moreProfile(context));
   },
   admits: isInGroups,
 };

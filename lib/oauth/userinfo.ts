@@ -1,5 +1,5 @@
 // Decides whether to call an OpenID provider's userinfo endpoint, and what to do if it refuses.
-import { misconfigured } from '../errors.js';
+import { misconfigured, SignInError } from '../errors.js';
 import type { Fields } from '../values.js';
 import { hasValue, userinfoOf } from './claims.js';
 import type { ProviderContext } from './provider.js';
@@ -29,8 +29,20 @@ export async function moreClaims(
   return TOKEN_REFUSED.has(status) ? undefined : userinfoOf(context);
 }
 
+/** The same for a profile. A token that has the name and address is enough if userinfo is down. */
+export async function moreProfile(context: Context): Promise<Fields | undefined> {
+  const { claims, options, wantsProfile } = context;
+  try {
+    return await moreClaims(context, wantsProfile && lacksProfile(context));
+  } catch (thrown) {
+    const isDown = thrown instanceof SignInError && thrown.code.startsWith('provider_');
+    if (isDown && options.userinfo !== 'always' && claims?.name && claims.email) return undefined;
+    throw thrown;
+  }
+}
+
 /** Whether the ID token lacks a part of the profile, or a claim that an added scope asks for. */
-export function lacksProfile({ claims = {}, claimScopes = [] }: ProviderContext): boolean {
+function lacksProfile({ claims = {}, claimScopes = [] }: ProviderContext): boolean {
   const added = claimScopes.map((scope) => (scope === 'phone' ? 'phone_number' : scope));
   return !['name', 'email', 'email_verified', ...added].every((name) => hasValue(claims[name]));
 }

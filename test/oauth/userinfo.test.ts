@@ -94,6 +94,20 @@ describe("an OpenID provider's claims", () => {
       expect(await signInCode()).to.equal('provider_error');
     });
 
+    it('may be down if the token has the name and address, but not if groups are needed', async () => {
+      const claims = { ...ADA, email_verified: undefined };
+      await open(full, claims);
+      for (const status of [404, 503]) {
+        refuseWith(status);
+        expect(await profile()).to.include({ email: ADA.email, emailVerified: false });
+      }
+      for (const options of [{ groups: ['a'] }, { userinfo: 'always' }]) {
+        await open({ ...full, ...options }, claims);
+        refuseWith(503);
+        expect(await signInCode()).to.equal('provider_unavailable');
+      }
+    });
+
     it('must answer, and exist, under "always"', async () => {
       await open({ userinfo: 'always' });
       refuseWith(401);
