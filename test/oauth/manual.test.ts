@@ -13,10 +13,14 @@ import { CLIENT, startStandIn } from '../support/stand-in.js';
 
 const require = createRequire(import.meta.url);
 
+async function blockWith(page, words) {
+  const nodes = await nodesOf(join(import.meta.dirname, '../../docs', page));
+  return nodes.find(({ type, value }) => type === 'code' && value.includes(words)).value;
+}
+
 /** Runs the page's block that has these words, with the names that it takes for granted. */
 async function run(page, words, names, { result = '', edit = (code) => code } = {}) {
-  const nodes = await nodesOf(join(import.meta.dirname, '../../docs', page));
-  const { value } = nodes.find(({ type, value }) => type === 'code' && value.includes(words));
+  const value = await blockWith(page, words);
   const compilerOptions = { module: 'commonjs', target: 'es2023' };
   const body = ts.transpileModule(edit(value), { compilerOptions }).outputText;
   const modules = { 'passport-signin': library, passport: names.passport };
@@ -28,7 +32,7 @@ describe("the manual's pages on OpenID Connect", () => {
   const closing = closingAfterEach();
   const PAGE = 'company-sign-in.md';
 
-  async function openExample() {
+  async function openExample(edit?) {
     const provider = closing(await startStandIn());
     const app = express();
     const { url } = closing(await serve(app));
@@ -41,7 +45,10 @@ describe("the manual's pages on OpenID Connect", () => {
     };
     const users = { byId: (id) => ({ id }), findOrCreate: (id) => ({ id }) };
     const names = { app, env, users, passport: new Passport() };
-    Object.assign(names, await run(PAGE, 'setUpSignIn(', names, { result: '{ auth, company }' }));
+    Object.assign(
+      names,
+      await run(PAGE, 'setUpSignIn(', names, { result: '{ auth, company }', edit }),
+    );
     async function signIn(claims, path = '/auth/oidc') {
       provider.claims = claims;
       const visitor = new Visitor(url);
@@ -67,6 +74,27 @@ describe("the manual's pages on OpenID Connect", () => {
     expect((await signIn(claims, '/auth/oidc/confirm')).json.code).to.equal(
       'reauthentication_required',
     );
+  });
+
+  it('sends a signed-out browser to a sign-in page, and asks the server for groups', async () => {
+    const { names } = await openExample();
+    const browser = new Visitor(names.env.ORIGIN, { accept: 'text/html' });
+    expect((await browser.follow('/')).text).to.include('href="/auth/oidc"');
+    const { searchParams } = new URL((await browser.get('/auth/oidc')).location);
+    expect(searchParams.get('scope').split(' ')).to.include('groups');
+  });
+
+  it('notes in the session only a sign-in that met the demands', async () => {
+    const route = await blockWith(PAGE, 'confirmedAt');
+    const { names, signIn } = await openExample((code) =>
+      code.replace(/app\.get\(\n[^;]*;/, route),
+    );
+    await run(PAGE, 'authMaxAge', names);
+    names.app.get('/noted', (req, res) => res.json(req.session.confirmedAt));
+    const claims = { groups: ['Staff'], acr: 'mfa', auth_time: Math.floor(Date.now() / 1000) };
+    const noted = async (path) => (await (await signIn(claims, path)).visitor.get('/noted')).json;
+    expect(await noted('/auth/oidc/confirm')).to.be.above(0);
+    expect(await noted('/auth/oidc')).to.equal(0);
   });
 
   it('keeps the new refresh token when a refresh is rejected', async () => {

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
+import Libsql from 'libsql';
 import { Passport } from 'passport';
 import * as library from 'passport-signin';
 import * as passkeyEntry from 'passport-signin/passkey';
@@ -38,17 +39,19 @@ export function run(script, { modules: standIns, ...names }, result = '') {
 
 const tables = await pageOf('tables.md');
 
+const sqliteWith = (Driver) => ({
+  script: () => tables.compiled('new Database('),
+  open(script, path) {
+    const modules = { 'better-sqlite3': Driver.bind(null, path, {}) };
+    const { db, query } = run(script, { modules }, '{ db, query }');
+    db.exec('PRAGMA journal_mode = WAL');
+    return { query, exec: (sql) => db.exec(sql), close: () => db.close() };
+  },
+});
+
 /** Each database's `query` is the manual's. `script` gives its code, and `open` runs that. */
 export const DATABASES = {
-  SQLite: {
-    script: () => tables.compiled('new Database('),
-    open(script, path) {
-      const modules = { 'better-sqlite3': Database.bind(null, path, {}) };
-      const { db, query } = run(script, { modules }, '{ db, query }');
-      db.pragma('journal_mode = WAL');
-      return { query, exec: (sql) => db.exec(sql), close: () => db.close() };
-    },
-  },
+  SQLite: sqliteWith(Database),
   PostgreSQL: {
     script: () =>
       `async function query(sql, ...values) { ${tables.blockWith('pool.query', 'inlineCode')} }`,
@@ -62,7 +65,8 @@ export const DATABASES = {
 
 /** Makes the manual's tables afresh. Each ID becomes a user, who has that name too. */
 export async function openTables(name, address, ids = []) {
-  const database = DATABASES[name].open(DATABASES[name].script(), address);
+  const { open, script } = name === 'libsql' ? sqliteWith(Libsql) : DATABASES[name];
+  const database = open(script(), address);
   for (const table of ['passkeys', 'identities', 'users']) {
     await database.exec(`DROP TABLE IF EXISTS ${table}`);
   }
@@ -80,6 +84,7 @@ export function usersOn({ query }) {
 /** Describes the tests once for each database. They get a function that opens fresh tables. */
 export function onEachDatabase(tests) {
   describe('on SQLite', () => tests((ids) => openTables('SQLite', ':memory:', ids)));
+  describe('on libsql', () => tests((ids) => openTables('libsql', ':memory:', ids)));
 
   describe('on PostgreSQL', () => {
     let server;

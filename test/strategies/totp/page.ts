@@ -12,7 +12,7 @@ export const WHOLE_EXAMPLE = 'new TotpStrategy(';
 /** Serves the page's whole example. Every name is a user, with the usual password. */
 export async function startExample(script, query) {
   const passwordHash = await hashPassword(PASSWORD, { cost: 4 });
-  const find = async (id) => ({ id, username: id, passwordHash });
+  const find = async (id) => ({ id, username: id, passwordHash, stamp: 1 });
   const names = {
     app: express(),
     passport: new Passport(),
