@@ -1,4 +1,5 @@
 // Builds the package into dist/, or into the folder that is named on the command line.
+// `--no-types` leaves out the declarations, which take most of the time.
 //
 // There is one implementation, in CommonJS, which every loader can read. The ES modules only
 // re-export it, so `import` and `require` share its classes and state, and its declarations too.
@@ -6,7 +7,7 @@ import { execFile } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join, relative, resolve } from 'node:path';
-import { promisify } from 'node:util';
+import { parseArgs, promisify } from 'node:util';
 import { build } from 'rolldown';
 
 const ENTRY_POINTS = {
@@ -26,13 +27,15 @@ const OUTSIDE_CORE =
 const OWN_REQUIRE = /^const require = createRequire\(import\.meta\.url\);$/m;
 
 const root = join(import.meta.dirname, '..');
-const dist = resolve(process.argv[2] ?? join(root, 'dist'));
+const options = { 'no-types': { type: 'boolean' } };
+const { values: flags, positionals } = parseArgs({ options, allowPositionals: true });
+const dist = resolve(positionals[0] ?? join(root, 'dist'));
 const write = (name, text) => writeFileSync(join(dist, name), `${text}\n`);
 const require = createRequire(import.meta.url);
 
 // Files of an earlier build would be published.
 rmSync(dist, { recursive: true, force: true });
-const [chunks] = await Promise.all([bundle(), declare()]);
+const [chunks] = await Promise.all([bundle(), flags['no-types'] || declare()]);
 
 write('package.json', '{ "type": "commonjs" }');
 for (const { name, exports } of chunks.filter(({ isEntry }) => isEntry)) {

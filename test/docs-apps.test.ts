@@ -10,6 +10,7 @@ import { serve, Visitor } from './support/http.js';
 import { nodesOf } from './support/markdown.js';
 
 const ROOT = join(import.meta.dirname, '..');
+const { TSX_TSCONFIG_PATH = join(ROOT, 'tsconfig.json') } = process.env;
 const AS_BROWSER = { accept: 'text/html' };
 
 const programsIn = async (page) =>
@@ -30,7 +31,7 @@ function runningProgram(read) {
     symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
     writeFileSync(join(folder, `app.m${lang}`), value.replaceAll('3000', port));
     // tsx applies the project's paths only to files that its tsconfig includes.
-    const config = { extends: join(ROOT, 'tsconfig.json'), include: ['*'] };
+    const config = { extends: TSX_TSCONFIG_PATH, include: ['*'] };
     const compilerOptions = { allowJs: true };
     writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ ...config, compilerOptions }));
 

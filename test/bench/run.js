@@ -35,7 +35,7 @@ node('scripts/setup.js', 'test');
 node('scripts/setup.js', import.meta.dirname);
 
 // A build of its own, so that work on the package cannot change what is being measured.
-node('scripts/build.js', join(import.meta.dirname, 'dist'));
+node('scripts/build.js', join(import.meta.dirname, 'dist'), '--no-types');
 
 console.log(
   `Node ${process.versions.node}, ${process.platform}, ${availableParallelism()} cores of ` +

@@ -14,6 +14,7 @@ import { startMailServer } from './notes-mail-server.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 const TSX = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+const { TSX_TSCONFIG_PATH = join(ROOT, 'tsconfig.json') } = process.env;
 
 export const PASSWORD = 'correct horse';
 export const SECRET = '4f9c2b7e1a6d8035c4e9f2a7b1d60835';
@@ -150,7 +151,7 @@ export async function runExample(name, { cwd, env, ready = /http:\/\/\S+\s/ }) {
   const args = ['--import', TSX, join(ROOT, 'examples', name, 'server.ts')];
   const child = spawn(process.execPath, args, {
     cwd,
-    env: { TSX_TSCONFIG_PATH: join(ROOT, 'tsconfig.json'), PORT: '0', ...env },
+    env: { TSX_TSCONFIG_PATH, PORT: '0', ...env },
   });
   const ended = once(child, 'close');
   let output = '';

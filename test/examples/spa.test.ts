@@ -15,7 +15,7 @@ describe('examples/spa', function () {
     browser = await launchBrowser(this);
     server = spawn(process.execPath, ['--import', 'tsx', 'examples/spa/server.ts'], {
       cwd: join(import.meta.dirname, '../..'),
-      env: { PATH: process.env.PATH, PORT: '0' },
+      env: { TSX_TSCONFIG_PATH: process.env.TSX_TSCONFIG_PATH, PORT: '0' },
       stdio: ['ignore', 'pipe', 'inherit'],
     });
     const [line] = await once(server.stdout, 'data');

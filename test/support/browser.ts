@@ -1,11 +1,14 @@
 import { chromium } from 'playwright-core';
 import { needProgram } from './programs.js';
 
+/** The shell draws no window around a page, and takes half the CPU time. */
+const PROGRAMS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
+
 /** Starts the system's Chromium. Call it from a `before` hook with the hook's `this`. */
 export function launchBrowser(hook) {
   hook.timeout(60_000);
   return chromium.launch({
-    executablePath: needProgram(hook, 'chromium', 'chromium-browser', 'google-chrome'),
+    executablePath: needProgram(hook, ...PROGRAMS),
     args: [
       '--disable-quic',
       // No name resolves but loopback's, so no page or background task can leave this machine.
