@@ -1,7 +1,8 @@
-import Database from 'better-sqlite3';
 import { expect } from 'chai';
 import express from 'express';
 import { Passport } from 'passport';
+import { hashPassword } from 'passport-signin';
+import { openTables, usersOn } from '../strategies/pages.js';
 import { serve, Visitor } from '../support/http.js';
 import { SECRET } from '../support/set-up-app.js';
 import { blocksOf, run } from './pages.js';
@@ -11,27 +12,20 @@ const blockWith = await blocksOf('passwords.md');
 describe('the guide to sign-up and passwords', function () {
   this.timeout(60_000);
   const password = 'seven green kettles';
-  const db = new Database(':memory:');
-  let site;
+  let db, site;
   const browser = () => new Visitor(site.url, { accept: 'text/html' });
   const post = (visitor, path, form) => visitor.follow(path, { method: 'POST', form });
 
   before(async () => {
     const app = express();
-    const modules = {
-      'better-sqlite3': function () {
-        return db;
-      },
-      express: Object.assign(() => Object.assign(app, { listen() {} }), express),
-      passport: new Passport(),
-    };
-    const code = `${blockWith("'/register'")}\n${blockWith("'/password'")}`;
-    run(code, { process: { env: { SESSION_SECRET: SECRET } } }, modules);
+    db = await openTables('SQLite', ':memory:');
+    const [{ users }, env] = [usersOn(db), { SESSION_SECRET: SECRET }];
+    run(blockWith("'/register'"), { app, passport: new Passport(), users, env });
     site = await serve(app);
   });
   after(() => (db.close(), site.close()));
 
-  it('signs up, signs in, and changes the password', async () => {
+  it('signs up, signs in, and ends the sessions when the password changes', async () => {
     const [first, second] = [browser(), browser()];
     const ada = { username: 'ada', password };
     expect((await post(first, '/register', ada)).text).to.equal('Hello, ada.');
@@ -41,7 +35,9 @@ describe('the guide to sign-up and passwords', function () {
     expect((await post(second, '/login', ada)).text).to.equal('Hello, ada.');
 
     const changed = { ...ada, password: 'eight blue kettles' };
-    expect((await post(first, '/password', changed)).text).to.equal('Hello, ada.');
+    // The route that does this is tested with the guide to a forgotten password.
+    const { users } = usersOn(db);
+    await users.setPassword((await users.byName('ada')).id, await hashPassword(changed.password));
     expect((await second.follow('/')).text).to.include('Sign in');
     expect((await post(second, '/login', ada)).text).to.include('Wrong username or password.');
     expect((await post(second, '/login', changed)).text).to.equal('Hello, ada.');
