@@ -40,7 +40,9 @@ const [chunks] = await Promise.all([bundle(), flags['no-types'] || declare()]);
 write('package.json', '{ "type": "commonjs" }');
 for (const { name, exports } of chunks.filter(({ isEntry }) => isEntry)) {
   write(`${name}.mjs`, `export {\n  ${exports.join(',\n  ')},\n} from './${name}.js';`);
-  write(`${name}.d.ts`, `export * from './types/${ENTRY_POINTS[name].replace(/ts$/, 'js')}';`);
+  // The newest TypeScript loads Node's types only where a file asks for them.
+  const types = `./types/${ENTRY_POINTS[name].replace(/ts$/, 'js')}`;
+  write(`${name}.d.ts`, `/// <reference types="node" />\nexport * from '${types}';`);
   write(`${name}.d.mts`, `export * from './${name}.js';`);
 }
 

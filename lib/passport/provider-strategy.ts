@@ -8,7 +8,7 @@ import {
 } from '../hosts/index.js';
 import type { Client } from '../oauth/api.js';
 import { ATTEMPT_LIFETIME_MS, type BaseClient } from '../oauth/client.js';
-import { clientFor } from '../oauth/create-client.js';
+import { clientFor } from '../oauth/client-for.js';
 import { demandNamedIn } from '../oauth/demands.js';
 import type { AnyProvider } from '../oauth/provider.js';
 import { withDetails } from '../refusals.js';

@@ -137,7 +137,7 @@ describe('an app on the packed package', function () {
     it(`compiles for ${resolution} with the newest TypeScript and @types/node`, () => {
       copyFileSync(join(app, 'typed.mts'), join(app, 'typed.cts'));
       copyFileSync(join(app, 'entry-points.mts'), join(app, 'entry-points.cts'));
-      const options = `--strict --skipLibCheck false --noEmit --target es2022 --lib es2022 --types node`;
+      const options = `--strict --skipLibCheck false --noEmit --target es2022 --lib es2022`;
       run(
         app,
         process.execPath,
