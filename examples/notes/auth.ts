@@ -30,6 +30,7 @@ export function createAuth({ settings, users, sessions }: Services) {
     findUser: (username) => users.byName(username),
     onRehash: (user, newHash, oldHash) => users.replaceHash(user, newHash, oldHash),
     throttle: sessions.throttle,
+    cost: settings.passwordCost,
   });
   const totp = new TotpStrategy({
     issuer: 'Notes',

@@ -81,6 +81,8 @@ export function readSettings(...sources: Env[]) {
     sessionSecret,
     codeKey: keyFrom(sessionSecret),
     totpKey: keyFrom(env.TOTP_SECRET ?? sessionSecret),
+    /** Each step up doubles the time that bcrypt takes. */
+    passwordCost: 12,
     clients,
   };
 }

@@ -5,7 +5,8 @@ import { NotesVisitor, openNotes, PASSWORD } from './notes-support.js';
 describe('notes app: JSON', () => {
   let app;
   before(async () => {
-    app = await openNotes();
+    // With the real cost of a hash, which the race and the rehash below need.
+    app = await openNotes({}, {});
     await app.visitor().register('ada');
   });
   after(() => app.close());

@@ -26,10 +26,10 @@ export function scratchFolder() {
 }
 
 /** The notes app in this process, on a free port. Its data is its own, unless DATA_DIR is given. */
-export async function openNotes(env = {}) {
+export async function openNotes(env = {}, changes = { passwordCost: 4 }) {
   const folder = scratchFolder();
   const settings = readSettings({ PORT: '0', DATA_DIR: folder.path, ...env });
-  const app = await startNotes(settings);
+  const app = await startNotes({ ...settings, ...changes });
 
   // With the app's own driver: two copies of SQLite in one process do not see each other's locks.
   function query(file, sql, ...values) {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import axe from 'axe-core';
 import { expect } from 'chai';
+import { AXE } from '../support/browser.js';
 import { PASSWORD } from './notes-support.js';
 
 const PHONE = { width: 375, height: 667 };
@@ -91,7 +91,7 @@ export class Tab {
     if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
     await page.setViewportSize(SMALLEST_PHONE);
     expect(await page.evaluate('document.documentElement.scrollWidth'), name).to.equal(320);
-    await page.evaluate(axe.source);
+    await page.evaluate(AXE);
     for (const colorScheme of ['dark', 'light']) {
       await page.emulateMedia({ colorScheme });
       // Only the colours differ in the dark.

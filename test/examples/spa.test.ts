@@ -1,9 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import axe from 'axe-core';
 import { expect } from 'chai';
-import { launchBrowser } from '../support/browser.js';
+import { AXE, launchBrowser } from '../support/browser.js';
 import { closingAfterEach } from '../support/http.js';
 
 describe('examples/spa', function () {
@@ -124,7 +123,7 @@ describe('examples/spa', function () {
   it('has no accessibility violations, signed in or out', async () => {
     for (const page of [await open(), await signedIn('GitHub')]) {
       await page.locator('section:not([hidden])').waitFor();
-      await page.evaluate(axe.source);
+      await page.evaluate(AXE);
       expect(await page.evaluate('axe.run().then(({ violations }) => violations)')).to.eql([]);
     }
   });

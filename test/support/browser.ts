@@ -1,5 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { chromium } from 'playwright-core';
 import { needProgram } from './programs.js';
+
+/** The script that gives a page `axe`, to check its accessibility. */
+export const AXE = readFileSync(new URL(import.meta.resolve('axe-core/axe.min.js')), 'utf8');
 
 /** The shell draws no window around a page, and takes half the CPU time. */
 const PROGRAMS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];

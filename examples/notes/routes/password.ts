@@ -26,7 +26,7 @@ export function passwordRoutes(context: Context) {
   async function save(req: Request, res: Response) {
     const user = userOf(req);
     const username = user.username ?? checkedUsername(req.body?.username);
-    const hash = await hashOfNew(req.body?.password, username, users.addressOf(user));
+    const hash = await hashOfNew(context, req.body?.password, username, users.addressOf(user));
     await changes.make(req, 'A new password was saved.', () =>
       users.setPassword(user, username, hash),
     );

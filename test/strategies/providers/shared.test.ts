@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import * as library from 'passport-signin';
 import { ProviderStrategy } from '../../../lib/passport/provider-strategy.js';
+import { sharingRsaKeys } from '../../support/shared-keys.js';
 import { apple } from './dialects/apple.js';
 import { customOAuth1, customOAuth2 } from './dialects/custom.js';
 import { discord } from './dialects/discord.js';
@@ -24,6 +25,8 @@ const SUBJECTS = [
 ];
 
 describe('every provider', () => {
+  sharingRsaKeys();
+
   it('is in this suite', () => {
     const exported = Object.values(library).filter(
       (it) => it.prototype instanceof ProviderStrategy,
