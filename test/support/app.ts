@@ -2,9 +2,7 @@ import { promisify } from 'node:util';
 import express from 'express';
 import session from 'express-session';
 import { Passport } from 'passport';
-import { signOut } from '../../lib/passport/sign-out.js';
-import { userIdSessions } from '../../lib/session/user-id-sessions.js';
-import { SignedInStrategy } from '../../strategies/signed-in.js';
+import { SignedInStrategy, signOut, userIdSessions } from 'passport-signin';
 import { serve, Visitor } from './http.js';
 
 /**

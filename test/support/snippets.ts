@@ -8,6 +8,9 @@ const TESTS = join(PROJECT, 'test');
 /** The last block of this page declares the names that the shorter examples share. */
 const NAMES = { page: 'docs/typescript.md', link: 'typescript.md#names-in-the-examples' };
 
+/** The library's and the packages' files, which are the same for every snippet. */
+const parsed = new Map();
+
 /** The page's TypeScript blocks. `line` is that of the opening fence. */
 export async function snippetsIn(root, page) {
   const nodes = await nodesOf(join(root, page));
@@ -35,11 +38,13 @@ export function compileErrorsIn(snippets) {
     snippets.map((snippet, index) => [ts.sys.resolvePath(`${TESTS}/${index}.ts`), snippet]),
   );
   const host = ts.createCompilerHost(options);
-  const parsed = new Map();
+  host.jsDocParsingMode = ts.JSDocParsingMode.ParseNone;
   const { getSourceFile } = host;
   host.readFile = (file) => byFile.get(file)?.code ?? ts.sys.readFile(file);
-  host.getSourceFile = (file, ...rest) =>
-    parsed.get(file) ?? parsed.set(file, getSourceFile(file, ...rest)).get(file);
+  host.getSourceFile = (file, ...rest) => {
+    if (byFile.has(file)) return getSourceFile(file, ...rest);
+    return parsed.get(file) ?? parsed.set(file, getSourceFile(file, ...rest)).get(file);
+  };
 
   // A block that adds to global or imported types must not mend or break another.
   const augments = (file) => /^\s*declare (global|module)\b/m.test(byFile.get(file).code);
