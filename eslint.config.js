@@ -68,6 +68,10 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones }],
       'import-x/no-cycle': ['error', { ignoreExternal: true, includeTypes: true }],
+      'no-restricted-properties': [
+        'error',
+        { object: 'URL', property: 'canParse', message: 'Use isURL from lib/urls.ts.' },
+      ],
     },
   },
   { files: ['examples/*/public/**'], languageOptions: { globals: globals.browser } },

@@ -1,4 +1,5 @@
 import { misconfigured, SignInError } from './errors.js';
+import { isURL } from './urls.js';
 import { compact, isFields, type Fields } from './values.js';
 
 /**
@@ -143,7 +144,7 @@ export function restriction(form: RegExp, example: string): OptionCheck<string[]
 export function absoluteURL(value: unknown): string {
   const written = text(value);
   must(
-    /^https?:\/\/[^\s/\\]\S*$/i.test(written) && URL.canParse(written),
+    /^https?:\/\/[^\s/\\]\S*$/i.test(written) && isURL(written),
     'must be an absolute URL, such as https://app.example/path, ' +
       'since the host and protocol of a request cannot be trusted to complete it',
   );

@@ -1,4 +1,5 @@
 import { misconfigured } from '../errors.js';
+import { isURL } from '../urls.js';
 
 export function refuseInProduction(owner: string): void {
   if (process.env.NODE_ENV?.trim().toLowerCase() !== 'production') return;
@@ -9,7 +10,7 @@ export function refuseInProduction(owner: string): void {
 
 /** Whether the mock may redirect to this URL. It replaces a list of registered callback URLs. */
 export function isLoopbackCallback(address: string): boolean {
-  if (!/^https?:\/\/[^\s#\\]+$/i.test(address) || !URL.canParse(address)) return false;
+  if (!/^https?:\/\/[^\s#\\]+$/i.test(address) || !isURL(address)) return false;
   const { hostname, username, password } = new URL(address);
   const isLoopback = /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
   return isLoopback && !username && !password;

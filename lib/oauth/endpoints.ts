@@ -1,4 +1,5 @@
 import { misconfigured, SignInError } from '../errors.js';
+import { isURL } from '../urls.js';
 import { compact, fieldsOf, textOf, type Fields } from '../values.js';
 import { isSafeURL, type Http } from './http.js';
 import type { Endpoints, IdentityOptions } from './settings.js';
@@ -85,7 +86,7 @@ export async function discover(
 }
 
 function withoutSlash(url: string): string {
-  return (URL.canParse(url) ? new URL(url).href : url).replace(/\/$/, '');
+  return (isURL(url) ? new URL(url).href : url).replace(/\/$/, '');
 }
 
 function nonsense(fault: string): SignInError {

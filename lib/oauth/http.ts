@@ -2,6 +2,7 @@
 // redirect, and is never retried.
 import { withDeadline } from '../deadline.js';
 import { misconfigured, SignInError } from '../errors.js';
+import { isURL } from '../urls.js';
 import { fieldsOf, textOf } from '../values.js';
 import type { ProviderRequest, Reply } from './messages.js';
 import { redactorFor, type Redactor } from './redact.js';
@@ -142,7 +143,7 @@ export function withQuery(url: string, query: Record<string, string | undefined>
 
 /** HTTPS, or plain HTTP that stays on this machine. */
 export function isSafeURL(url: string, { allowInsecureHTTP }: IdentityOptions): boolean {
-  if (!URL.canParse(url)) return false;
+  if (!isURL(url)) return false;
   const { protocol, hostname } = new URL(url);
   const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
   return protocol === 'https:' || (protocol === 'http:' && (isLoopback || !!allowInsecureHTTP));

@@ -3,6 +3,7 @@ import type { Attempt, OAuth1Client as PublicClient } from './api.js';
 import { randomToken } from '../crypto.js';
 import { misconfigured, SignInError } from '../errors.js';
 import { must, oneOf, optional, text } from '../options.js';
+import { isURL } from '../urls.js';
 import { fieldsOf, textOf, type Fields } from '../values.js';
 import { BaseClient, type Grant, type Opening } from './client.js';
 import { guarded, USER_AGENT } from './http.js';
@@ -44,7 +45,7 @@ export class OAuth1Client<Own = object> extends BaseClient<Own> implements Publi
     if (!isToken(accessToken) || typeof tokenSecret !== 'string') {
       throw misconfigured('Signing needs `identity.tokens`, with accessToken and tokenSecret.');
     }
-    if (!URL.canParse(String(url))) throw misconfigured('Signing needs an absolute URL.');
+    if (!isURL(String(url))) throw misconfigured('Signing needs an absolute URL.');
     return this.#header({ url, method, form }, { oauth_token: accessToken }, tokenSecret);
   }
 

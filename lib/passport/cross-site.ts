@@ -2,6 +2,7 @@
 import { forwarded, isSecure, isUpgrade, type SignInRequest } from '../hosts/index.js';
 import { must } from '../options.js';
 import { Refused } from '../refusals.js';
+import { isURL } from '../urls.js';
 import type { Warn } from '../warnings.js';
 
 /** Throws `cross_site` unless the request may change something. */
@@ -50,7 +51,7 @@ export function originList(value: unknown): string[] {
   return Array.from(value, (entry: unknown) => {
     const written = typeof entry === 'string' ? entry.trim() : '';
     must(
-      /^[a-z][a-z\d+.-]*:\/\/[^\s/\\?#@*]+\/?$/i.test(written) && URL.canParse(written),
+      /^[a-z][a-z\d+.-]*:\/\/[^\s/\\?#@*]+\/?$/i.test(written) && isURL(written),
       "must hold only origins like 'https://app.example', with no path or wildcard",
     );
     const { protocol, host } = new URL(written);

@@ -2,6 +2,7 @@
 import { sameSecret } from '../crypto.js';
 import { SignInError } from '../errors.js';
 import { cookiesOf, type SignInRequest } from '../hosts/index.js';
+import { isURL } from '../urls.js';
 import { fieldsOf, textOf } from '../values.js';
 
 const NAME = 'g_csrf_token';
@@ -28,5 +29,5 @@ function mayBeForeign(headers: SignInRequest['headers']): boolean {
   // Another site can post JSON only if CORS allows it, but many apps allow every origin.
   if (site !== undefined) return !/^(same-origin|same-site|none)$/.test(String(site));
   // Older browsers, and all on plain HTTP, send only Origin. Mobile apps send neither header.
-  return origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host);
+  return origin !== undefined && !(isURL(origin) && new URL(origin).host === host);
 }

@@ -2,6 +2,7 @@
 import { addressOf, forwarded, queryOf, type Answer, type SignInRequest } from '../hosts/index.js';
 import { absoluteURL, must, text } from '../options.js';
 import { localPath } from '../session/return-path.js';
+import { isURL } from '../urls.js';
 import { compact } from '../values.js';
 
 const ANY_SITE = 'http://localhost';
@@ -26,7 +27,7 @@ export function pageAddressOf(req: SignInRequest): string | undefined {
 /** The page of this site that the request came from, if the browser names it. */
 export function referrerOf(req: SignInRequest): string | undefined {
   const { referer = '', host } = req.headers;
-  const url = URL.canParse(referer) ? new URL(referer) : undefined;
+  const url = isURL(referer) ? new URL(referer) : undefined;
   const isOurs = url && url.host === (forwarded(req, 'host') ?? host);
   return isOurs ? localPath(url.pathname + url.search) : undefined;
 }
@@ -35,7 +36,7 @@ export function referrerOf(req: SignInRequest): string | undefined {
 export function leadsBackHere(req: SignInRequest, url: string): boolean {
   if (req.method !== 'GET' && req.method !== 'HEAD') return false;
   const here = pathIn(pageAddressOf(req));
-  const { host } = URL.canParse(url) ? new URL(url) : { host: undefined };
+  const { host } = isURL(url) ? new URL(url) : { host: undefined };
   if (host !== undefined && host !== (forwarded(req, 'host') ?? req.headers.host)) return false;
   // The second test catches a proxy that changes the path: this page has sent the browser here.
   const cameFrom = pathIn(localPath(queryOf(req).returnTo));
@@ -82,6 +83,6 @@ export function pathOrURL(value: unknown): string {
 
 /** Routers ignore letter case and a slash at the end. */
 function pathIn(url: string | undefined): string | undefined {
-  if (url === undefined || !URL.canParse(url, ANY_SITE)) return undefined;
+  if (url === undefined || !isURL(url, ANY_SITE)) return undefined;
   return new URL(url, ANY_SITE).pathname.toLowerCase().replace(/(?<=.)\/$/, '');
 }

@@ -1,5 +1,6 @@
 // Reads a route's options for a provider, and warns of other packages' options that have no effect.
 import { absoluteURL, checkOptions } from '../options.js';
+import { isURL } from '../urls.js';
 import { compact, isFields, textOf } from '../values.js';
 import type { Warn } from '../warnings.js';
 import { isAuthorizeRoute } from './linking.js';
@@ -61,7 +62,7 @@ export function paramsOf(
 /** The route's own callback URL, if it is absolute. */
 export function callbackURLOf({ callbackURL }: RouteOptions, warn: Warn): string | undefined {
   if (!callbackURL) return undefined;
-  if (URL.canParse(callbackURL)) {
+  if (isURL(callbackURL)) {
     return checkOptions('The route', { callbackURL }, { callbackURL: absoluteURL }).callbackURL;
   }
   warn(

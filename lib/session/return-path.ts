@@ -1,4 +1,5 @@
 import { bodyOf, queryOf, siteOf, type SignInRequest } from '../hosts/index.js';
+import { isURL } from '../urls.js';
 
 const MAX_LENGTH = 2000;
 
@@ -20,10 +21,10 @@ export function localPath(value: unknown): string | undefined {
 /** Like `localPath`, but it also takes an absolute URL that has this request's host and port. */
 export function pathOnSite(req: SignInRequest, value: unknown): string | undefined {
   if (typeof value !== 'string' || !/^https?:\/\//i.test(value)) return localPath(value);
-  if (value.length > MAX_LENGTH || !URL.canParse(value)) return undefined;
+  if (value.length > MAX_LENGTH || !isURL(value)) return undefined;
   const { protocol, host, pathname, search, hash } = new URL(value);
   const site = `${protocol}//${siteOf(req).host ?? ''}`;
-  const isOurs = URL.canParse(site) && new URL(site).host === host;
+  const isOurs = isURL(site) && new URL(site).host === host;
   return isOurs ? localPath(pathname + search + hash) : undefined;
 }
 

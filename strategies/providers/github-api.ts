@@ -2,6 +2,7 @@
 import { isFailure, SignInError } from '../../lib/errors.js';
 import type { Reply } from '../../lib/oauth/messages.js';
 import type { ProviderContext } from '../../lib/oauth/provider.js';
+import { isURL } from '../../lib/urls.js';
 import { fieldsOf, textOf, type Fields } from '../../lib/values.js';
 
 const MAX_PAGES = 10;
@@ -73,7 +74,7 @@ async function* pagesOf(context: ProviderContext, list: string | undefined): Asy
     if (next === undefined) return;
     // The token goes with the request, so a link must stay within the API.
     const api = new URL('..', list).href;
-    if (page === MAX_PAGES || !URL.canParse(next) || !new URL(next).href.startsWith(api)) {
+    if (page === MAX_PAGES || !isURL(next) || !new URL(next).href.startsWith(api)) {
       throw new SignInError(
         'provider_error',
         'A list from GitHub has over 10 pages, or its next page is outside the API.',

@@ -2,6 +2,7 @@
 import { isIP } from 'node:net';
 import { misconfigured } from '../../errors.js';
 import { must, text } from '../../options.js';
+import { isURL } from '../../urls.js';
 import type { Warn } from '../../warnings.js';
 
 export interface Site {
@@ -17,7 +18,7 @@ export function originsOption(value: unknown): string[] {
   must(list.length > 0, 'is an empty list');
   return list.map(text).map((written) => {
     must(
-      /^https?:\/\/[^\s/\\?#@*]+\/?$/i.test(written) && URL.canParse(written),
+      /^https?:\/\/[^\s/\\?#@*]+\/?$/i.test(written) && isURL(written),
       "must be an origin like 'https://app.example', with no path or wildcard, or a list of them",
     );
     const { protocol, hostname, origin } = new URL(written);
@@ -32,7 +33,7 @@ export function originsOption(value: unknown): string[] {
 export function rpIDOption(value: unknown): string {
   const written = text(value);
   must(
-    /^[^\s/\\?#@*:]+$/.test(written) && URL.canParse(`https://${written}`),
+    /^[^\s/\\?#@*:]+$/.test(written) && isURL(`https://${written}`),
     "must be a domain like 'app.example', with no protocol, port or path",
   );
   return hostOf(`https://${written}`);

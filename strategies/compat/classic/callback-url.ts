@@ -2,6 +2,7 @@
 import { SignInError } from '../../../lib/errors.js';
 import { siteOf, type SignInRequest } from '../../../lib/hosts/index.js';
 import { absoluteURL, must, text } from '../../../lib/options.js';
+import { isURL } from '../../../lib/urls.js';
 
 /**
  * A placeholder, because the OAuth client needs an absolute URL when it is made. It is never sent.
@@ -13,8 +14,8 @@ const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d+)?$/i;
 /** Checks a callback URL, which may be relative. */
 export function callbackAddress(value: unknown): string {
   const written = text(value);
-  if (URL.canParse(written)) return absoluteURL(written);
-  must(URL.canParse(written, NO_CALLBACK) && !written.includes('#'), 'must be a URL or a path');
+  if (isURL(written)) return absoluteURL(written);
+  must(isURL(written, NO_CALLBACK) && !written.includes('#'), 'must be a URL or a path');
   return written;
 }
 
@@ -22,10 +23,10 @@ export function callbackAddress(value: unknown): string {
  * Makes the URL absolute. `proxy` is the strategy's option, which says to trust forwarded headers.
  */
 export function completed(address: string, req: SignInRequest, proxy = false): string {
-  if (URL.canParse(address)) return address;
+  if (isURL(address)) return address;
   const { isSecure, host } = siteOf(req, proxy);
   const origin = `${isSecure ? 'https' : 'http'}://${host}`;
-  if (!host || !HOST.test(host) || !URL.canParse(origin)) {
+  if (!host || !HOST.test(host) || !isURL(origin)) {
     const message = 'The request names no usable host. Make "callbackURL" absolute.';
     throw new SignInError('misconfigured', message, { status: 400 });
   }

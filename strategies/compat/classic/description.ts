@@ -4,6 +4,7 @@ import type { Account } from '../../../lib/oauth/identity.js';
 import type { OAuth2Provider, ProviderContext } from '../../../lib/oauth/provider.js';
 import type { Endpoints, Fetch, OAuth2Options } from '../../../lib/oauth/settings.js';
 import type { OptionChecks } from '../../../lib/options.js';
+import { isURL } from '../../../lib/urls.js';
 import { compact, type Awaitable, type Fields } from '../../../lib/values.js';
 import { askByCallback } from './ask.js';
 import { NO_CALLBACK } from './callback-url.js';
@@ -74,7 +75,7 @@ export function engineOptionsFor(
   return {
     ...{ name, clientID, clientSecret, timeout, allowInsecureHTTP },
     // Keep the path, so that two strategies with one client ID cannot finish each other's sign-ins.
-    callbackURL: URL.canParse(callbackURL) ? callbackURL : new URL(callbackURL, NO_CALLBACK).href,
+    callbackURL: isURL(callbackURL) ? callbackURL : new URL(callbackURL, NO_CALLBACK).href,
     fetch,
     profile: true,
     tokens: true,
