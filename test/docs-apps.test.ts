@@ -10,7 +10,6 @@ import { serve, Visitor } from './support/http.js';
 import { nodesOf } from './support/markdown.js';
 
 const ROOT = join(import.meta.dirname, '..');
-const { TSX_TSCONFIG_PATH = join(ROOT, 'tsconfig.json') } = process.env;
 const AS_BROWSER = { accept: 'text/html' };
 
 const programsIn = async (page) =>
@@ -30,6 +29,7 @@ function runningProgram(read) {
     folder = mkdtempSync(join(tmpdir(), 'manual-app-'));
     symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
     writeFileSync(join(folder, `app.m${lang}`), value.replaceAll('3000', port));
+    const { TSX_TSCONFIG_PATH = join(ROOT, 'tsconfig.json') } = process.env;
     // tsx applies the project's paths only to files that its tsconfig includes.
     const config = { extends: TSX_TSCONFIG_PATH, include: ['*'] };
     const compilerOptions = { allowJs: true };

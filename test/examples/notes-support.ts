@@ -14,7 +14,6 @@ import { startMailServer } from './notes-mail-server.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 const TSX = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
-const { TSX_TSCONFIG_PATH = join(ROOT, 'tsconfig.json') } = process.env;
 
 export const PASSWORD = 'correct horse';
 export const SECRET = '4f9c2b7e1a6d8035c4e9f2a7b1d60835';
@@ -148,6 +147,7 @@ export const recoveryCodesOn = ({ text }) => text.match(/(?<=<li><code>)[^<]+/g)
 
 /** Runs an example's server.ts in the folder `cwd`, until it has printed `ready` or has ended. */
 export async function runExample(name, { cwd, env, ready = /http:\/\/\S+\s/ }) {
+  const { TSX_TSCONFIG_PATH = join(ROOT, 'tsconfig.json') } = process.env;
   const args = ['--import', TSX, join(ROOT, 'examples', name, 'server.ts')];
   const child = spawn(process.execPath, args, {
     cwd,

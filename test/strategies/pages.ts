@@ -58,7 +58,9 @@ export const DATABASES = {
     open(script, connectionString) {
       const pool = new pg.Pool({ connectionString });
       const query = run(script, { pool }, 'query');
-      return { query, exec: (sql) => pool.query(sql), close: () => pool.end() };
+      // `end` does not wait for the sockets, so they may still hear that the server stops.
+      const close = () => pool.on('error', () => {}).end();
+      return { query, exec: (sql) => pool.query(sql), close };
     },
   },
 };
