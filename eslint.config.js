@@ -75,6 +75,9 @@ export default defineConfig(
     },
   },
   { files: ['examples/*/public/**'], languageOptions: { globals: globals.browser } },
-  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['**/*.cjs', '**/jest.test.js'],
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
 );

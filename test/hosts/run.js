@@ -14,7 +14,12 @@ function run(folder, script, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-for (const folder of [root, join(root, 'test'), ...examples, join(root, 'test/hosts/nest-on-fastify')]) {
+for (const folder of [
+  root,
+  join(root, 'test'),
+  ...examples,
+  join(root, 'test/hosts/nest-on-fastify'),
+]) {
   run(root, 'scripts/setup.js', folder);
 }
 for (const folder of examples) {
