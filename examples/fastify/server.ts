@@ -8,9 +8,9 @@ import {
   sameOriginOnly,
   setUpSignIn,
 } from 'passport-signin';
-import { accountPage, homePage, loginPage } from '../shared/pages.js';
-import { behindProxy, gitlab, host, origin, port, trustedOrigins } from '../shared/settings.js';
-import { users } from '../shared/users.js';
+import { accountPage, homePage, loginPage } from '../common/pages.js';
+import { behindProxy, gitlab, host, origin, port, trustedOrigins } from '../common/settings.js';
+import { users } from '../common/users.js';
 import { registerSession } from './session.js';
 
 const passport = setUpSignIn(new Authenticator(), {

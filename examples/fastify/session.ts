@@ -3,7 +3,7 @@ import secureSession from '@fastify/secure-session';
 import session from '@fastify/session';
 import type { FastifyInstance } from 'fastify';
 import { createHash } from 'node:crypto';
-import { behindProxy, secret } from '../shared/settings.js';
+import { behindProxy, secret } from '../common/settings.js';
 
 /** Either of Fastify's session plugins works. Keep the one that you want. */
 export async function registerSession(app: FastifyInstance): Promise<void> {

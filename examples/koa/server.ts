@@ -10,7 +10,7 @@ import {
   sameOriginOnly,
   setUpSignIn,
 } from 'passport-signin';
-import { accountPage, homePage, loginPage } from '../shared/pages.js';
+import { accountPage, homePage, loginPage } from '../common/pages.js';
 import {
   behindProxy,
   gitlab,
@@ -19,8 +19,8 @@ import {
   port,
   secret,
   trustedOrigins,
-} from '../shared/settings.js';
-import { users } from '../shared/users.js';
+} from '../common/settings.js';
+import { users } from '../common/users.js';
 
 const passport = setUpSignIn(koaPassport, {
   findUser: (id) => users.byId(id),

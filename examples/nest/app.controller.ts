@@ -2,7 +2,7 @@ import { Controller, Get, Post, Redirect, Req, UseGuards } from '@nestjs/common'
 import { AuthGuard } from '@nestjs/passport';
 import type { Request } from 'express';
 import { failureOf } from 'passport-signin';
-import { accountPage, homePage, loginPage } from '../shared/pages.js';
+import { accountPage, homePage, loginPage } from '../common/pages.js';
 import { passport } from './sign-in.js';
 
 @Controller()

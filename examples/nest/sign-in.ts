@@ -3,8 +3,8 @@ import { BaseExceptionFilter } from '@nestjs/core';
 import type { Request } from 'express';
 import globalPassport from 'passport';
 import { failureOf, setUpSignIn, SignInError } from 'passport-signin';
-import { trustedOrigins } from '../shared/settings.js';
-import { users } from '../shared/users.js';
+import { trustedOrigins } from '../common/settings.js';
+import { users } from '../common/users.js';
 
 // Nest's guards know only the global Passport, which can be set up once.
 export const passport = setUpSignIn(globalPassport, {

@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { PassportStrategy } from '@nestjs/passport';
 import { GitLabPkceStrategy, LocalStrategy, type Identity } from 'passport-signin';
-import { gitlab } from '../shared/settings.js';
-import { Users, type Account } from '../shared/users.js';
+import { gitlab } from '../common/settings.js';
+import { Users, type Account } from '../common/users.js';
 
 // tsx emits no decorator metadata, so each dependency is named with @Inject.
 

@@ -17,8 +17,8 @@ import {
   port,
   secret,
   trustedOrigins,
-} from '../shared/settings.js';
-import { users } from '../shared/users.js';
+} from '../common/settings.js';
+import { users } from '../common/users.js';
 import { openStore } from './store.js';
 import type { Visit } from './visit.js';
 

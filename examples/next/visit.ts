@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Response } from 'express';
 import type { AnyFailure } from 'passport-signin';
-import type { Account } from '../shared/users.js';
+import type { Account } from '../common/users.js';
 
 /** What the server tells a page. A page that imported Passport would get a second copy of it. */
 export interface Visit {
