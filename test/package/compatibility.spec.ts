@@ -1,9 +1,8 @@
 // Changes the released declarations in memory, to see what the comparison lets through.
-import { join } from 'node:path';
 import { expect } from 'chai';
 import { breaksBetween, readEntryPoint } from './compatibility.js';
-import { RELEASED_ENTRY_POINTS, RELEASED_TYPES } from './compatibility.js';
 import { LONG_MS } from './project.js';
+import { declarationsOf } from './releases.js';
 
 describe('the comparison with the released declarations', function () {
   this.timeout(LONG_MS);
@@ -11,7 +10,7 @@ describe('the comparison with the released declarations', function () {
 
   /** Each change is a text or pattern, and what replaces it in every file that has it. */
   function breaksAfter(changes, subpath = '') {
-    const file = join(RELEASED_TYPES, RELEASED_ENTRY_POINTS[`passport-signin${subpath}`]);
+    const file = declarationsOf('8657c4d', `passport-signin${subpath}`);
     const unused = new Set(changes);
     const today = readEntryPoint(file, (_path, original) =>
       changes.reduce((text, change) => {

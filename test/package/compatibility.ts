@@ -12,16 +12,6 @@ const { ModifierFlags, ObjectFlags, SignatureKind, SymbolFlags, TypeFlags } = ts
 const [IN, OUT] = ['in', 'out'];
 const opposite = (way) => (way === IN ? OUT : IN);
 
-/** The released declarations of each entry point. */
-export const RELEASED_TYPES = join(import.meta.dirname, 'released/types');
-export const RELEASED_ENTRY_POINTS = {
-  'passport-signin': 'index.d.ts',
-  'passport-signin/mock': 'lib/mock/index.d.ts',
-  'passport-signin/sqlite': 'lib/session/sqlite/index.d.ts',
-  'passport-signin/backend': 'strategies/compat/backend/index.d.ts',
-  'passport-signin/classic': 'strategies/compat/classic/index.d.ts',
-};
-
 const OPTIONS = {
   module: ts.ModuleKind.NodeNext,
   lib: ['lib.es2023.d.ts'],

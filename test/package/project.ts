@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync } from 'node:f
 import { realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 export const ROOT = join(import.meta.dirname, '../..');
@@ -111,6 +111,15 @@ export function newApp(name) {
   const folder = newFolder(name);
   cpSync(join(import.meta.dirname, 'consumers'), folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ name, private: true }));
+  return folder;
+}
+
+/** Compiles a copy of some programs against the packed package. Their package.json names the rest. */
+export function compiledCopy(programs) {
+  const folder = newFolder(basename(programs));
+  cpSync(programs, folder, { recursive: true });
+  install(folder, packed().tarball);
+  run(folder, process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc'));
   return folder;
 }
 

@@ -1,0 +1,28 @@
+import { type SignInRequest } from '../hosts/index.js';
+import type { ProviderTie } from './logout-marks.js';
+/**
+ * The details of a login, kept in `session.signinLogin`. Stored sessions have this format, so keep
+ * it readable.
+ */
+export interface LoginRecord {
+    /** When the user proved who they are, in epoch milliseconds. Without it a login is never recent. */
+    at?: number | undefined;
+    /** For a login with no `at`: the time from which its lifetime counts. */
+    since?: number | undefined;
+    /** The base64url SHA-256 hash of `stampOf(user)` as JSON. */
+    stamp?: string | undefined;
+    /** The registered names of the strategies that were used. */
+    methods?: string[] | undefined;
+    secondFactor?: true | undefined;
+    /** The session at the provider, if that provider can end this login by back-channel logout. */
+    tie?: ProviderTie | undefined;
+    /** The visitor asked to stay signed in. `usual` is the cookie's lifetime without that. */
+    remember?: {
+        usual?: unknown;
+    } | undefined;
+}
+export declare function loginRecordOf(req: SignInRequest): LoginRecord;
+/**
+ * Whether a login at `at` (epoch milliseconds) meets a route's `maxAge`. An unknown time does not.
+ */
+export declare function isRecent(at: number | undefined, maxAge: unknown): boolean;
