@@ -10,15 +10,20 @@ const SOURCE = ['index.ts', 'lib/**/*.ts', 'strategies/**/*.ts'];
 /** From the top down. A folder imports only from itself and from the rows below its own. */
 const LAYERS = [
   ['index.ts'],
+  ['lib/accounts/**'],
   ['strategies/compat/**', 'strategies/mock/**'],
+  ['lib/set-up/**'],
   ['strategies/*.ts'],
   ['strategies/providers/**'],
+  ['strategies/base/**'],
   ['lib/passport/**'],
+  ['lib/login/**'],
+  ['lib/http/**'],
   ['lib/session/**'],
   ['oauth', 'password', 'factors', 'tokens', 'stores', 'mock'].map((name) => `lib/${name}/**`),
   ['lib/throttle/**'],
   ['lib/hosts/**'],
-  ['lib/*.ts'],
+  ['lib/core/**'],
 ];
 const MECHANISMS = LAYERS.find((row) => row.includes('lib/oauth/**'));
 
@@ -33,7 +38,7 @@ const zones = [
   { target: MECHANISMS, from: ['lib/hosts/**'], message: 'These folders know no request.' },
   {
     target: LAYERS.flat().filter((folder) => folder !== 'lib/hosts/**'),
-    from: ['lib/hosts/!(index).ts'],
+    from: ['lib/hosts/!(index).ts', 'lib/hosts/*/**'],
     message: 'Import from lib/hosts/index.ts, which hides the hosts.',
   },
 ]
@@ -70,7 +75,7 @@ export default defineConfig(
       'import-x/no-cycle': ['error', { ignoreExternal: true, includeTypes: true }],
       'no-restricted-properties': [
         'error',
-        { object: 'URL', property: 'canParse', message: 'Use isURL from lib/urls.ts.' },
+        { object: 'URL', property: 'canParse', message: 'Use isURL from lib/core/urls.ts.' },
       ],
     },
   },

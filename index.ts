@@ -77,33 +77,33 @@ export type { ThrottleOptions } from './lib/throttle/passwords.js';
 export { BearerStrategy, type BearerOptions } from './strategies/bearer.js';
 export { GoogleIdTokenStrategy, type GoogleIdTokenOptions } from './strategies/google-id-token.js';
 export { userTokens, type UserTokens, type UserTokensOptions } from './lib/tokens/user-tokens.js';
-export type { TokenKey } from './lib/key-material.js';
+export type { TokenKey } from './lib/core/key-material.js';
 
-export { setUpSignIn, type Login, type SignIn } from './lib/passport/set-up-sign-in.js';
+export { setUpSignIn, type Login, type SignIn } from './lib/set-up/set-up-sign-in.js';
 export type {
   SecondFactorOptions,
   SignInEvent,
   SignInOptions,
-} from './lib/passport/sign-in-options.js';
-export { failureOf } from './lib/passport/failures.js';
-export { sameOriginOnly, type SameOriginOptions } from './lib/passport/same-origin-only.js';
-export type { AnyFailureCode } from './lib/errors.js';
-export type { AnyFailure } from './lib/refusals.js';
+} from './lib/login/sign-in-options.js';
+export { failureOf } from './lib/http/failures.js';
+export { sameOriginOnly, type SameOriginOptions } from './lib/http/same-origin-only.js';
+export type { AnyFailureCode } from './lib/core/errors.js';
+export type { AnyFailure } from './lib/core/refusals.js';
 
 export { SignedInStrategy, type SignedInOptions } from './strategies/signed-in.js';
-export { isolate, type Isolated } from './lib/passport/isolate.js';
+export { isolate, type Isolated } from './lib/set-up/isolate.js';
 export { returnPathOf } from './lib/session/return-path.js';
-export { signOut, type SignOutOptions } from './lib/passport/sign-out.js';
+export { signOut, type SignOutOptions } from './lib/login/sign-out.js';
 export { userIdSessions } from './lib/session/user-id-sessions.js';
 export type { UserIdSessions } from './lib/session/user-id-sessions.js';
 export type { UserIdSessionsOptions } from './lib/session/logins.js';
-export type { UserId } from './lib/users.js';
+export type { UserId } from './lib/core/users.js';
 export { safeStore, type SafeStore, type SafeStoreOptions } from './lib/stores/safe/index.js';
 
 export { createClient } from './lib/oauth/create-client.js';
 export { pseudonymOf } from './lib/oauth/identity-key.js';
 export { publicFetch, type PublicFetchOptions } from './lib/oauth/public-fetch.js';
-export { SignInError, type ErrorCode, type Failure, type FailureCode } from './lib/errors.js';
+export { SignInError, type ErrorCode, type Failure, type FailureCode } from './lib/core/errors.js';
 
 export type {
   Attempt,
@@ -123,7 +123,7 @@ export type {
   ProviderContext,
 } from './lib/oauth/provider.js';
 export type { Endpoints, OAuth1Options, OAuth2Options } from './lib/oauth/settings.js';
-export type { Identity } from './lib/passport/identity.js';
+export type { Identity } from './strategies/base/identity.js';
 export type { SignInRequest } from './lib/hosts/index.js';
-export type { RouteOptions, SignInInfo } from './lib/passport/route-options.js';
-export type { Done, Verify } from './lib/verify.js';
+export type { RouteOptions, SignInInfo } from './lib/http/route-options.js';
+export type { Done, Verify } from './lib/core/verify.js';

@@ -1,15 +1,16 @@
-import { SignInError, type FailureCode } from '../lib/errors.js';
+import { SignInError, type FailureCode } from '../lib/core/errors.js';
+import { callable, checkOptions, must, optional, text } from '../lib/core/options.js';
+import { Refused } from '../lib/core/refusals.js';
+import { asUser, type UserId } from '../lib/core/users.js';
+import { fieldsOf, type Awaitable } from '../lib/core/values.js';
 import { beforeHostLogin, type SignInRequest } from '../lib/hosts/index.js';
-import { callable, checkOptions, must, optional, text } from '../lib/options.js';
-import type { RouteOptions } from '../lib/passport/route-options.js';
-import { routes } from '../lib/passport/route.js';
-import { failure, SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
+import type { RouteOptions } from '../lib/http/route-options.js';
+import { routes } from '../lib/passport/context.js';
+import { failure, type Outcome } from '../lib/passport/outcome.js';
 import { success } from '../lib/passport/success.js';
-import { Refused } from '../lib/refusals.js';
 import { isRecent } from '../lib/session/login-record.js';
 import { claimsIn, type UserTokens } from '../lib/tokens/user-tokens.js';
-import { asUser, type UserId } from '../lib/users.js';
-import { fieldsOf, type Awaitable } from '../lib/values.js';
+import { SignInStrategy } from './base/strategy.js';
 
 // Fixed texts, since they go into a header.
 const INVALID = 'error="invalid_token", error_description="The token is invalid or has expired"';

@@ -1,45 +1,39 @@
-import { toError } from '../lib/errors.js';
+import { toError } from '../lib/core/errors.js';
+import { Refused, withDetails } from '../lib/core/refusals.js';
+import { defineHidden, textOf } from '../lib/core/values.js';
+import { checkVerify, runVerify, type Verify } from '../lib/core/verify.js';
 import { addressIn } from '../lib/factors/email/address.js';
 import { CODE_LIFETIME_S, Codes, takeTry, type CodeRecord } from '../lib/factors/email/codes.js';
 import { deliver } from '../lib/factors/email/delivery.js';
 import {
   appRequestOf,
   bodyOf,
-  defineHidden,
   watchForWithheldCookie,
   type Answer,
   type SignInRequest,
 } from '../lib/hosts/index.js';
+import { isPageRequest, redirectTo, withParams } from '../lib/http/pages.js';
+import { isAuthorizeRoute, type RouteOptions } from '../lib/http/route-options.js';
+import { checkMayLink, loginDigestOf, userToLink } from '../lib/login/linking.js';
+import type { SetUp } from '../lib/login/set-up.js';
 import { identityOf } from '../lib/oauth/identity.js';
+import { CHECKS_LINKS, type Route } from '../lib/passport/context.js';
+import type { Outcome } from '../lib/passport/outcome.js';
+import { linked, success } from '../lib/passport/success.js';
+import { isSessionOwner } from '../lib/session/owner.js';
+import { appStateFrom, type Pending, type PendingKind } from '../lib/session/pending.js';
+import { returnPathOf } from '../lib/session/return-path.js';
+import { MailThrottle, type EmailThrottleOptions } from '../lib/throttle/mails.js';
+import { spendOn, SpentAnywhere, SpentHere, type SingleUse } from '../lib/throttle/single-use.js';
 import {
   emailSettingsFrom,
   type EmailIdentity,
   type EmailOptions,
   type EmailSettings,
   type EmailToSend,
-} from '../lib/passport/email-options.js';
-import { FactorStrategy } from '../lib/passport/factor-strategy.js';
-import { withRequest } from '../lib/passport/identity.js';
-import {
-  checkMayLink,
-  isAuthorizeRoute,
-  loginDigestOf,
-  userToLink,
-} from '../lib/passport/linking.js';
-import { isPageRequest, redirectTo, withParams } from '../lib/passport/pages.js';
-import type { RouteOptions } from '../lib/passport/route-options.js';
-import { CHECKS_LINKS, type Route } from '../lib/passport/route.js';
-import type { SetUp } from '../lib/passport/set-up.js';
-import type { Outcome } from '../lib/passport/strategy.js';
-import { linked, success } from '../lib/passport/success.js';
-import { Refused, withDetails } from '../lib/refusals.js';
-import { isSessionOwner } from '../lib/session/owner.js';
-import { appStateFrom, type Pending, type PendingKind } from '../lib/session/pending.js';
-import { returnPathOf } from '../lib/session/return-path.js';
-import { MailThrottle, type EmailThrottleOptions } from '../lib/throttle/mails.js';
-import { SpentAnywhere, SpentHere, spendOn, type SingleUse } from '../lib/throttle/single-use.js';
-import { textOf } from '../lib/values.js';
-import { checkVerify, runVerify, type Verify } from '../lib/verify.js';
+} from './base/email-options.js';
+import { FactorStrategy } from './base/factor-strategy.js';
+import { withRequest } from './base/identity.js';
 
 export type { EmailIdentity, EmailOptions, EmailThrottleOptions, EmailToSend };
 

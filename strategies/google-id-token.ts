@@ -1,24 +1,25 @@
 import type { Request } from 'express';
-import { SignInError } from '../lib/errors.js';
+import { SignInError } from '../lib/core/errors.js';
+import { callable, checkOptions, must, protective, text } from '../lib/core/options.js';
+import { fieldsOf, textOf, type Awaitable } from '../lib/core/values.js';
+import { checkVerify, runVerify, type Verify } from '../lib/core/verify.js';
 import {
   appRequestOf,
   checkCookieCanBeSet,
   hasUnreadBody,
   type SignInRequest,
 } from '../lib/hosts/index.js';
+import { isAuthorizeRoute, type RouteOptions } from '../lib/http/route-options.js';
+import { userToLink } from '../lib/login/linking.js';
 import { IdTokenClient } from '../lib/oauth/id-token-client.js';
 import { identityChecks, type IdentityOptions } from '../lib/oauth/settings.js';
-import { callable, checkOptions, must, protective, text } from '../lib/options.js';
-import { withRequest, type Identity } from '../lib/passport/identity.js';
-import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
-import { checkNotForged } from '../lib/passport/one-tap-csrf.js';
-import type { RouteOptions } from '../lib/passport/route-options.js';
-import { CHECKS_LINKS, routes } from '../lib/passport/route.js';
-import { NO_BODY_PARSER, SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
+import { CHECKS_LINKS, routes } from '../lib/passport/context.js';
+import type { Outcome } from '../lib/passport/outcome.js';
 import { success } from '../lib/passport/success.js';
 import { returnPathOf } from '../lib/session/return-path.js';
-import { fieldsOf, textOf, type Awaitable } from '../lib/values.js';
-import { checkVerify, runVerify, type Verify } from '../lib/verify.js';
+import { withRequest, type Identity } from './base/identity.js';
+import { checkNotForged } from './base/one-tap-csrf.js';
+import { NO_BODY_PARSER, SignInStrategy } from './base/strategy.js';
 import { google, type GoogleOptions } from './providers/google.js';
 
 type Restriction = Pick<GoogleOptions, 'hostedDomains'>;

@@ -1,5 +1,8 @@
-import { askApp } from '../lib/deadline.js';
-import { misconfigured, SignInError } from '../lib/errors.js';
+import { askApp } from '../lib/core/deadline.js';
+import { misconfigured, SignInError } from '../lib/core/errors.js';
+import { callable, checkOptions, optional, text } from '../lib/core/options.js';
+import type { Awaitable } from '../lib/core/values.js';
+import { checkVerify, type Verify } from '../lib/core/verify.js';
 import {
   appRequestOf,
   checkCookieCanBeSet,
@@ -10,10 +13,9 @@ import {
   watchForWithheldCookie,
   type SignInRequest,
 } from '../lib/hosts/index.js';
-import { callable, checkOptions, optional, text } from '../lib/options.js';
-import type { RouteOptions } from '../lib/passport/route-options.js';
-import { routes } from '../lib/passport/route.js';
-import { NO_BODY_PARSER, SignInStrategy, type Outcome } from '../lib/passport/strategy.js';
+import type { RouteOptions } from '../lib/http/route-options.js';
+import { routes } from '../lib/passport/context.js';
+import type { Outcome } from '../lib/passport/outcome.js';
 import { success } from '../lib/passport/success.js';
 import {
   Accounts,
@@ -36,8 +38,7 @@ import {
   type Target,
   type ThrottleOptions,
 } from '../lib/throttle/passwords.js';
-import type { Awaitable } from '../lib/values.js';
-import { checkVerify, type Verify } from '../lib/verify.js';
+import { NO_BODY_PARSER, SignInStrategy } from './base/strategy.js';
 
 /** The options of `LocalStrategy`. */
 export interface LocalOptions<User = Express.User> extends AccountOptions<User>, CredentialFields {

@@ -1,10 +1,10 @@
-import { misconfigured } from '../lib/errors.js';
+import { misconfigured } from '../lib/core/errors.js';
+import type { Verify } from '../lib/core/verify.js';
 import type { OAuth1Client } from '../lib/oauth/api.js';
 import type { OAuth1Provider } from '../lib/oauth/provider.js';
 import type { OAuth1Options } from '../lib/oauth/settings.js';
-import type { Identity } from '../lib/passport/identity.js';
-import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/verify.js';
+import type { Identity } from './base/identity.js';
+import { ProviderStrategy } from './base/provider-strategy.js';
 
 /** Signs in with any OAuth 1.0a provider, from a provider definition that you write. */
 export class OAuth1Strategy<Own = object> extends ProviderStrategy<OAuth1Client> {

@@ -1,9 +1,9 @@
-import { misconfigured } from '../lib/errors.js';
+import { misconfigured } from '../lib/core/errors.js';
+import type { Verify } from '../lib/core/verify.js';
 import type { OAuth2Provider } from '../lib/oauth/provider.js';
 import type { OAuth2Options } from '../lib/oauth/settings.js';
-import type { Identity } from '../lib/passport/identity.js';
-import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { Verify } from '../lib/verify.js';
+import type { Identity } from './base/identity.js';
+import { ProviderStrategy } from './base/provider-strategy.js';
 
 /** Signs in with any OAuth 2 provider, from a provider definition that you write. */
 export class OAuth2Strategy<Own = object> extends ProviderStrategy {

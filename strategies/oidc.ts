@@ -1,5 +1,10 @@
-import { misconfigured } from '../lib/errors.js';
+import { misconfigured } from '../lib/core/errors.js';
+import { baseURL, beside, flag, oneOf, optional, protective, text } from '../lib/core/options.js';
+import type { Fields } from '../lib/core/values.js';
+import type { Verify } from '../lib/core/verify.js';
 import type { SignInRequest } from '../lib/hosts/index.js';
+import type { RouteOptions } from '../lib/http/route-options.js';
+import type { SetUp } from '../lib/login/set-up.js';
 import { clientKeyChecks, type ClientKeyOptions } from '../lib/oauth/assertion.js';
 import { accountFromClaims, identifyByClaims } from '../lib/oauth/claims.js';
 import { groupNames, isInGroups } from '../lib/oauth/groups.js';
@@ -8,16 +13,11 @@ import type { OAuth2Client } from '../lib/oauth/oauth2-client.js';
 import type { OAuth2Provider } from '../lib/oauth/provider.js';
 import type { OAuth2Options } from '../lib/oauth/settings.js';
 import { moreProfile } from '../lib/oauth/userinfo.js';
-import { baseURL, beside, flag, oneOf, optional, protective, text } from '../lib/options.js';
-import { BackchannelLogout } from '../lib/passport/backchannel-logout.js';
-import type { Identity } from '../lib/passport/identity.js';
-import { ProviderStrategy } from '../lib/passport/provider-strategy.js';
-import type { RouteOptions } from '../lib/passport/route-options.js';
-import { ATTACH } from '../lib/passport/route.js';
-import type { SetUp } from '../lib/passport/set-up.js';
-import type { Outcome } from '../lib/passport/strategy.js';
-import type { Fields } from '../lib/values.js';
-import type { Verify } from '../lib/verify.js';
+import { ATTACH } from '../lib/passport/context.js';
+import type { Outcome } from '../lib/passport/outcome.js';
+import { BackchannelLogout } from './base/backchannel-logout.js';
+import type { Identity } from './base/identity.js';
+import { ProviderStrategy } from './base/provider-strategy.js';
 import { entraErrorOf, entraRefreshScopes, looksLikeEntra } from './providers/entra.js';
 
 /** The options of `OidcStrategy`. A public client has neither `clientSecret` nor `privateKey`. */

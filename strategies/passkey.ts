@@ -1,4 +1,7 @@
-import { isFailure } from '../lib/errors.js';
+import { isFailure } from '../lib/core/errors.js';
+import { checkOptions, optional, text } from '../lib/core/options.js';
+import { Refused, withDetails } from '../lib/core/refusals.js';
+import { isSameId, type UserId } from '../lib/core/users.js';
 import { answerIn, badAnswer, type Answer } from '../lib/factors/passkey/answer.js';
 import {
   creationJSON,
@@ -33,21 +36,23 @@ import {
   forbidCaching,
   type SignInRequest,
 } from '../lib/hosts/index.js';
-import { checkOptions, optional, text } from '../lib/options.js';
-import { FactorStrategy } from '../lib/passport/factor-strategy.js';
-import { recordFailure } from '../lib/passport/failures.js';
-import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
-import { referrerOf } from '../lib/passport/pages.js';
-import type { AllRouteOptions, RouteOptions, SignInInfo } from '../lib/passport/route-options.js';
-import type { Route } from '../lib/passport/route.js';
-import { waitingIn } from '../lib/passport/second-factor.js';
-import type { SetUp } from '../lib/passport/set-up.js';
-import type { Outcome } from '../lib/passport/strategy.js';
+import { recordFailure } from '../lib/http/failures.js';
+import { referrerOf } from '../lib/http/pages.js';
+import {
+  isAuthorizeRoute,
+  type AllRouteOptions,
+  type RouteOptions,
+  type SignInInfo,
+} from '../lib/http/route-options.js';
+import { userToLink } from '../lib/login/linking.js';
+import { waitingIn } from '../lib/login/second-factor.js';
+import type { SetUp } from '../lib/login/set-up.js';
+import type { Route } from '../lib/passport/context.js';
+import type { Outcome } from '../lib/passport/outcome.js';
 import { success } from '../lib/passport/success.js';
-import { Refused, withDetails } from '../lib/refusals.js';
 import type { PendingKind } from '../lib/session/pending.js';
 import { returnPathOf } from '../lib/session/return-path.js';
-import { isSameId, type UserId } from '../lib/users.js';
+import { FactorStrategy } from './base/factor-strategy.js';
 
 export type { Passkey, PasskeyCreationJSON, PasskeyRequestJSON, Passkeys };
 

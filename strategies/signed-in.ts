@@ -1,6 +1,6 @@
-import { checkOptions, optional, text } from '../lib/options.js';
-import { Guard } from '../lib/passport/guard.js';
-import { pathOrURL } from '../lib/passport/pages.js';
+import { checkOptions, optional, text } from '../lib/core/options.js';
+import { pathOrURL } from '../lib/http/pages.js';
+import { Guard } from './base/guard.js';
 
 /** The options of `SignedInStrategy`. */
 export interface SignedInOptions {

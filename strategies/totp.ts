@@ -1,4 +1,9 @@
-import { isFailure, misconfigured } from '../lib/errors.js';
+import { isFailure, misconfigured } from '../lib/core/errors.js';
+import { checkOptions, integer, must, optional, secretKeys, text } from '../lib/core/options.js';
+import { Refused, withDetails, type RefusalDetails } from '../lib/core/refusals.js';
+import { Sealer } from '../lib/core/seal.js';
+import { isUserId, type UserId } from '../lib/core/users.js';
+import { fieldsOf, textOf } from '../lib/core/values.js';
 import { Authenticators } from '../lib/factors/totp/authenticators.js';
 import { Column, type TotpRecords } from '../lib/factors/totp/column.js';
 import {
@@ -11,22 +16,17 @@ import {
 import { RecordFormat } from '../lib/factors/totp/record.js';
 import { typedCode } from '../lib/factors/totp/typed-code.js';
 import { bodyOf, forbidCaching, type SignInRequest } from '../lib/hosts/index.js';
-import { checkOptions, integer, must, optional, secretKeys, text } from '../lib/options.js';
-import { FactorStrategy } from '../lib/passport/factor-strategy.js';
-import { recordFailure } from '../lib/passport/failures.js';
-import { isAuthorizeRoute, userToLink } from '../lib/passport/linking.js';
-import { referrerOf } from '../lib/passport/pages.js';
-import type { AllRouteOptions } from '../lib/passport/route-options.js';
-import type { Route } from '../lib/passport/route.js';
-import { waitingIn } from '../lib/passport/second-factor.js';
-import type { SetUp } from '../lib/passport/set-up.js';
-import type { Outcome } from '../lib/passport/strategy.js';
+import { recordFailure } from '../lib/http/failures.js';
+import { referrerOf } from '../lib/http/pages.js';
+import { isAuthorizeRoute, type AllRouteOptions } from '../lib/http/route-options.js';
+import { userToLink } from '../lib/login/linking.js';
+import { waitingIn } from '../lib/login/second-factor.js';
+import type { SetUp } from '../lib/login/set-up.js';
+import type { Route } from '../lib/passport/context.js';
+import type { Outcome } from '../lib/passport/outcome.js';
 import { success } from '../lib/passport/success.js';
-import { Refused, withDetails, type RefusalDetails } from '../lib/refusals.js';
-import { Sealer } from '../lib/seal.js';
 import type { Pending, PendingKind } from '../lib/session/pending.js';
-import { isUserId, type UserId } from '../lib/users.js';
-import { fieldsOf, textOf } from '../lib/values.js';
+import { FactorStrategy } from './base/factor-strategy.js';
 
 export type { TotpKey, TotpRecords };
 

@@ -1,17 +1,17 @@
 // Reads and writes a request in the same way on Express, Fastify and Koa.
-import { sessionKeysFor, type SessionKeys } from '../session-keys.js';
-import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
-import { express } from './express.js';
-import { fastifyPassport } from './fastify-passport.js';
-import { fastify } from './fastify.js';
-import type { PassportAdapter } from './hooks.js';
-import type { Host } from './host.js';
-import { appRequestOf, instanceOf } from './isolated.js';
-import { koaPassport } from './koa-passport.js';
-import { koa } from './koa.js';
-import { passportAdapter, type Passport } from './passport.js';
-import type { SignInRequest } from './request.js';
-import { findSession } from './session.js';
+import { sessionKeysFor, type SessionKeys } from '../core/session-keys.js';
+import { fieldsOf, isFields, textOf, type Fields } from '../core/values.js';
+import { express } from './frameworks/express.js';
+import { fastify } from './frameworks/fastify.js';
+import type { Host } from './frameworks/framework.js';
+import { koa } from './frameworks/koa.js';
+import type { SignInRequest } from './frameworks/request.js';
+import { fastifyPassport } from './passports/fastify-passport.js';
+import type { PassportAdapter } from './passports/hooks.js';
+import { appRequestOf, instanceOf } from './passports/isolated.js';
+import { koaPassport } from './passports/koa-passport.js';
+import { passportAdapter, type Passport } from './passports/passport.js';
+import { findSession } from './sessions/session.js';
 
 const HOSTS = [koa, fastify, express];
 

@@ -1,7 +1,11 @@
 // All that the rest of the library may know about web frameworks and session middleware.
 export * from './current.js';
-export { errorHandlerOf } from './express.js';
-export { answerWithoutCrashing, isSessionMissing, noteSessionUse } from './express-session.js';
+export { errorHandlerOf } from './frameworks/express.js';
+export {
+  answerWithoutCrashing,
+  isSessionMissing,
+  noteSessionUse,
+} from './sessions/express-session.js';
 export type {
   Actions,
   AnyStrategy,
@@ -9,15 +13,16 @@ export type {
   LoginCall,
   PassportAdapter,
   RouteCall,
-} from './hooks.js';
-export { defineHidden, type Answer, type Session } from './host.js';
-export * from './isolated.js';
-export * from './nest.js';
-export * from './old-passport.js';
-export { beforeHostLogin, logInTo } from './passport.js';
-export * from './request.js';
-export * from './response.js';
-export * from './session.js';
-export * from './session-cookie.js';
-export * from './session-store.js';
-export * from './site.js';
+} from './passports/hooks.js';
+export type { Answer } from './frameworks/framework.js';
+export type { Session } from './sessions/layer.js';
+export * from './passports/isolated.js';
+export * from './frameworks/nest.js';
+export * from './passports/old-passport.js';
+export { beforeHostLogin, logInTo } from './passports/passport.js';
+export * from './frameworks/request.js';
+export * from './frameworks/response.js';
+export * from './sessions/session.js';
+export * from './sessions/session-cookie.js';
+export * from './sessions/session-store.js';
+export * from './frameworks/site.js';

@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { sameSecret } from '../crypto.js';
+import { sameSecret } from '../core/crypto.js';
 import { credentialOf, type Call } from './http.js';
 import { demand } from './refusal.js';
 

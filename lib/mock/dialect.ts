@@ -1,4 +1,4 @@
-import type { Awaitable } from '../values.js';
+import type { Awaitable } from '../core/values.js';
 import type { Client } from './clients.js';
 import type { Grant, Grants, Tokens } from './grants.js';
 import type { Call, Params, Reply } from './http.js';

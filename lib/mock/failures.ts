@@ -1,5 +1,5 @@
-import { misconfigured } from '../errors.js';
-import { checkOptions, oneOf, optional } from '../options.js';
+import { misconfigured } from '../core/errors.js';
+import { checkOptions, oneOf, optional } from '../core/options.js';
 import { deny, sendBack } from './authorization.js';
 import type { Dialect, MockEndpoint, Route } from './dialect.js';
 import { json, plain, type Call, type Outcome, type Reply } from './http.js';

@@ -1,4 +1,4 @@
-import { randomToken, sha256 } from '../crypto.js';
+import { randomToken, sha256 } from '../core/crypto.js';
 import type { Client } from './clients.js';
 import { demand } from './refusal.js';
 import { nowInSeconds } from './signer.js';

@@ -1,6 +1,10 @@
-import { createServer, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
-import type { Server } from 'node:http';
-import { randomToken } from '../crypto.js';
+import {
+  createServer,
+  type IncomingHttpHeaders,
+  type IncomingMessage,
+  type Server,
+} from 'node:http';
+import { randomToken } from '../core/crypto.js';
 
 const MAX_BODY_BYTES = 64 * 1024;
 

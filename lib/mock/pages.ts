@@ -1,4 +1,4 @@
-import { escapeHTML } from '../html.js';
+import { escapeHTML } from '../core/html.js';
 import type { Reply } from './http.js';
 import { MAX_NAME_LENGTH, type MockUser } from './users.js';
 

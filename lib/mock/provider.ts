@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
-import { checkOptions, integer, optional } from '../options.js';
+import { checkOptions, integer, optional } from '../core/options.js';
 import { confidentialClient } from './clients.js';
 import type { MockEndpoint } from './dialect.js';
 import { github } from './dialects/github.js';

@@ -1,5 +1,5 @@
-import { misconfigured } from '../errors.js';
-import { isURL } from '../urls.js';
+import { misconfigured } from '../core/errors.js';
+import { isURL } from '../core/urls.js';
 
 export function refuseInProduction(owner: string): void {
   if (process.env.NODE_ENV?.trim().toLowerCase() !== 'production') return;

@@ -1,7 +1,7 @@
 import type { webcrypto } from 'node:crypto';
-import { randomToken } from '../crypto.js';
-import { loadJose } from '../jose.js';
-import type { Fields } from '../values.js';
+import { randomToken } from '../core/crypto.js';
+import { loadJose } from '../core/jose.js';
+import type { Fields } from '../core/values.js';
 
 const alg = 'RS256';
 

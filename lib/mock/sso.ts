@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Server } from 'node:http';
-import { checkOptions, optional, text } from '../options.js';
+import { checkOptions, optional, text } from '../core/options.js';
 import { json, redirect, serverFor, type Call, type Reply } from './http.js';
 import { ssoPage } from './pages.js';
 import { isLoopbackCallback, refuseInProduction } from './safety.js';

@@ -1,4 +1,4 @@
-import type { Awaitable } from '../values.js';
+import type { Awaitable } from '../core/values.js';
 import { authenticate, basicCredentials } from './clients.js';
 import type { Dialect } from './dialect.js';
 import { formOf, type Call, type Reply } from './http.js';

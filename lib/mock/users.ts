@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { checkOptions, flag, must, optional, text, type OptionCheck } from '../options.js';
+import { checkOptions, flag, must, optional, text, type OptionCheck } from '../core/options.js';
 
 export const MAX_NAME_LENGTH = 255;
 

@@ -1,6 +1,6 @@
 // Asks a provider definition who signed in, and whether they may enter.
-import { SignInError } from '../errors.js';
-import type { Awaitable } from '../values.js';
+import { SignInError } from '../core/errors.js';
+import type { Awaitable } from '../core/values.js';
 import { identityOf, idIn, type Account, type ClientIdentity, type Names } from './identity.js';
 import type { ProviderBasics, ProviderContext } from './provider.js';
 

@@ -1,7 +1,12 @@
 // `private_key_jwt` (RFC 7523): the client authenticates with a signed token in place of a secret.
 import { createHash, randomUUID, X509Certificate, type KeyObject } from 'node:crypto';
-import { loadJose } from '../jose.js';
-import { algorithmsOf, keyMaterialOf, type KeyMaterial, type TokenKey } from '../key-material.js';
+import { loadJose } from '../core/jose.js';
+import {
+  algorithmsOf,
+  keyMaterialOf,
+  type KeyMaterial,
+  type TokenKey,
+} from '../core/key-material.js';
 import {
   beside,
   must,
@@ -10,8 +15,8 @@ import {
   text,
   withLineEnds,
   type OptionChecks,
-} from '../options.js';
-import { compact, type Fields } from '../values.js';
+} from '../core/options.js';
+import { compact, type Fields } from '../core/values.js';
 import type { Server } from './endpoints.js';
 import type { AssertionRules } from './provider.js';
 

@@ -1,6 +1,6 @@
 // Reads an account from OpenID Connect's standard claims, for any provider definition to use.
-import { misconfigured, SignInError } from '../errors.js';
-import type { Fields } from '../values.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import type { Fields } from '../core/values.js';
 import type { Account } from './identity.js';
 import type { ProviderContext } from './provider.js';
 

@@ -1,6 +1,6 @@
 // How a client authenticates to an OAuth 2 provider.
-import { beside, must, oneOf, optional, text } from '../options.js';
-import { fieldsOf, type Fields } from '../values.js';
+import { beside, must, oneOf, optional, text } from '../core/options.js';
+import { fieldsOf, type Fields } from '../core/values.js';
 import { Assertions } from './assertion.js';
 import type { Server } from './endpoints.js';
 import type { ProviderRequest } from './messages.js';

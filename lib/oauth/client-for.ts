@@ -1,6 +1,6 @@
 // Kept apart from `createClient`, whose declarations must not lead to jose's types: apps do not have them.
-import { misconfigured } from '../errors.js';
-import { fieldsOf, textOf } from '../values.js';
+import { misconfigured } from '../core/errors.js';
+import { fieldsOf, textOf } from '../core/values.js';
 import type { BaseClient } from './client.js';
 import { OAuth1Client } from './oauth1-client.js';
 import { OAuth2Client } from './oauth2-client.js';

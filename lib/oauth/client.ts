@@ -1,10 +1,17 @@
 // What OAuth 2 and OAuth 1.0a share: checking options, starting and finishing a sign-in, and
 // turning tokens into an identity.
 import { KeyObject } from 'node:crypto';
-import { digestOf, sameSecret } from '../crypto.js';
-import { attributed, misconfigured, SignInError } from '../errors.js';
-import { checkOptions, optional, type OptionChecks } from '../options.js';
-import { compact, fieldsOf, isFields, textOf, type Awaitable, type Fields } from '../values.js';
+import { digestOf, sameSecret } from '../core/crypto.js';
+import { attributed, misconfigured, SignInError } from '../core/errors.js';
+import { checkOptions, optional, type OptionChecks } from '../core/options.js';
+import {
+  compact,
+  fieldsOf,
+  isFields,
+  textOf,
+  type Awaitable,
+  type Fields,
+} from '../core/values.js';
 import { accountIn, admittedIdentity } from './admission.js';
 import type {
   Attempt,

@@ -1,8 +1,8 @@
 // The options `authMaxAge` and `acr`, which demand a recent or a strong sign-in. The visitor can
 // remove them from the URL, and a provider may ignore them, so the ID token is checked.
-import { misconfigured, SignInError } from '../errors.js';
-import { checkOptions, integer, must, optional } from '../options.js';
-import { compact, type Fields } from '../values.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import { checkOptions, integer, must, optional } from '../core/options.js';
+import { compact, type Fields } from '../core/values.js';
 import type { Attempt, StartOptions } from './api.js';
 import { CLOCK_SKEW_S, FUTURE_ISSUE_S } from './id-token.js';
 

@@ -1,6 +1,6 @@
 // Works out a provider definition's values from the app's options.
-import { keyPrefixFor } from './identity-key.js';
 import type { Names } from './identity.js';
+import { keyPrefixFor } from './identity-key.js';
 import type { Derived, ProviderBasics } from './provider.js';
 import type { Settings } from './settings.js';
 

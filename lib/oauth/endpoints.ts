@@ -1,6 +1,6 @@
-import { misconfigured, SignInError } from '../errors.js';
-import { isURL } from '../urls.js';
-import { compact, fieldsOf, textOf, type Fields } from '../values.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import { isURL } from '../core/urls.js';
+import { compact, fieldsOf, textOf, type Fields } from '../core/values.js';
 import { isSafeURL, type Http } from './http.js';
 import type { Endpoints, IdentityOptions } from './settings.js';
 

@@ -1,7 +1,7 @@
 // The restriction to some groups, which an OpenID provider names in a claim.
-import { SignInError } from '../errors.js';
-import { must, text } from '../options.js';
-import { fieldsOf, type Fields } from '../values.js';
+import { SignInError } from '../core/errors.js';
+import { must, text } from '../core/options.js';
+import { fieldsOf, type Fields } from '../core/values.js';
 import type { ProviderContext } from './provider.js';
 import { moreClaims, type UserinfoMode } from './userinfo.js';
 

@@ -1,9 +1,9 @@
 // Every call to a provider goes through here. It has a time limit and a size limit, follows no
 // redirect, and is never retried.
-import { withDeadline } from '../deadline.js';
-import { misconfigured, SignInError } from '../errors.js';
-import { isURL } from '../urls.js';
-import { fieldsOf, textOf } from '../values.js';
+import { withDeadline } from '../core/deadline.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import { isURL } from '../core/urls.js';
+import { fieldsOf, textOf } from '../core/values.js';
 import type { ProviderRequest, Reply } from './messages.js';
 import { redactorFor, type Redactor } from './redact.js';
 import type { IdentityOptions } from './settings.js';

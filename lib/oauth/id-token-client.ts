@@ -1,4 +1,4 @@
-import { misconfigured } from '../errors.js';
+import { misconfigured } from '../core/errors.js';
 import { admittedIdentity } from './admission.js';
 import { derive, namesFor } from './description.js';
 import { endpointsFor } from './endpoints.js';

@@ -1,9 +1,9 @@
 import type { JWK, JWTPayload, JWTVerifyGetKey, JWTVerifyOptions } from 'jose';
-import { sameSecret } from '../crypto.js';
-import { misconfigured, SignInError } from '../errors.js';
-import { loadJose } from '../jose.js';
-import { must } from '../options.js';
-import { textOf, type Fields } from '../values.js';
+import { sameSecret } from '../core/crypto.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import { loadJose } from '../core/jose.js';
+import { must } from '../core/options.js';
+import { textOf, type Fields } from '../core/values.js';
 import type { KeySource } from './key-set.js';
 import type { IdTokenRules, OAuth2Provider, ServerContext } from './provider.js';
 

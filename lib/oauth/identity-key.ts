@@ -1,7 +1,7 @@
 // Apps store these keys permanently, so their format must never change.
 import { createHmac } from 'node:crypto';
-import { misconfigured } from '../errors.js';
-import { checkOptions, secretKey } from '../options.js';
+import { misconfigured } from '../core/errors.js';
+import { checkOptions, secretKey } from '../core/options.js';
 
 /** `gitlab`, or `gitlab@git.example.com:8443/tools` for a server of one's own. */
 export function keyPrefixFor(provider: string, selfHosted: string | undefined): string {

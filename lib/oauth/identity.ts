@@ -1,5 +1,5 @@
-import { SignInError } from '../errors.js';
-import { compact, fieldsOf, textOf, type Fields } from '../values.js';
+import { SignInError } from '../core/errors.js';
+import { compact, fieldsOf, textOf, type Fields } from '../core/values.js';
 import { pseudonymousId } from './identity-key.js';
 import type { IdentityOptions } from './settings.js';
 

@@ -1,7 +1,7 @@
 import type { JSONWebKeySet, JWK, JWTVerifyGetKey } from 'jose';
-import { SignInError } from '../errors.js';
-import { loadJose } from '../jose.js';
-import { fieldsOf, isFields } from '../values.js';
+import { SignInError } from '../core/errors.js';
+import { loadJose } from '../core/jose.js';
+import { fieldsOf, isFields } from '../core/values.js';
 import type { Http } from './http.js';
 
 const DEFAULT_LIFETIME_S = 10 * 60;

@@ -1,7 +1,7 @@
 // OpenID Connect Back-Channel Logout 1.0: the token by which a provider says that a user has left.
-import { digestOf } from '../crypto.js';
-import { SignInError } from '../errors.js';
-import { compact, fieldsOf, isFields, textOf, type Fields } from '../values.js';
+import { digestOf } from '../core/crypto.js';
+import { SignInError } from '../core/errors.js';
+import { compact, fieldsOf, isFields, textOf, type Fields } from '../core/values.js';
 import { pseudonymousId } from './identity-key.js';
 import type { Settings } from './settings.js';
 

@@ -1,10 +1,10 @@
 // OAuth 1.0a's three steps (RFC 5849, section 2). The request token plays the part of `state`.
+import { randomToken } from '../core/crypto.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import { must, oneOf, optional, text } from '../core/options.js';
+import { isURL } from '../core/urls.js';
+import { fieldsOf, textOf, type Fields } from '../core/values.js';
 import type { Attempt, OAuth1Client as PublicClient } from './api.js';
-import { randomToken } from '../crypto.js';
-import { misconfigured, SignInError } from '../errors.js';
-import { must, oneOf, optional, text } from '../options.js';
-import { isURL } from '../urls.js';
-import { fieldsOf, textOf, type Fields } from '../values.js';
 import { BaseClient, type Grant, type Opening } from './client.js';
 import { guarded, USER_AGENT } from './http.js';
 import type { Tokens } from './identity.js';

@@ -1,12 +1,12 @@
 // The authorization code flow.
 import { randomBytes } from 'node:crypto';
-import { randomToken, sha256 } from '../crypto.js';
-import { misconfigured, SignInError } from '../errors.js';
-import { absoluteURL, checkOptions, optional, text } from '../options.js';
-import { compact, textOf, type Fields } from '../values.js';
+import { randomToken, sha256 } from '../core/crypto.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import { absoluteURL, checkOptions, optional, text } from '../core/options.js';
+import { compact, textOf, type Fields } from '../core/values.js';
 import type { Attempt, RefreshOptions, SignOutURLOptions } from './api.js';
-import { credentialChecks, credentialsOf, type AddCredentials } from './client-auth.js';
 import { BaseClient, type Grant, type Opening } from './client.js';
+import { credentialChecks, credentialsOf, type AddCredentials } from './client-auth.js';
 import { withQuery, type HttpReply } from './http.js';
 import { isIssuer } from './id-token.js';
 import type { ClientIdentity, Tokens } from './identity.js';

@@ -1,7 +1,7 @@
 // The types of a provider definition. The shared OAuth code knows nothing else about a provider.
-import type { JWK } from '../jwk.js';
-import type { OptionChecks } from '../options.js';
-import type { Awaitable, Fields } from '../values.js';
+import type { JWK } from '../core/jwk.js';
+import type { OptionChecks } from '../core/options.js';
+import type { Awaitable, Fields } from '../core/values.js';
 import type { Account, Tokens } from './identity.js';
 import type { ProviderRequest, Reply } from './messages.js';
 import type { ClientAuth, Endpoints, Settings, SignatureMethod } from './settings.js';

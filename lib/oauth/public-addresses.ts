@@ -1,6 +1,6 @@
 // Which IP addresses are on the public internet, by IANA's registries of special-purpose addresses.
 import { BlockList, isIP } from 'node:net';
-import { must } from '../options.js';
+import { must } from '../core/options.js';
 
 const SPECIAL = [
   '0.0.0.0/8', // This host

@@ -2,8 +2,8 @@
 import dns from 'node:dns';
 import type { IncomingMessage, RequestOptions } from 'node:http';
 import { isIP, type BlockList, type LookupFunction } from 'node:net';
-import { misconfigured, type SignInError } from '../errors.js';
-import { checkOptions, optional } from '../options.js';
+import { misconfigured, type SignInError } from '../core/errors.js';
+import { checkOptions, optional } from '../core/options.js';
 import { addressRule, subnets } from './public-addresses.js';
 import type { Fetch } from './settings.js';
 

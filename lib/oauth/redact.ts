@@ -1,5 +1,5 @@
 // Providers and HTTP clients quote what they were sent. None of that may reach our errors.
-import { fieldsOf, textOf } from '../values.js';
+import { fieldsOf, textOf } from '../core/values.js';
 import type { ProviderRequest } from './messages.js';
 
 export interface Redactor {

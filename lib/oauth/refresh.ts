@@ -1,8 +1,8 @@
 // Refreshes tokens without losing one. A provider that rotates refresh tokens invalidates the old
 // one at once, and treats a second use of it as theft.
-import { misconfigured, SignInError } from '../errors.js';
-import { loadJose } from '../jose.js';
-import { textOf, type Fields } from '../values.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import { loadJose } from '../core/jose.js';
+import { textOf, type Fields } from '../core/values.js';
 import type { Tokens } from './identity.js';
 
 /** What a refresh gave. A new ID token is among the tokens only if it is valid. */

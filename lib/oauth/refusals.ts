@@ -1,6 +1,6 @@
 // Turns a provider's error replies into our error codes.
-import { misconfigured, SignInError } from '../errors.js';
-import { fieldsOf, isFields, textOf, type Fields } from '../values.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import { fieldsOf, isFields, textOf, type Fields } from '../core/values.js';
 import type { Reply } from './messages.js';
 import type { ProviderBasics } from './provider.js';
 import { quoteCode, type Redactor } from './redact.js';

@@ -12,8 +12,8 @@ import {
   text,
   withLineEnds,
   type OptionChecks,
-} from '../options.js';
-import { isFields } from '../values.js';
+} from '../core/options.js';
+import { isFields } from '../core/values.js';
 
 /** A provider's URLs. A provider definition may add names of its own. */
 export interface Endpoints {

@@ -1,5 +1,5 @@
 // Checks what a provider signs for one client: ID tokens, userinfo replies and logout tokens.
-import type { Fields } from '../values.js';
+import type { Fields } from '../core/values.js';
 import type { Server } from './endpoints.js';
 import type { Http } from './http.js';
 import {

@@ -1,5 +1,5 @@
-import { SignInError } from '../errors.js';
-import { compact, textOf, type Fields } from '../values.js';
+import { SignInError } from '../core/errors.js';
+import { compact, textOf, type Fields } from '../core/values.js';
 import type { Tokens } from './identity.js';
 
 const MAX_LENGTH = 16 * 1024;

@@ -1,6 +1,6 @@
 // Decides whether to call an OpenID provider's userinfo endpoint, and what to do if it refuses.
-import { misconfigured, SignInError } from '../errors.js';
-import type { Fields } from '../values.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import type { Fields } from '../core/values.js';
 import { hasValue, userinfoOf } from './claims.js';
 import type { ProviderContext } from './provider.js';
 

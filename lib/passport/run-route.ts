@@ -1,5 +1,7 @@
 // Runs a route's strategies under `setUpSignIn`. Passport only gets the result.
-import { misconfigured, toError } from '../errors.js';
+import { misconfigured, toError } from '../core/errors.js';
+import { detailsOf } from '../core/refusals.js';
+import { fieldsOf, textOf } from '../core/values.js';
 import {
   currentUser,
   flash,
@@ -13,18 +15,15 @@ import {
   type RouteCall,
   type SignInRequest,
 } from '../hosts/index.js';
-import { detailsOf } from '../refusals.js';
-import { fieldsOf, textOf } from '../values.js';
-import { answerFailure, landingAfterBackButton } from './failure-answer.js';
-import { forgetFailure, recordFailure } from './failures.js';
-import { contenderOf } from './foreign.js';
-import { Guard } from './guard.js';
-import type { LoginHooks } from './login-hooks.js';
-import type { AllRouteOptions } from './route-options.js';
+import { answerFailure, landingAfterBackButton } from '../http/failure-answer.js';
+import { forgetFailure, recordFailure } from '../http/failures.js';
+import type { AllRouteOptions } from '../http/route-options.js';
+import type { LoginHooks } from '../login/login-hooks.js';
+import type { SetUp } from '../login/set-up.js';
+import { actionsOf, carryOut, errorOutcome, type Outcome } from './outcome.js';
 import { Turn, type Failed, type Verdict } from './run-strategy.js';
-import type { SetUp } from './set-up.js';
-import { actionsOf, carryOut, errorOutcome, type Outcome } from './strategy.js';
 import { offerReturnPath, prepareForLogin } from './success.js';
+import { contenderOf } from './third-party.js';
 
 /** When several strategies fail, any other code says more than these, and is reported instead. */
 const NOTHING_SENT = ['missing_credentials', 'not_signed_in'];
@@ -36,6 +35,8 @@ export class RouteRunner {
     private readonly setUp: SetUp,
     private readonly hooks: LoginHooks,
     private readonly passport: PassportAdapter,
+    /** The guard that `setUpSignIn` registers. */
+    private readonly guard: AnyStrategy,
   ) {}
 
   /**
@@ -64,7 +65,7 @@ export class RouteRunner {
     const [first] = strategies;
     const strategy = typeof first === 'string' ? this.passport.strategyNamed(first) : first;
     const isPlain = !hasCallback && Object.keys(options).length === 0;
-    return isPlain && strategy?.constructor === Guard && currentUser(req) !== undefined;
+    return isPlain && strategy === this.guard && currentUser(req) !== undefined;
   }
 
   private async decide(req: SignInRequest, call: RouteCall): Promise<Outcome> {
@@ -111,7 +112,7 @@ export class RouteRunner {
     }
     try {
       if (isNews) leaveMessages(req, options, first.challenge);
-      answerFailure(req, failure, this.setUp);
+      answerFailure(req, failure, this.setUp.site);
       return (host) => call.end(req, host);
     } catch (thrown) {
       return errorOutcome(toError(thrown));

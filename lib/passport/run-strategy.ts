@@ -1,6 +1,9 @@
 // Runs one strategy under `setUpSignIn`, and applies `mayEnter` and the second factor to its
 // result.
-import { isFailure, misconfigured, toError, type SignInError } from '../errors.js';
+import { isFailure, misconfigured, toError, type SignInError } from '../core/errors.js';
+import { Refused, withDetails } from '../core/refusals.js';
+import { asUser, isSameId } from '../core/users.js';
+import { fieldsOf, isPlainObject } from '../core/values.js';
 import {
   currentUser,
   type Actions,
@@ -9,23 +12,20 @@ import {
   type RouteCall,
   type SignInRequest,
 } from '../hosts/index.js';
-import { Refused, withDetails } from '../refusals.js';
+import { failureInQuery } from '../http/failures.js';
+import { redirectTo } from '../http/pages.js';
+import { isAuthorizeRoute, type RouteOptions, type SignInInfo } from '../http/route-options.js';
+import { checkMayChangeFactors } from '../login/factor-changes.js';
+import { admit, looseIdOf } from '../login/gate.js';
+import { checkMayLink, loginDigestOf } from '../login/linking.js';
+import { providerTies, type LoginHooks } from '../login/login-hooks.js';
+import type { SetUp } from '../login/set-up.js';
 import { isRecent, type LoginRecord } from '../session/login-record.js';
 import { isSessionOwner } from '../session/owner.js';
 import { returnPathOf } from '../session/return-path.js';
-import { asUser, isSameId } from '../users.js';
-import { fieldsOf, isPlainObject } from '../values.js';
-import { checkMayChangeFactors } from './factor-changes.js';
-import { failureInQuery } from './failures.js';
-import { detourOf, keepDetour, refusalFor, type Contender } from './foreign.js';
-import { admit, looseIdOf } from './gate.js';
-import { checkMayLink, isAuthorizeRoute, loginDigestOf } from './linking.js';
-import type { LoginHooks } from './login-hooks.js';
-import { redirectTo } from './pages.js';
-import type { RouteOptions, SignInInfo } from './route-options.js';
-import { CHECKS_LINKS, providerTies, routes, type Route } from './route.js';
-import type { SetUp } from './set-up.js';
-import { challengeFor, SignInStrategy } from './strategy.js';
+import { CHECKS_LINKS, OWN_STRATEGY, routes, type Route } from './context.js';
+import { challengeFor } from './outcome.js';
+import { detourOf, keepDetour, refusalFor, type Contender } from './third-party.js';
 
 /** How a strategy's turn ended. */
 export type Verdict =
@@ -75,7 +75,7 @@ export class Turn {
   ) {
     this.name = contender.name;
     this.options = call.options;
-    this.isOurs = contender.strategy instanceof SignInStrategy;
+    this.isOurs = OWN_STRATEGY in contender.strategy;
   }
 
   /** Rejects for an error. A failure is returned, as a verdict. */

@@ -1,3 +1,5 @@
+import { compact } from '../core/values.js';
+import type { Verified } from '../core/verify.js';
 import {
   beforeHostLogin,
   currentUser,
@@ -6,15 +8,13 @@ import {
   write,
   type SignInRequest,
 } from '../hosts/index.js';
+import type { AllRouteOptions, RouteOptions, SignInInfo } from '../http/route-options.js';
+import { looseIdOf } from '../login/gate.js';
 import { carryNewMessages, carryThroughLogin } from '../session/carry.js';
-import { carryThroughRenewal } from '../session/renewal.js';
+import { carryThroughRenewal } from '../session/regenerate.js';
 import { localPath, pathOnSite } from '../session/return-path.js';
-import { compact } from '../values.js';
-import type { Verified } from '../verify.js';
-import { looseIdOf } from './gate.js';
-import type { AllRouteOptions, RouteOptions, SignInInfo } from './route-options.js';
-import { routes, type Proof } from './route.js';
-import type { Outcome } from './strategy.js';
+import { routes, type Proof } from './context.js';
+import type { Outcome } from './outcome.js';
 
 /** Succeeds, and prepares the session for the login that Passport performs next. */
 export function success(

@@ -1,13 +1,13 @@
-import { digestOf } from '../crypto.js';
-import { withDeadline } from '../deadline.js';
-import { misconfigured, SignInError } from '../errors.js';
-import { asUser, isUserId } from '../users.js';
-import { fieldsOf, type Awaitable } from '../values.js';
-import { runVerify, type Verified, type Verify } from '../verify.js';
-import type { Warn } from '../warnings.js';
+import { digestOf } from '../core/crypto.js';
+import { withDeadline } from '../core/deadline.js';
+import { misconfigured, SignInError } from '../core/errors.js';
+import { asUser, isUserId } from '../core/users.js';
+import { fieldsOf, type Awaitable } from '../core/values.js';
+import { runVerify, type Verified, type Verify } from '../core/verify.js';
+import type { Warn } from '../core/warnings.js';
 import { parseHash, storedTextOf } from './format.js';
-import { hashWarnings } from './hash-warnings.js';
 import { DEFAULT_COST, matchPassword, type Match } from './hash.js';
+import { hashWarnings } from './hash-warnings.js';
 import { matchImported } from './imported.js';
 import { inHashingSlot, type Asker } from './slots.js';
 

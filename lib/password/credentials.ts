@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import type * as PassportLocal from 'passport-local';
-import { SignInError } from '../errors.js';
-import { fieldsOf, textOf } from '../values.js';
-import type { Warn } from '../warnings.js';
+import { SignInError } from '../core/errors.js';
+import { fieldsOf, textOf } from '../core/values.js';
+import type { Warn } from '../core/warnings.js';
 import { isCredential } from './hash.js';
 
 const require = createRequire(import.meta.url);

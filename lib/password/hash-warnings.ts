@@ -1,5 +1,5 @@
 // A hash that can never match looks like a wrong password, so the developer is told.
-import type { Warn } from '../warnings.js';
+import type { Warn } from '../core/warnings.js';
 import { MAX_COST, parseHash, storedTextOf } from './format.js';
 
 const MISSING =

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import type * as Bcrypt from 'bcrypt';
-import { sha256 } from '../crypto.js';
-import { SignInError } from '../errors.js';
-import { checkOptions, integer, optional } from '../options.js';
+import { sha256 } from '../core/crypto.js';
+import { SignInError } from '../core/errors.js';
+import { checkOptions, integer, optional } from '../core/options.js';
 import {
   formsOf,
   headerOf,

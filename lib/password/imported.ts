@@ -1,5 +1,5 @@
 // Passwords whose hashes another library made, which the app compares itself.
-import { askApp } from '../deadline.js';
+import { askApp } from '../core/deadline.js';
 import { formsOf, inputFor, MIN_COST } from './format.js';
 import { makeHash, pad, type Match } from './hash.js';
 import { lendingSlot } from './slots.js';

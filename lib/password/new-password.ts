@@ -1,4 +1,4 @@
-import { checkOptions, integer, must, optional } from '../options.js';
+import { checkOptions, integer, must, optional } from '../core/options.js';
 import { isCredential } from './hash.js';
 
 const DEFAULT_MIN_LENGTH = 8;

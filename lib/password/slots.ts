@@ -2,7 +2,7 @@
 // share this state.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { availableParallelism } from 'node:os';
-import { Refused } from '../refusals.js';
+import { Refused } from '../core/refusals.js';
 import { FairQueue } from './fair-queue.js';
 
 const MAX_WAITING = 256;

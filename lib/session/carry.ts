@@ -1,4 +1,6 @@
 // A login regenerates the session, which wipes it. This file says which data is kept.
+import { isIsolatedKey, PENDING_NAMES } from '../core/session-keys.js';
+import { fieldsOf } from '../core/values.js';
 import {
   requireSession,
   sessionKeysOf,
@@ -6,10 +8,8 @@ import {
   write,
   type SignInRequest,
 } from '../hosts/index.js';
-import { isIsolatedKey, PENDING_NAMES } from '../session-keys.js';
-import { fieldsOf } from '../values.js';
 import { keepCookieLifetime } from './cookie-lifetime.js';
-import { carryThroughRenewal } from './renewal.js';
+import { carryThroughRenewal } from './regenerate.js';
 
 /**
  * Keeps other tabs' sign-ins, isolated Passports' logins, and a cookie lifetime that the app set.

@@ -9,7 +9,7 @@ import {
   type SignInRequest,
 } from '../hosts/index.js';
 import { loginRecordOf } from './login-record.js';
-import { carryThroughRenewal } from './renewal.js';
+import { carryThroughRenewal } from './regenerate.js';
 
 const versions = new RequestSlot<{ first: unknown }>();
 

@@ -1,4 +1,6 @@
-import { misconfigured } from '../errors.js';
+import { misconfigured } from '../core/errors.js';
+import { instanceAt, isIsolatedKey } from '../core/session-keys.js';
+import { fieldsOf } from '../core/values.js';
 import {
   currentUser,
   entriesOf,
@@ -11,10 +13,8 @@ import {
   setUser,
   type SignInRequest,
 } from '../hosts/index.js';
-import { instanceAt, isIsolatedKey } from '../session-keys.js';
-import { fieldsOf } from '../values.js';
 import { forgetRemembered } from './cookie-lifetime.js';
-import { renewEmpty, renewKeeping } from './renewal.js';
+import { renewEmpty, renewKeeping } from './regenerate.js';
 import { clearSealedCookies } from './sealed-cookies.js';
 
 /**

@@ -1,6 +1,6 @@
-import { misconfigured } from '../errors.js';
+import { misconfigured } from '../core/errors.js';
+import { fieldsOf } from '../core/values.js';
 import { findSession, sessionKeysOf, type SignInRequest } from '../hosts/index.js';
-import { fieldsOf } from '../values.js';
 import type { ProviderTie } from './logout-marks.js';
 
 /**

@@ -1,7 +1,12 @@
 // Stores a user's login in the session, and finds the user again at later requests.
-import { digestOf } from '../crypto.js';
-import { askApp } from '../deadline.js';
-import { misconfigured } from '../errors.js';
+import { digestOf } from '../core/crypto.js';
+import { askApp } from '../core/deadline.js';
+import { misconfigured } from '../core/errors.js';
+import { callable, integer, optional, type OptionChecks } from '../core/options.js';
+import { isIncomplete, isOpaque, OPAQUE_STAMP } from '../core/stamp.js';
+import { asUser, isUserId, type UserId } from '../core/users.js';
+import { compact, fieldsOf, type Awaitable } from '../core/values.js';
+import { oneTimeWarnings, type Warn } from '../core/warnings.js';
 import {
   currentUser,
   findSession,
@@ -16,11 +21,6 @@ import {
   write,
   type SignInRequest,
 } from '../hosts/index.js';
-import { callable, integer, optional, type OptionChecks } from '../options.js';
-import { isIncomplete, isOpaque, OPAQUE_STAMP } from '../stamp.js';
-import { asUser, isUserId, type UserId } from '../users.js';
-import { compact, fieldsOf, type Awaitable } from '../values.js';
-import { oneTimeWarnings, type Warn } from '../warnings.js';
 import { noteCookieLifetime } from './cookie-lifetime.js';
 import { endLogin } from './end-login.js';
 import { isRecent, loginRecordOf, type LoginRecord } from './login-record.js';

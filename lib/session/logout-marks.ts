@@ -1,8 +1,8 @@
 // A session store cannot be searched for the logins that a provider has ended. So a back-channel
 // logout writes a row with its time, called a mark. Each login that came from such a provider looks
 // for its marks at every request.
-import { sha256 } from '../crypto.js';
-import { misconfigured } from '../errors.js';
+import { sha256 } from '../core/crypto.js';
+import { misconfigured } from '../core/errors.js';
 import { hasStore, readRow, writeRow, type SignInRequest } from '../hosts/index.js';
 import type { ProviderSession } from '../oauth/logout-token.js';
 

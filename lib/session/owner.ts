@@ -1,8 +1,8 @@
 // Tells whether `req.user` is the session's user. A token strategy may have put another user there,
 // and the session's login says nothing about that one.
+import { isSameId } from '../core/users.js';
+import { fieldsOf } from '../core/values.js';
 import { currentUser, hostOf, storedLoginOf, type SignInRequest } from '../hosts/index.js';
-import { isSameId } from '../users.js';
-import { fieldsOf } from '../values.js';
 import { loginRecordOf, type LoginRecord } from './login-record.js';
 
 type IsOwner = (user: unknown) => boolean;

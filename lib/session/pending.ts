@@ -1,6 +1,8 @@
 // Lists of the steps that a browser has started and not finished, such as a sign-in at a provider
 // or an e-mailed code. They are kept in its session, or else in encrypted cookies.
-import { misconfigured } from '../errors.js';
+import { misconfigured } from '../core/errors.js';
+import type { PendingName } from '../core/session-keys.js';
+import { compact, fieldsOf } from '../core/values.js';
 import {
   canReread,
   entriesOf,
@@ -14,8 +16,6 @@ import {
   write,
   type SignInRequest,
 } from '../hosts/index.js';
-import type { PendingName } from '../session-keys.js';
-import { compact, fieldsOf } from '../values.js';
 
 /** What is left of a 4 KB session cookie after its encoding and a login. */
 const COOKIE_SESSION_BYTES = 2700;

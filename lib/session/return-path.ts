@@ -1,5 +1,5 @@
+import { isURL } from '../core/urls.js';
 import { bodyOf, queryOf, siteOf, type SignInRequest } from '../hosts/index.js';
-import { isURL } from '../urls.js';
 
 const MAX_LENGTH = 2000;
 

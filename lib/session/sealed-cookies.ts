@@ -1,6 +1,9 @@
 // With no session, sign-ins under way are kept in encrypted ("sealed") cookies. Each has a cookie
 // of its own, so that two tabs do not overwrite each other. Each kind has a fixed set of cookie
 // names, so that cookies cannot pile up.
+import type { Sealer } from '../core/seal.js';
+import { PENDING_NAMES, type PendingName } from '../core/session-keys.js';
+import { isFields } from '../core/values.js';
 import {
   addCookie,
   cookiesOf,
@@ -9,9 +12,6 @@ import {
   RequestSlot,
   type SignInRequest,
 } from '../hosts/index.js';
-import type { Sealer } from '../seal.js';
-import { PENDING_NAMES, type PendingName } from '../session-keys.js';
-import { isFields } from '../values.js';
 import {
   pendingInSession,
   PendingList,

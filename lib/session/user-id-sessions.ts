@@ -1,4 +1,6 @@
-import { toError } from '../errors.js';
+import { toError } from '../core/errors.js';
+import { checkOptions } from '../core/options.js';
+import type { UserId } from '../core/users.js';
 import {
   findSession,
   hostOf,
@@ -7,11 +9,9 @@ import {
   write,
   type SignInRequest,
 } from '../hosts/index.js';
-import { checkOptions } from '../options.js';
-import type { UserId } from '../users.js';
 import type { LoginRecord } from './login-record.js';
 import { loginChecks, Logins, type UserIdSessionsOptions } from './logins.js';
-import { carryThroughRenewal } from './renewal.js';
+import { carryThroughRenewal } from './regenerate.js';
 
 /** Serializers that keep only the user's ID in `session.passport`. */
 export interface UserIdSessions<User, Id extends UserId> {

@@ -1,5 +1,5 @@
 // When a session ends. Times are epoch milliseconds, and lifetimes are milliseconds.
-import { fieldsOf, isFields, type Fields } from '../values.js';
+import { fieldsOf, isFields, type Fields } from '../core/values.js';
 
 export interface SessionFields extends Fields {
   cookie: Fields;

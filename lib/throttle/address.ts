@@ -1,7 +1,7 @@
 import { isIPv6 } from 'node:net';
-import { askApp } from '../deadline.js';
+import { askApp } from '../core/deadline.js';
+import { textOf, type Awaitable } from '../core/values.js';
 import { clientAddressOf, type SignInRequest } from '../hosts/index.js';
-import { textOf, type Awaitable } from '../values.js';
 
 /** How a throttle tells one client from another. */
 export interface ClientOptions {

@@ -1,6 +1,6 @@
 // Accepts an app's limiter, and evens out the ways in which those of rate-limiter-flexible differ.
-import { must } from '../options.js';
-import { fieldsOf, isFields } from '../values.js';
+import { must } from '../core/options.js';
+import { fieldsOf, isFields } from '../core/values.js';
 import type { Count, Limiter } from './limiter.js';
 
 const METHODS = ['consume', 'penalty', 'reward', 'get', 'set'] as const;

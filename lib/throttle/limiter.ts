@@ -1,6 +1,6 @@
-import { withDeadline } from '../deadline.js';
-import { SignInError, type Failure } from '../errors.js';
-import { fieldsOf, type Awaitable } from '../values.js';
+import { withDeadline } from '../core/deadline.js';
+import { SignInError, type Failure } from '../core/errors.js';
+import { fieldsOf, type Awaitable } from '../core/values.js';
 
 const DEADLINE_MS = 2000;
 

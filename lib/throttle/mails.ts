@@ -1,12 +1,12 @@
-import { digestOf } from '../crypto.js';
+import { digestOf } from '../core/crypto.js';
+import { callable, checkOptions, must, optional } from '../core/options.js';
+import { Refused } from '../core/refusals.js';
+import { isFields } from '../core/values.js';
 import type { SignInRequest } from '../hosts/index.js';
-import { callable, checkOptions, must, optional } from '../options.js';
-import { Refused } from '../refusals.js';
-import { isFields } from '../values.js';
 import { clientOf, type ClientOptions } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
-import { limiterOption } from './limiter-option.js';
 import { Charge, chargeAll, refundAll, type Limiter } from './limiter.js';
+import { limiterOption } from './limiter-option.js';
 
 const MINUTE = 60;
 const HOUR = 60 * MINUTE;

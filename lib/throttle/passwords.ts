@@ -1,13 +1,13 @@
-import { digestOf } from '../crypto.js';
-import { callable, checkOptions, must, optional } from '../options.js';
-import { Refused } from '../refusals.js';
-import { isFields } from '../values.js';
+import { digestOf } from '../core/crypto.js';
+import { callable, checkOptions, must, optional } from '../core/options.js';
+import { Refused } from '../core/refusals.js';
+import { isFields } from '../core/values.js';
 import type { ClientOptions } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
-import { Eras } from './eras.js';
-import { Excuses } from './excuses.js';
-import { limiterOption } from './limiter-option.js';
 import { answerOf, Charge, chargeAll, type Limiter } from './limiter.js';
+import { limiterOption } from './limiter-option.js';
+import { Excuses } from './refunds.js';
+import { Eras } from './reset-generations.js';
 
 const MINUTE = 60;
 const HOUR = 60 * MINUTE;

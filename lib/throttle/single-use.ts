@@ -1,6 +1,6 @@
 // A cookie can be sent again, so the server remembers which one-time values have been used.
-import { sha256 } from '../crypto.js';
-import type { Awaitable } from '../values.js';
+import { sha256 } from '../core/crypto.js';
+import type { Awaitable } from '../core/values.js';
 import { answerOf, type Limiter } from './limiter.js';
 
 const CAPACITY = 100_000;

@@ -1,10 +1,15 @@
 // Do not change the form of the header, the key ID or the stamp: issued tokens would stop working.
-import { createHmac, createPublicKey, hkdfSync, timingSafeEqual } from 'node:crypto';
-import type { KeyObject } from 'node:crypto';
-import { digestOf, sha256 } from '../crypto.js';
-import { loadJose } from '../jose.js';
-import type { JWK } from '../jwk.js';
-import { algorithmsOf, type KeyMaterial } from '../key-material.js';
+import {
+  createHmac,
+  createPublicKey,
+  hkdfSync,
+  timingSafeEqual,
+  type KeyObject,
+} from 'node:crypto';
+import { digestOf, sha256 } from '../core/crypto.js';
+import { loadJose } from '../core/jose.js';
+import type { JWK } from '../core/jwk.js';
+import { algorithmsOf, type KeyMaterial } from '../core/key-material.js';
 
 /** RFC 8725, 3.11: sets these tokens apart from whatever else the same key signs. */
 const TYPE = 'signin+jwt';

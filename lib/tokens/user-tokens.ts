@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import type { JSONWebKeySet } from '../jwk.js';
-import { sameSecret } from '../crypto.js';
-import { misconfigured, SignInError, toError } from '../errors.js';
-import { callable, checkOptions, integer, must, optional, text } from '../options.js';
-import { isIncomplete, isOpaque, OPAQUE_STAMP } from '../stamp.js';
-import { isUserId, type UserId } from '../users.js';
-import { fieldsOf, type Fields } from '../values.js';
-import { oneTimeWarnings } from '../warnings.js';
-import { keyMaterialOf, type TokenKey } from '../key-material.js';
+import { sameSecret } from '../core/crypto.js';
+import { misconfigured, SignInError, toError } from '../core/errors.js';
+import type { JSONWebKeySet } from '../core/jwk.js';
+import { keyMaterialOf, type TokenKey } from '../core/key-material.js';
+import { callable, checkOptions, integer, must, optional, text } from '../core/options.js';
+import { isIncomplete, isOpaque, OPAQUE_STAMP } from '../core/stamp.js';
+import { isUserId, type UserId } from '../core/users.js';
+import { fieldsOf, type Fields } from '../core/values.js';
+import { oneTimeWarnings } from '../core/warnings.js';
 import { SigningKey } from './signing-key.js';
 
 const MAX_LENGTH = 8192;

@@ -1,16 +1,16 @@
 // Runs a step inside a request to the app, at the point where `passport.session()` would run. The
 // app's session middleware has run by then, and its routes have not.
-import { randomToken } from '../../lib/crypto.js';
-import { misconfigured, toError } from '../../lib/errors.js';
+import { randomToken } from '../../lib/core/crypto.js';
+import { misconfigured, toError } from '../../lib/core/errors.js';
 import type {
   Actions,
   AnyStrategy,
   PassportAdapter,
   SignInRequest,
 } from '../../lib/hosts/index.js';
-import { ATTACH } from '../../lib/passport/route.js';
-import type { SetUp } from '../../lib/passport/set-up.js';
-import { actionsOf } from '../../lib/passport/strategy.js';
+import type { SetUp } from '../../lib/login/set-up.js';
+import { ATTACH } from '../../lib/passport/context.js';
+import { actionsOf } from '../../lib/passport/outcome.js';
 
 const HEADER = 'x-signin-errand';
 const STEPS = Symbol('steps');

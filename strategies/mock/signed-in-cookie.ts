@@ -1,5 +1,7 @@
 import type { RequestListener, Server } from 'node:http';
-import { misconfigured } from '../../lib/errors.js';
+import { misconfigured } from '../../lib/core/errors.js';
+import { checkOptions, flag, integer, must, optional, text } from '../../lib/core/options.js';
+import { compact, fieldsOf, isFields } from '../../lib/core/values.js';
 import {
   adapterFor,
   checkPassportVersion,
@@ -12,10 +14,8 @@ import {
   type PassportAdapter,
 } from '../../lib/hosts/index.js';
 import { refuseInProduction } from '../../lib/mock/safety.js';
-import { checkOptions, flag, integer, must, optional, text } from '../../lib/options.js';
 import { loginRecordOf } from '../../lib/session/login-record.js';
 import { localPath } from '../../lib/session/return-path.js';
-import { compact, fieldsOf, isFields } from '../../lib/values.js';
 import { runErrand, type Errand } from './errands.js';
 import { withBrowser } from './visits.js';
 

@@ -2,8 +2,8 @@
 import { once } from 'node:events';
 import http, { type IncomingMessage, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { withDeadline } from '../../lib/deadline.js';
-import { misconfigured } from '../../lib/errors.js';
+import { withDeadline } from '../../lib/core/deadline.js';
+import { misconfigured } from '../../lib/core/errors.js';
 
 const DEADLINE_MS = 15_000;
 

@@ -1,13 +1,13 @@
 import type { KeyObject } from 'node:crypto';
-import { loadJose } from '../../lib/jose.js';
+import { loadJose } from '../../lib/core/jose.js';
+import { must, text } from '../../lib/core/options.js';
+import { fieldsOf, textOf, type Fields } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import { identifyByClaims } from '../../lib/oauth/claims.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import { privateKey, type OAuth2Options } from '../../lib/oauth/settings.js';
-import { must, text } from '../../lib/options.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
-import { fieldsOf, textOf, type Fields } from '../../lib/values.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 
 const ISSUER = 'https://appleid.apple.com';
 

@@ -1,10 +1,10 @@
+import { textOf, type Fields } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import { USER_AGENT } from '../../lib/oauth/http.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
-import { textOf, type Fields } from '../../lib/values.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 
 const CDN = 'https://cdn.discordapp.com';
 

@@ -1,6 +1,6 @@
 // What Microsoft Entra ID needs, whether it is reached as Microsoft or as any OpenID provider.
+import { fieldsOf, textOf } from '../../lib/core/values.js';
 import type { Reply } from '../../lib/oauth/messages.js';
-import { fieldsOf, textOf } from '../../lib/values.js';
 
 const OF_OPENID = /^(openid|profile|email|offline_access)$/;
 

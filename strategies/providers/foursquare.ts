@@ -1,9 +1,9 @@
+import { fieldsOf, textOf } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
-import { fieldsOf, textOf } from '../../lib/values.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 
 /** Foursquare names the versions of its API by date. */
 const API_VERSION = '20230131';

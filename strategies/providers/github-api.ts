@@ -1,9 +1,9 @@
 // The calls to GitHub's REST API that take more than one line: addresses and memberships.
-import { isFailure, SignInError } from '../../lib/errors.js';
+import { isFailure, SignInError } from '../../lib/core/errors.js';
+import { isURL } from '../../lib/core/urls.js';
+import { fieldsOf, textOf, type Fields } from '../../lib/core/values.js';
 import type { Reply } from '../../lib/oauth/messages.js';
 import type { ProviderContext } from '../../lib/oauth/provider.js';
-import { isURL } from '../../lib/urls.js';
-import { fieldsOf, textOf, type Fields } from '../../lib/values.js';
 
 const MAX_PAGES = 10;
 

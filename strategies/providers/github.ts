@@ -1,11 +1,11 @@
+import { baseURL, optional, restriction } from '../../lib/core/options.js';
+import { fieldsOf } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import { basicAuth } from '../../lib/oauth/client-auth.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import { baseURL, optional, restriction } from '../../lib/options.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
-import { fieldsOf } from '../../lib/values.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 import { emailsOf, isMember } from './github-api.js';
 
 const PUBLIC_HOST = 'https://github.com';

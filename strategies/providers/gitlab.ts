@@ -1,12 +1,12 @@
-import { SignInError } from '../../lib/errors.js';
+import { SignInError } from '../../lib/core/errors.js';
+import { baseURL, optional, restriction } from '../../lib/core/options.js';
+import { fieldsOf, textOf } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import { identifyByClaims, userinfoOf } from '../../lib/oauth/claims.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import { baseURL, optional, restriction } from '../../lib/options.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
-import { fieldsOf, textOf } from '../../lib/values.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 
 const PUBLIC_HOST = 'https://gitlab.com';
 

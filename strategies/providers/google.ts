@@ -1,11 +1,11 @@
+import { restriction } from '../../lib/core/options.js';
+import { textOf } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import { identifyByClaims } from '../../lib/oauth/claims.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import { restriction } from '../../lib/options.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import { textOf } from '../../lib/values.js';
-import type { Verify } from '../../lib/verify.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 
 const DAY_S = 24 * 60 * 60;
 

@@ -1,10 +1,10 @@
+import { optional } from '../../lib/core/options.js';
+import { fieldsOf, type Fields } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import { optional } from '../../lib/options.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
-import { fieldsOf, type Fields } from '../../lib/values.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 import { GRAPH_VERSION, graphErrorOf, graphVersion } from './meta.js';
 
 /** The options of `InstagramStrategy`. `clientID` is the Instagram app's ID, not the Meta app's. */

@@ -1,9 +1,9 @@
+import type { Verify } from '../../lib/core/verify.js';
 import { identifyByClaims } from '../../lib/oauth/claims.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 
 /** The options of `LineStrategy`. `clientID` is the channel ID. */
 export interface LineOptions extends OAuth2Options {

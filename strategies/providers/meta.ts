@@ -1,8 +1,8 @@
 // What Facebook and Instagram share: the Graph API's versions and errors.
 import { createHmac } from 'node:crypto';
+import { must, text } from '../../lib/core/options.js';
+import { fieldsOf, textOf } from '../../lib/core/values.js';
 import type { Reply } from '../../lib/oauth/messages.js';
-import { must, text } from '../../lib/options.js';
-import { fieldsOf, textOf } from '../../lib/values.js';
 
 export const GRAPH_VERSION = 'v25.0';
 

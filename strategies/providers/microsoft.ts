@@ -1,12 +1,12 @@
+import { baseURL, must, optional, protective, text } from '../../lib/core/options.js';
+import { fieldsOf, textOf, type Fields } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import { clientKeyChecks, type ClientKeyOptions } from '../../lib/oauth/assertion.js';
 import { identifyByClaims } from '../../lib/oauth/claims.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import { baseURL, must, optional, protective, text } from '../../lib/options.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
-import { fieldsOf, textOf, type Fields } from '../../lib/values.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 import { entraErrorOf, entraRefreshScopes } from './entra.js';
 
 const PUBLIC_HOST = 'https://login.microsoftonline.com';

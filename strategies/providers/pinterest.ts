@@ -1,11 +1,11 @@
+import { flag, optional } from '../../lib/core/options.js';
+import { fieldsOf, textOf } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import { basicAuth } from '../../lib/oauth/client-auth.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import { flag, optional } from '../../lib/options.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
-import { fieldsOf, textOf } from '../../lib/values.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 
 /** The options of `PinterestStrategy`. */
 export interface PinterestOptions extends Omit<OAuth2Options, 'clientAuth'> {

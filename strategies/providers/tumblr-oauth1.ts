@@ -1,9 +1,9 @@
+import type { Verify } from '../../lib/core/verify.js';
 import type { OAuth1Client } from '../../lib/oauth/api.js';
 import type { OAuth1Provider } from '../../lib/oauth/provider.js';
 import type { OAuth1Options } from '../../lib/oauth/settings.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 import { TUMBLR_API, tumblrAccount } from './tumblr.js';
 
 /** The options of `TumblrOAuth1Strategy`. `clientID` is the consumer key. */

@@ -1,11 +1,11 @@
+import { oneOf, optional } from '../../lib/core/options.js';
+import type { Verify } from '../../lib/core/verify.js';
 import type { OAuth1Client } from '../../lib/oauth/api.js';
 import { withQuery } from '../../lib/oauth/http.js';
 import type { OAuth1Provider } from '../../lib/oauth/provider.js';
 import type { OAuth1Options } from '../../lib/oauth/settings.js';
-import { oneOf, optional } from '../../lib/options.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 import { X_USERINFO, xAccount } from './x.js';
 
 /** The options of `TwitterOAuth1Strategy`. `clientID` is the API key. */

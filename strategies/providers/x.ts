@@ -1,10 +1,10 @@
+import { fieldsOf, textOf } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import type { Account } from '../../lib/oauth/identity.js';
 import type { OAuth2Provider, ProviderContext } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import { fieldsOf, textOf } from '../../lib/values.js';
-import type { Verify } from '../../lib/verify.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 
 export const X_USERINFO = 'https://api.x.com/2/users/me';
 

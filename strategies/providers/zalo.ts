@@ -1,10 +1,10 @@
-import { SignInError } from '../../lib/errors.js';
+import { SignInError } from '../../lib/core/errors.js';
+import { fieldsOf, textOf } from '../../lib/core/values.js';
+import type { Verify } from '../../lib/core/verify.js';
 import type { OAuth2Provider } from '../../lib/oauth/provider.js';
 import type { OAuth2Options } from '../../lib/oauth/settings.js';
-import type { Identity } from '../../lib/passport/identity.js';
-import { ProviderStrategy } from '../../lib/passport/provider-strategy.js';
-import type { Verify } from '../../lib/verify.js';
-import { fieldsOf, textOf } from '../../lib/values.js';
+import type { Identity } from '../base/identity.js';
+import { ProviderStrategy } from '../base/provider-strategy.js';
 import { appSecretProof } from './meta.js';
 
 const OUTSIDE_VIETNAM = -501;

@@ -18,12 +18,17 @@ const IMPORTS = [
   ['an import of the root index', 'strategies/compat/classic/up.ts', 'index.ts', ORDER],
   ['a sideways import between mechanisms', 'lib/oauth/side.ts', 'lib/tokens/leaf.ts', ORDER],
   ['a sideways import from a subfolder', 'lib/stores/sqlite/side.ts', 'lib/mock/a/leaf.ts', ORDER],
-  ["an import of one host's file", 'lib/session/host.ts', 'lib/hosts/koa.ts', HOSTS],
-  ["a strategy's import of one host's file", 'strategies/host.ts', 'lib/hosts/koa.ts', HOSTS],
+  ["an import of one host's file", 'lib/session/host.ts', 'lib/hosts/frameworks/koa.ts', HOSTS],
+  [
+    "a strategy's import of one host's file",
+    'strategies/host.ts',
+    'lib/hosts/frameworks/koa.ts',
+    HOSTS,
+  ],
   ["a mechanism's import of the hosts", 'lib/oauth/host.ts', 'lib/hosts/index.ts', NO_REQUEST],
   ['a downward import', 'strategies/down.ts', 'lib/passport/leaf.ts'],
   ['a downward import by a mechanism', 'lib/oauth/down.ts', 'lib/throttle/leaf.ts'],
-  ['an import within a folder', 'lib/hosts/within.ts', 'lib/hosts/koa.ts'],
+  ['an import within a folder', 'lib/hosts/within.ts', 'lib/hosts/frameworks/koa.ts'],
   ["an import of the hosts' index", 'lib/session/down.ts', 'lib/hosts/index.ts'],
 ];
 

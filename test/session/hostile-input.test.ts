@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { isFailureCode } from '../../lib/errors.js';
-import { sealerOf } from '../../lib/passport/posted-callback.js';
+import { isFailureCode } from '../../lib/core/errors.js';
+import { sealerOf } from '../../strategies/base/posted-callback.js';
 import { FLOWS, outcomeOf, PUBLIC_FLOWS, sitesFor } from './sessionless.js';
 import { describeBothWays } from './support.js';
 

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { OidcStrategy, signOut } from 'passport-signin';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
 import { createClient } from 'redis';
-import { sealerOf } from '../../lib/passport/posted-callback.js';
+import { sealerOf } from '../../strategies/base/posted-callback.js';
 import { SpentAnywhere } from '../../lib/throttle/single-use.js';
 import { later } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';

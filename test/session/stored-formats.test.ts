@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { GitLabPkceStrategy } from 'passport-signin';
-import { sha256 } from '../../lib/crypto.js';
+import { sha256 } from '../../lib/core/crypto.js';
 import { later } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
 import { SECRET, whoIs } from '../support/set-up-app.js';

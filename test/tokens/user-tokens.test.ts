@@ -5,7 +5,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import * as jose from 'jose';
 import { userTokens } from 'passport-signin';
-import { digestOf } from '../../lib/crypto.js';
+import { digestOf } from '../../lib/core/crypto.js';
 
 const secret = 'a secret of more than thirty-two bytes';
 const otherSecret = 'another secret, of thirty-two bytes or more';

@@ -1,7 +1,7 @@
 // Makes the codes that are mailed, and decides whether a typed one is good.
 import { createHmac, randomInt } from 'node:crypto';
-import { randomToken, sameSecret } from '../../crypto.js';
-import { derivedKey, type Secrets } from '../../seal.js';
+import { randomToken, sameSecret } from '../../core/crypto.js';
+import { derivedKey, type Secrets } from '../../core/seal.js';
 import type { SingleUse, Spendable } from '../../throttle/single-use.js';
 
 export const CODE_LIFETIME_S = 10 * 60;

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
-import { askApp } from '../../deadline.js';
-import { toError } from '../../errors.js';
+import { askApp } from '../../core/deadline.js';
+import { toError } from '../../core/errors.js';
 
 const IN_FULL = { depth: 10, maxStringLength: null, maxArrayLength: null };
 

@@ -1,6 +1,6 @@
 // Reads what a browser posts. Only fields of a known form and size get past here.
-import { Refused } from '../../refusals.js';
-import { fieldsOf, type Fields } from '../../values.js';
+import { Refused } from '../../core/refusals.js';
+import { fieldsOf, type Fields } from '../../core/values.js';
 
 const MAX_TEXT_LENGTH = 64 * 1024;
 const MAX_TRANSPORTS = 8;

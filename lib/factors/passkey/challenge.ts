@@ -1,7 +1,7 @@
 // A challenge is a random text for a device to sign. It is stored with its purpose.
 import { randomBytes } from 'node:crypto';
+import { isSameId, type UserId } from '../../core/users.js';
 import type { Spendable } from '../../throttle/single-use.js';
-import { isSameId, type UserId } from '../../users.js';
 
 export const CHALLENGE_MS = 10 * 60 * 1000;
 

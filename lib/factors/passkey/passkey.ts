@@ -1,9 +1,9 @@
 // The passkey as the app stores it, and the checks on what the app's storage gives back.
-import { askApp } from '../../deadline.js';
-import { misconfigured } from '../../errors.js';
-import { must } from '../../options.js';
-import { isSameId, isUserId, type UserId } from '../../users.js';
-import { fieldsOf, isFields, type Awaitable } from '../../values.js';
+import { askApp } from '../../core/deadline.js';
+import { misconfigured } from '../../core/errors.js';
+import { must } from '../../core/options.js';
+import { isSameId, isUserId, type UserId } from '../../core/users.js';
+import { fieldsOf, isFields, type Awaitable } from '../../core/values.js';
 
 /** One passkey. It is plain JSON and holds no secret. Store all of it: later versions may add fields. */
 export interface Passkey<Id extends UserId = UserId> {

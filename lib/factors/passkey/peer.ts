@@ -3,7 +3,7 @@
 import { createRequire } from 'node:module';
 import type * as Server from '@simplewebauthn/server';
 import type * as Helpers from '@simplewebauthn/server/helpers';
-import { misconfigured } from '../../errors.js';
+import { misconfigured } from '../../core/errors.js';
 
 const require = createRequire(import.meta.url);
 

@@ -1,9 +1,9 @@
 // The site that passkeys belong to. It comes from the options alone, never from a request.
 import { isIP } from 'node:net';
-import { misconfigured } from '../../errors.js';
-import { must, text } from '../../options.js';
-import { isURL } from '../../urls.js';
-import type { Warn } from '../../warnings.js';
+import { misconfigured } from '../../core/errors.js';
+import { must, text } from '../../core/options.js';
+import { isURL } from '../../core/urls.js';
+import type { Warn } from '../../core/warnings.js';
 
 export interface Site {
   /** Normalised, so that they equal the origin that a browser reports. */

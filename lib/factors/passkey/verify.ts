@@ -1,5 +1,5 @@
 // Verifies a browser's answer with @simplewebauthn/server, and adds the checks that it leaves out.
-import type { UserId } from '../../users.js';
+import type { UserId } from '../../core/users.js';
 import {
   badAnswer,
   encoded,

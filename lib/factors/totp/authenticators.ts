@@ -1,7 +1,7 @@
 // Checks the codes of users' authenticator apps, and updates their records.
-import { misconfigured } from '../../errors.js';
-import { Refused } from '../../refusals.js';
-import type { UserId } from '../../users.js';
+import { misconfigured } from '../../core/errors.js';
+import { Refused } from '../../core/refusals.js';
+import type { UserId } from '../../core/users.js';
 import { stepOfCode } from './codes.js';
 import type { Column } from './column.js';
 import type { RecordFormat, TotpRecord } from './record.js';

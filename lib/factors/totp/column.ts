@@ -1,12 +1,12 @@
 // Reads and writes the app's column of TOTP records. A write succeeds only if the record is
 // unchanged since it was read, so two requests cannot both use the same code, even in different
 // processes.
-import { askApp, withDeadline } from '../../deadline.js';
-import { misconfigured } from '../../errors.js';
-import { Refused } from '../../refusals.js';
-import type { UserId } from '../../users.js';
-import type { Awaitable } from '../../values.js';
-import type { Warn } from '../../warnings.js';
+import { askApp, withDeadline } from '../../core/deadline.js';
+import { misconfigured } from '../../core/errors.js';
+import { Refused } from '../../core/refusals.js';
+import type { UserId } from '../../core/users.js';
+import type { Awaitable } from '../../core/values.js';
+import type { Warn } from '../../core/warnings.js';
 
 /**
  * A write is retried only when another request wrote first. Any number of requests with the same

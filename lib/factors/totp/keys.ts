@@ -2,8 +2,8 @@
 import { randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
 import type * as Uqr from 'uqr';
-import { misconfigured } from '../../errors.js';
-import { must, text } from '../../options.js';
+import { misconfigured } from '../../core/errors.js';
+import { must, text } from '../../core/options.js';
 import { fromBase32, toBase32 } from './base32.js';
 
 const require = createRequire(import.meta.url);

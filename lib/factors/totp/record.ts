@@ -1,9 +1,9 @@
 // A user's TOTP record, and the text that the app stores. A change to this format needs a new
 // version, and this version must stay readable.
-import { misconfigured } from '../../errors.js';
-import { Sealer, type Secrets } from '../../seal.js';
-import type { UserId } from '../../users.js';
-import { fieldsOf, textOf } from '../../values.js';
+import { misconfigured } from '../../core/errors.js';
+import { Sealer, type Secrets } from '../../core/seal.js';
+import type { UserId } from '../../core/users.js';
+import { fieldsOf, textOf } from '../../core/values.js';
 import type { Tries } from './waits.js';
 
 const VERSION = 'v1.';

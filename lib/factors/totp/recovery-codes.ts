@@ -1,6 +1,6 @@
 // A recovery code has 120 random bits. Nobody can guess one, so a fast hash is enough to store it.
 import { randomBytes } from 'node:crypto';
-import { sha256 } from '../../crypto.js';
+import { sha256 } from '../../core/crypto.js';
 import { toBase32 } from './base32.js';
 
 const COUNT = 10;

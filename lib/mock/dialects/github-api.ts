@@ -1,4 +1,4 @@
-import { fieldsOf, textOf, type Fields } from '../../values.js';
+import { fieldsOf, textOf, type Fields } from '../../core/values.js';
 import { basicCredentials, type Client } from '../clients.js';
 import { hasScope, type Route } from '../dialect.js';
 import type { Grant, Grants, Tokens } from '../grants.js';

@@ -1,4 +1,4 @@
-import type { Fields } from '../../values.js';
+import type { Fields } from '../../core/values.js';
 import { clientNamed, type Client } from '../clients.js';
 import { hasScope, wordsOf, type Dialect } from '../dialect.js';
 import { Grants, type Grant } from '../grants.js';

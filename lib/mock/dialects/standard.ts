@@ -1,5 +1,5 @@
 // What the providers that follow OAuth 2 and OpenID Connect have in common.
-import { compact, type Fields } from '../../values.js';
+import { compact, type Fields } from '../../core/values.js';
 import { authenticate, basicCredentials } from '../clients.js';
 import { hasScope, type Dialect, type Route } from '../dialect.js';
 import type { Grant, Grants, Tokens } from '../grants.js';

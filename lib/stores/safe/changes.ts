@@ -1,5 +1,5 @@
 // Decides what a request's `set` or `touch` writes, given what other requests have done meanwhile.
-import { misconfigured } from '../../errors.js';
+import { misconfigured } from '../../core/errors.js';
 import { isExtraId } from '../extra-rows.js';
 import {
   after,

@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
-import { misconfigured } from '../../errors.js';
-import { checkOptions, integer, optional } from '../../options.js';
-import { fieldsOf } from '../../values.js';
+import { misconfigured } from '../../core/errors.js';
+import { checkOptions, integer, optional } from '../../core/options.js';
+import { fieldsOf } from '../../core/values.js';
 import { Wrapper, type Wrapped } from './store.js';
 
 /** The options of `safeStore`. */

@@ -1,6 +1,6 @@
 // Gives the wrapped store a promise API, and hides the differences between stores.
-import { toError } from '../../errors.js';
-import { fieldsOf, type Fields } from '../../values.js';
+import { toError } from '../../core/errors.js';
+import { fieldsOf, type Fields } from '../../core/values.js';
 import { DAY_MS } from '../lifetime.js';
 
 type Method = 'get' | 'set' | 'touch' | 'destroy' | 'all';

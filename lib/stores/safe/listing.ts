@@ -1,6 +1,6 @@
 // `all`, `ids`, `length` and `clear`, which skip the library's own rows.
-import { misconfigured } from '../../errors.js';
-import { fieldsOf, textOf, type Fields } from '../../values.js';
+import { misconfigured } from '../../core/errors.js';
+import { fieldsOf, textOf, type Fields } from '../../core/values.js';
 import { isExtraId } from '../extra-rows.js';
 import { isSession } from '../lifetime.js';
 import type { InnerStore } from './inner.js';

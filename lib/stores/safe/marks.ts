@@ -1,7 +1,7 @@
 // Marks are small rows beside a session, which record when it ended or was last extended. Stored
 // marks must stay readable, so keep their format.
-import { sha256 } from '../../crypto.js';
-import { fieldsOf, type Fields } from '../../values.js';
+import { sha256 } from '../../core/crypto.js';
+import { fieldsOf, type Fields } from '../../core/values.js';
 import { MAX_ID_LENGTH } from '../extra-rows.js';
 import { after } from '../lifetime.js';
 import type { InnerStore } from './inner.js';

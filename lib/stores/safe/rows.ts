@@ -1,5 +1,5 @@
 // A session as the wrapped store holds it. Stored rows must stay readable, so keep this format.
-import { fieldsOf, type Fields } from '../../values.js';
+import { fieldsOf, type Fields } from '../../core/values.js';
 import { after, lifetimeOf, RENEWAL_SHARE, type SessionFields } from '../lifetime.js';
 import type { InnerStore } from './inner.js';
 

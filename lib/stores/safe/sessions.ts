@@ -2,9 +2,9 @@
 // (see marks.ts), and then deletes the session. A save writes the session, looks for the mark, and
 // deletes the session again if the mark is there. However the two overlap, a delete comes after the
 // write.
-import { withDeadline } from '../../deadline.js';
-import { misconfigured } from '../../errors.js';
-import type { Fields } from '../../values.js';
+import { withDeadline } from '../../core/deadline.js';
+import { misconfigured } from '../../core/errors.js';
+import type { Fields } from '../../core/values.js';
 import { isExtraId } from '../extra-rows.js';
 import { DAY_MS, isSameLifetime, isSession } from '../lifetime.js';
 import type { InnerStore } from './inner.js';

@@ -1,8 +1,8 @@
 // The store that express-session sees. It extends no class of express-session's, so that the
 // package loads without it.
 import { EventEmitter } from 'node:events';
-import { misconfigured, toError } from '../../errors.js';
-import { fieldsOf, isFields, type Fields } from '../../values.js';
+import { misconfigured, toError } from '../../core/errors.js';
+import { fieldsOf, isFields, type Fields } from '../../core/values.js';
 import { isSession, lifetimeOf } from '../lifetime.js';
 import { Changes, isUpToDate, type Visit } from './changes.js';
 import { InnerStore } from './inner.js';

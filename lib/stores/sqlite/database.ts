@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { fieldsOf } from '../../values.js';
+import { fieldsOf } from '../../core/values.js';
 import { loadPeer } from './peers.js';
 
 /** An open better-sqlite3 or libsql database. These are the members that the store relies on. */

@@ -1,6 +1,6 @@
 // All that differs between better-sqlite3, libsql and node:sqlite.
-import { misconfigured } from '../../errors.js';
-import { fieldsOf } from '../../values.js';
+import { misconfigured } from '../../core/errors.js';
+import { fieldsOf } from '../../core/values.js';
 import type { NodeSqliteDatabase, SqliteDatabase } from './database.js';
 
 export type OpenDatabase = SqliteDatabase | NodeSqliteDatabase;

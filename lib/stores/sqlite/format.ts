@@ -1,7 +1,7 @@
 // Converts between sessions and rows. Existing files must stay readable, so keep this format.
-import { misconfigured } from '../../errors.js';
-import { instanceAt, sessionKeysFor } from '../../session-keys.js';
-import { isFields, type Fields } from '../../values.js';
+import { misconfigured } from '../../core/errors.js';
+import { instanceAt, sessionKeysFor } from '../../core/session-keys.js';
+import { isFields, type Fields } from '../../core/values.js';
 import { isSession, type SessionFields } from '../lifetime.js';
 
 export function encode(session: unknown): string {

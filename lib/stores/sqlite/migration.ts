@@ -1,5 +1,5 @@
 // Takes over the tables of other SQLite session stores.
-import { misconfigured, type SignInError } from '../../errors.js';
+import { misconfigured, type SignInError } from '../../core/errors.js';
 import { after, expiryOf } from '../lifetime.js';
 import { quoted, type Connection } from './connection.js';
 import { decode } from './format.js';

@@ -6,8 +6,8 @@ import {
   must,
   optional,
   type OptionCheck,
-} from '../../options.js';
-import { isFields } from '../../values.js';
+} from '../../core/options.js';
+import { isFields } from '../../core/values.js';
 import type { SqliteDatabaseOptions } from './database.js';
 
 /** The options of `SqliteSessionStore`. */

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { misconfigured, type SignInError } from '../../errors.js';
-import { fieldsOf } from '../../values.js';
+import { misconfigured, type SignInError } from '../../core/errors.js';
+import { fieldsOf } from '../../core/values.js';
 
 const require = createRequire(import.meta.url);
 

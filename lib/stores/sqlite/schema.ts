@@ -1,4 +1,4 @@
-import { misconfigured } from '../../errors.js';
+import { misconfigured } from '../../core/errors.js';
 import { quoted, type Connection } from './connection.js';
 import { DAMAGED } from './format.js';
 

@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import type { Session, SessionData, Store } from 'express-session';
-import { misconfigured, SignInError, toError } from '../../errors.js';
-import { fieldsOf, textOf } from '../../values.js';
+import { misconfigured, SignInError, toError } from '../../core/errors.js';
+import { fieldsOf, textOf } from '../../core/values.js';
 import {
   after,
   expiryOf,

@@ -1,4 +1,4 @@
-import { misconfigured } from '../../errors.js';
+import { misconfigured } from '../../core/errors.js';
 import { EXTRA_IDS } from '../extra-rows.js';
 import { DAY_MS, LAST_DATE } from '../lifetime.js';
 import type { Command, Connection, Query } from './connection.js';

@@ -1,9 +1,9 @@
 // Reads the request's body, whether or not a body parser has run first.
 import type { IncomingMessage } from 'node:http';
 import { finished } from 'node:stream';
-import { withDeadline } from '../../../lib/deadline.js';
-import { SignInError } from '../../../lib/errors.js';
-import { fieldsOf } from '../../../lib/values.js';
+import { withDeadline } from '../../../lib/core/deadline.js';
+import { SignInError } from '../../../lib/core/errors.js';
+import { fieldsOf } from '../../../lib/core/values.js';
 import type { Details } from './configuration.js';
 
 const MAX_BYTES = 4096;

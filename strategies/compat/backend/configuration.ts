@@ -1,5 +1,5 @@
+import { callable, checkOptions, optional } from '../../../lib/core/options.js';
 import { identityChecks, type IdentityOptions } from '../../../lib/oauth/settings.js';
-import { callable, checkOptions, optional } from '../../../lib/options.js';
 
 /** What a page needs to send a visitor to a provider. */
 interface ClientProperties {

@@ -1,14 +1,14 @@
 // Turns each service's configuration into a client for that provider.
-import { SignInError } from '../../../lib/errors.js';
+import { SignInError } from '../../../lib/core/errors.js';
+import { absoluteURL, checkOptions, text, type OptionChecks } from '../../../lib/core/options.js';
+import type { UserId } from '../../../lib/core/users.js';
+import { fieldsOf, textOf, type Fields } from '../../../lib/core/values.js';
 import { isSafeURL } from '../../../lib/oauth/http.js';
 import { IdTokenClient } from '../../../lib/oauth/id-token-client.js';
 import { OAuth2Client, type Proof } from '../../../lib/oauth/oauth2-client.js';
 import type { OAuth2Provider } from '../../../lib/oauth/provider.js';
 import { quoteCode } from '../../../lib/oauth/redact.js';
 import type { IdentityOptions } from '../../../lib/oauth/settings.js';
-import { absoluteURL, checkOptions, text, type OptionChecks } from '../../../lib/options.js';
-import type { UserId } from '../../../lib/users.js';
-import { fieldsOf, textOf, type Fields } from '../../../lib/values.js';
 import { github } from '../../providers/github.js';
 import { gitlab } from '../../providers/gitlab.js';
 import { google } from '../../providers/google.js';

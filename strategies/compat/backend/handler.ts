@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { withDeadline } from '../../../lib/deadline.js';
-import { isFailure, misconfigured, SignInError, toError } from '../../../lib/errors.js';
-import { fieldsOf } from '../../../lib/values.js';
+import { withDeadline } from '../../../lib/core/deadline.js';
+import { isFailure, misconfigured, SignInError, toError } from '../../../lib/core/errors.js';
+import { fieldsOf } from '../../../lib/core/values.js';
 import { detailsIn } from './body.js';
 import { checkBackendOptions, type BackendOptions } from './configuration.js';
 import type { AuthenticationService } from './service.js';

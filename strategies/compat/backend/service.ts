@@ -1,5 +1,5 @@
-import { misconfigured, toError } from '../../../lib/errors.js';
-import { fieldsOf, isFields } from '../../../lib/values.js';
+import { misconfigured, toError } from '../../../lib/core/errors.js';
+import { fieldsOf, isFields } from '../../../lib/core/values.js';
 import {
   checkBackendOptions,
   type AuthenticationClientConfiguration,

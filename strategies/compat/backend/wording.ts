@@ -1,5 +1,5 @@
 // Pages show authentication-backend's error texts and may compare them, so ours are translated.
-import { isFailure, SignInError } from '../../../lib/errors.js';
+import { isFailure, SignInError } from '../../../lib/core/errors.js';
 
 export const NO_ID = 'failed to get user ID';
 

@@ -1,8 +1,8 @@
 // The provider sees only a random state. The app's own state is stored with the sign-in under way,
 // and put back at the callback.
-import { misconfigured } from '../../../lib/errors.js';
+import { misconfigured } from '../../../lib/core/errors.js';
+import { fieldsOf, textOf } from '../../../lib/core/values.js';
 import type { SignInRequest } from '../../../lib/hosts/index.js';
-import { fieldsOf, textOf } from '../../../lib/values.js';
 import type { Route } from './options.js';
 
 /** Replaces the random `req.query.state` with the app's own, or removes it if the app had none. */

@@ -1,5 +1,5 @@
-import { askApp } from '../../../lib/deadline.js';
-import { toError } from '../../../lib/errors.js';
+import { askApp } from '../../../lib/core/deadline.js';
+import { toError } from '../../../lib/core/errors.js';
 
 /** Calls a callback-style function of the app's, and resolves to the arguments after the error. */
 export function askByCallback(

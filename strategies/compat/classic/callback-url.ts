@@ -1,8 +1,8 @@
 // Completes a relative callback URL from the request.
-import { SignInError } from '../../../lib/errors.js';
+import { SignInError } from '../../../lib/core/errors.js';
+import { absoluteURL, must, text } from '../../../lib/core/options.js';
+import { isURL } from '../../../lib/core/urls.js';
 import { siteOf, type SignInRequest } from '../../../lib/hosts/index.js';
-import { absoluteURL, must, text } from '../../../lib/options.js';
-import { isURL } from '../../../lib/urls.js';
 
 /**
  * A placeholder, because the OAuth client needs an absolute URL when it is made. It is never sent.

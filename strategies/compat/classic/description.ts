@@ -1,11 +1,11 @@
 // Turns an app's classic options into a provider definition and options for the OAuth client.
-import { SignInError } from '../../../lib/errors.js';
+import { SignInError } from '../../../lib/core/errors.js';
+import type { OptionChecks } from '../../../lib/core/options.js';
+import { isURL } from '../../../lib/core/urls.js';
+import { compact, type Awaitable, type Fields } from '../../../lib/core/values.js';
 import type { Account } from '../../../lib/oauth/identity.js';
 import type { OAuth2Provider, ProviderContext } from '../../../lib/oauth/provider.js';
 import type { Endpoints, Fetch, OAuth2Options } from '../../../lib/oauth/settings.js';
-import type { OptionChecks } from '../../../lib/options.js';
-import { isURL } from '../../../lib/urls.js';
-import { compact, type Awaitable, type Fields } from '../../../lib/values.js';
 import { askByCallback } from './ask.js';
 import { NO_CALLBACK } from './callback-url.js';
 import type { ClassicOptions } from './options.js';

@@ -1,10 +1,10 @@
+import { baseURL, text } from '../../../lib/core/options.js';
+import { compact, type Fields } from '../../../lib/core/values.js';
 import { idIn } from '../../../lib/oauth/identity.js';
 import type { ProviderContext } from '../../../lib/oauth/provider.js';
 import { scopeList, type Endpoints } from '../../../lib/oauth/settings.js';
-import { baseURL, text } from '../../../lib/options.js';
-import { compact, type Fields } from '../../../lib/values.js';
-import { emailsOf } from '../../providers/github-api.js';
 import { github } from '../../providers/github.js';
+import { emailsOf } from '../../providers/github-api.js';
 import type { Original } from './description.js';
 import { ifSet, url, type ClassicOptions } from './options.js';
 import { ClassicStrategy } from './strategy.js';

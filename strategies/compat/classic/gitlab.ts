@@ -1,5 +1,5 @@
+import { baseURL } from '../../../lib/core/options.js';
 import { idIn } from '../../../lib/oauth/identity.js';
-import { baseURL } from '../../../lib/options.js';
 import { gitlab } from '../../providers/gitlab.js';
 import type { Original } from './description.js';
 import { ifSet, url, type ClassicOptions } from './options.js';

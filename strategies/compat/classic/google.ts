@@ -1,6 +1,6 @@
-import { misconfigured } from '../../../lib/errors.js';
+import { misconfigured } from '../../../lib/core/errors.js';
+import { fieldsOf } from '../../../lib/core/values.js';
 import { idIn } from '../../../lib/oauth/identity.js';
-import { fieldsOf } from '../../../lib/values.js';
 import { google } from '../../providers/google.js';
 import type { Original } from './description.js';
 import { url, type ClassicOptions } from './options.js';

@@ -1,11 +1,11 @@
 // `strategy._oauth2`: as much of the `oauth` package's client as apps and other packages use.
 import type { Agent, OutgoingHttpHeaders } from 'node:http';
 import { callbackify } from 'node:util';
-import { misconfigured, SignInError } from '../../../lib/errors.js';
+import { misconfigured, SignInError } from '../../../lib/core/errors.js';
+import { compact, fieldsOf, type Fields } from '../../../lib/core/values.js';
 import { httpFor } from '../../../lib/oauth/http.js';
 import type { ProviderRequest, Reply } from '../../../lib/oauth/messages.js';
 import type { Endpoints, Fetch } from '../../../lib/oauth/settings.js';
-import { compact, fieldsOf, type Fields } from '../../../lib/values.js';
 import { headers as checkedHeaders, type ClassicOptions } from './options.js';
 import { send, type Call } from './transport.js';
 

@@ -1,7 +1,6 @@
 // passport-oauth2's options, and their checks.
 import type { OutgoingHttpHeaders } from 'node:http';
-import { misconfigured } from '../../../lib/errors.js';
-import { identityChecks, scopeList, type IdentityOptions } from '../../../lib/oauth/settings.js';
+import { misconfigured } from '../../../lib/core/errors.js';
 import {
   absoluteURL,
   checkOptions,
@@ -10,9 +9,10 @@ import {
   text,
   type OptionCheck,
   type OptionChecks,
-} from '../../../lib/options.js';
-import type { RouteOptions } from '../../../lib/passport/route-options.js';
-import { compact, fieldsOf, isFields } from '../../../lib/values.js';
+} from '../../../lib/core/options.js';
+import { compact, fieldsOf, isFields } from '../../../lib/core/values.js';
+import type { RouteOptions } from '../../../lib/http/route-options.js';
+import { identityChecks, scopeList, type IdentityOptions } from '../../../lib/oauth/settings.js';
 import { callbackAddress } from './callback-url.js';
 import { stateStore, type StateStore } from './state-store.js';
 

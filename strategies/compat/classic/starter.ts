@@ -1,13 +1,13 @@
 // The user who starts linking an account must also finish it. Otherwise, on a shared browser, one
 // person's account could be linked to the next person.
-import { digestOf } from '../../../lib/crypto.js';
+import { digestOf } from '../../../lib/core/crypto.js';
+import { fieldsOf } from '../../../lib/core/values.js';
 import {
   currentUser,
   findSession,
   storedLoginOf,
   type SignInRequest,
 } from '../../../lib/hosts/index.js';
-import { fieldsOf } from '../../../lib/values.js';
 
 /** Who started a sign-in. */
 export interface Starter {

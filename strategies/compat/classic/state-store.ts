@@ -1,10 +1,10 @@
 // Supports an app's own state store, as passport-oauth2 takes one. The library checks the state
 // first, so the store can refuse a sign-in but cannot allow a bad one.
-import { randomToken } from '../../../lib/crypto.js';
+import { randomToken } from '../../../lib/core/crypto.js';
+import { must } from '../../../lib/core/options.js';
+import { Refused } from '../../../lib/core/refusals.js';
+import { isFields } from '../../../lib/core/values.js';
 import type { SignInRequest } from '../../../lib/hosts/index.js';
-import { must } from '../../../lib/options.js';
-import { Refused } from '../../../lib/refusals.js';
-import { isFields } from '../../../lib/values.js';
 import { askByCallback } from './ask.js';
 import { Refusal } from './verify.js';
 

@@ -1,22 +1,21 @@
 import type { Request } from 'express';
-import { misconfigured } from '../../../lib/errors.js';
+import { misconfigured } from '../../../lib/core/errors.js';
+import { checkOptions } from '../../../lib/core/options.js';
+import { defineHidden, fieldsOf, textOf, type Fields } from '../../../lib/core/values.js';
 import {
   appRequestOf,
-  defineHidden,
   queryOf,
   RequestSlot,
   type SignInRequest,
 } from '../../../lib/hosts/index.js';
+import { isAuthorizeRoute } from '../../../lib/http/route-options.js';
+import type { SetUp } from '../../../lib/login/set-up.js';
 import type { BaseClient } from '../../../lib/oauth/client.js';
 import { scopeList, type Endpoints } from '../../../lib/oauth/settings.js';
-import { checkOptions } from '../../../lib/options.js';
-import { isAuthorizeRoute } from '../../../lib/passport/linking.js';
-import { ProviderStrategy } from '../../../lib/passport/provider-strategy.js';
-import { ATTACH, CHECKS_LINKS, routes } from '../../../lib/passport/route.js';
-import type { SetUp } from '../../../lib/passport/set-up.js';
-import { failure, type Outcome } from '../../../lib/passport/strategy.js';
+import { ATTACH, CHECKS_LINKS, routes } from '../../../lib/passport/context.js';
+import { failure, type Outcome } from '../../../lib/passport/outcome.js';
 import type { PendingAttempt } from '../../../lib/session/attempts.js';
-import { fieldsOf, textOf, type Fields } from '../../../lib/values.js';
+import { ProviderStrategy } from '../../base/provider-strategy.js';
 import { checkNotReadEarly, putInQuery } from './app-state.js';
 import { askByCallback } from './ask.js';
 import { callbackAddress, completed } from './callback-url.js';

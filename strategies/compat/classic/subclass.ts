@@ -1,7 +1,7 @@
 // What a subclass of one of the originals may have overridden.
-import { misconfigured } from '../../../lib/errors.js';
-import { fieldsOf, textOf, type Fields } from '../../../lib/values.js';
-import type { Warn } from '../../../lib/warnings.js';
+import { misconfigured } from '../../../lib/core/errors.js';
+import { fieldsOf, textOf, type Fields } from '../../../lib/core/values.js';
+import type { Warn } from '../../../lib/core/warnings.js';
 
 /** The originals' private fields that apps assign to, and what to use in their place. */
 const UNREAD_FIELDS = {

@@ -2,7 +2,7 @@
 // and nock 13 hook into. Node's `fetch` would bypass them all.
 import http, { type Agent } from 'node:http';
 import https from 'node:https';
-import { fieldsOf } from '../../../lib/values.js';
+import { fieldsOf } from '../../../lib/core/values.js';
 
 /** What the OAuth client passes to `fetch`. */
 export interface Call {

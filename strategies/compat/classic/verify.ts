@@ -1,10 +1,10 @@
 // Adapts passport-oauth2's verify signatures to the library's own.
 import type { Profile as PassportProfile } from 'passport';
-import type { SignInError } from '../../../lib/errors.js';
-import type { Identity } from '../../../lib/passport/identity.js';
-import { Refused } from '../../../lib/refusals.js';
-import { fieldsOf } from '../../../lib/values.js';
-import type { Done, Verify } from '../../../lib/verify.js';
+import type { SignInError } from '../../../lib/core/errors.js';
+import { Refused } from '../../../lib/core/refusals.js';
+import { fieldsOf } from '../../../lib/core/values.js';
+import type { Done, Verify } from '../../../lib/core/verify.js';
+import type { Identity } from '../../base/identity.js';
 
 /** What all three profiles have. */
 export interface Profile extends PassportProfile {

@@ -2,7 +2,7 @@ import { createDecipheriv, hkdfSync } from 'node:crypto';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { RecordFormat } from '../../../lib/factors/totp/record.js';
-import { Sealer } from '../../../lib/seal.js';
+import { Sealer } from '../../../lib/core/seal.js';
 
 const SECRET = 'a secret for tests, of 32 characters or more';
 const format = new RecordFormat([SECRET]);

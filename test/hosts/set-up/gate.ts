@@ -1,9 +1,9 @@
 // Every path by which a user can reach a handler, a session or a custom callback on a host.
 import { expect } from 'chai';
 import { BearerStrategy, failureOf, LocalStrategy, signOut, userTokens } from 'passport-signin';
-import { FactorStrategy } from '../../../lib/passport/factor-strategy.js';
-import { waitingIn } from '../../../lib/passport/second-factor.js';
-import { Refused } from '../../../lib/refusals.js';
+import { FactorStrategy } from '../../../strategies/base/factor-strategy.js';
+import { waitingIn } from '../../../lib/login/second-factor.js';
+import { Refused } from '../../../lib/core/refusals.js';
 import { LAND, logIn, SECRET, whoIs } from '../../support/set-up-app.js';
 import { appOpener, cookieSecondsOf, jwtHeaderFor, resultOf } from './app.js';
 

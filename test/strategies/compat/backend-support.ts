@@ -1,4 +1,4 @@
-import { sha256 } from '../../../lib/crypto.js';
+import { sha256 } from '../../../lib/core/crypto.js';
 
 export const VERIFIER = 'v'.repeat(43);
 export const REDIRECT_URI = 'http://localhost/callback';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import * as library from 'passport-signin';
-import { ProviderStrategy } from '../../../lib/passport/provider-strategy.js';
+import { ProviderStrategy } from '../../../strategies/base/provider-strategy.js';
 import { sharingRsaKeys } from '../../support/shared-keys.js';
 import { apple } from './dialects/apple.js';
 import { customOAuth1, customOAuth2 } from './dialects/custom.js';

@@ -1,0 +1,124 @@
+// Decides how a failure reaches the visitor: by a redirect, on a plain page, or as JSON.
+import { escapeHTML } from '../core/html.js';
+import { detailsOf } from '../core/refusals.js';
+import type { Warn } from '../core/warnings.js';
+import { currentUser, send, type Answer, type SignInRequest } from '../hosts/index.js';
+import { isSessionOwner } from '../session/owner.js';
+import { localPath, returnPathOf } from '../session/return-path.js';
+import { publicPartOf, unanswerable, type RouteFailure } from './failures.js';
+import {
+  isPageRequest,
+  leadsBackHere,
+  pageAddressOf,
+  redirectStatusFor,
+  redirectTo,
+  referrerOf,
+  withParams,
+} from './pages.js';
+import { isAuthorizeRoute } from './route-options.js';
+
+/** What an app has said about its pages. */
+export interface Site {
+  loginURL: string | undefined;
+  warn: Warn;
+}
+
+/** Sends the answer. Throws if there is no response to send it on. */
+export function answerFailure(req: SignInRequest, failure: RouteFailure, site: Site): void {
+  if (!send(req, answerTo(req, failure, site))) throw unanswerable(failure.refusal);
+}
+
+function answerTo(req: SignInRequest, failure: RouteFailure, site: Site): Answer {
+  const { refusal, options = {} } = failure;
+  const { ownPage, loginURL, isGuard } = detailsOf(refusal);
+  const { failureRedirect } = options;
+  const redirect = (url: string): Answer => redirectTo(url, redirectStatusFor(req));
+
+  const landing = landingAfterBackButton(req, failure);
+  if (landing) return redirect(landing);
+  if (!isPageRequest(req)) {
+    const redirects = failureRedirect && !leadsBackHere(req, failureRedirect);
+    return redirects ? redirect(failureRedirect) : answerInPlace(req, failure);
+  }
+
+  const page = ownPage ?? failureRedirect ?? loginURL ?? site.loginURL;
+  if (!page) site.warn('A failure was shown on a plain page. Give "loginURL" to use your own.');
+  // A route that wants a token refuses a signed-in visitor. The sign-in page would send them
+  // straight back, in a loop.
+  const isFutile = refusal.code === 'not_signed_in' && currentUser(req) !== undefined;
+  if (!page || failure.isDeadEnd || isFutile) return answerInPlace(req, failure);
+  if (leadsBackHere(req, page)) {
+    if (isGuard) site.warn(GUARDED_LOGIN_PAGE);
+    return answerInPlace(req, failure);
+  }
+  const { code, retryAfter } = publicPartOf(refusal);
+  const isPlain = isGuard && code === 'not_signed_in';
+  const returnTo = wayBackOf(req, failure);
+  return redirect(withParams(page, { failure: isPlain ? undefined : code, retryAfter, returnTo }));
+}
+
+/** The route's success address, if a signed-in visitor has repeated a provider's callback. */
+export function landingAfterBackButton(
+  req: SignInRequest,
+  { refusal, options = {} }: RouteFailure,
+): string | undefined {
+  if (!detailsOf(refusal).isSpentCallback || !isSessionOwner(req)) return undefined;
+  return options.successReturnToOrRedirect ?? options.successRedirect;
+}
+
+export const GUARDED_LOGIN_PAGE =
+  'The sign-in page is itself behind the guard, so nobody can reach it. Mount its route first.';
+
+/** A plain page or JSON with the failure's status, instead of a redirect. */
+export function answerInPlace(req: SignInRequest, failure: RouteFailure): Answer {
+  const { refusal, challenges = [] } = failure;
+  const { status } = refusal;
+  const shown = publicPartOf(refusal);
+  const isPage = isPageRequest(req);
+  const headers = {
+    'Content-Type': `${isPage ? 'text/html' : 'application/json'}; charset=utf-8`,
+    'Cache-Control': 'no-store',
+    ...(shown.retryAfter !== undefined && { 'Retry-After': String(shown.retryAfter) }),
+    ...(challenges.length > 0 && [401, 403].includes(status) && { 'WWW-Authenticate': challenges }),
+  };
+  const body = isPage ? plainPage(shown.message, retryPathOf(req, failure)) : JSON.stringify(shown);
+  return { status, headers, body };
+}
+
+/** Where the visitor is to end up once they have signed in. */
+function wayBackOf(
+  req: SignInRequest,
+  { refusal, options = {} }: RouteFailure,
+): string | undefined {
+  const { returnTo, isGuard } = detailsOf(refusal);
+  if (returnTo !== undefined || !isGuard) return returnTo ?? returnPathOf(req, options);
+  // On a route that links an account, the option names the page after the link.
+  const chosen = isAuthorizeRoute(options) ? undefined : localPath(options.returnTo);
+  // A form's address may have no page, so the way back is the page that the form was on.
+  if (req.method !== 'GET') return chosen ?? referrerOf(req) ?? returnPathOf(req, options);
+  return chosen ?? pageAddressOf(req);
+}
+
+function retryPathOf(req: SignInRequest, failure: RouteFailure): string {
+  const here = pageAddressOf(req) ?? '/';
+  const returnTo = wayBackOf(req, failure);
+  if (req.method !== 'GET') return referrerOf(req) ?? '/';
+  if (detailsOf(failure.refusal).isGuard) return '/';
+  // For someone who was linking an account, this route would start a sign-in.
+  if (currentUser(req) && !failure.isDeadEnd) return returnTo ?? '/';
+  return withParams(here.split('?')[0]!, { returnTo });
+}
+
+function plainPage(message: string, retryPath: string): string {
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<title>That did not work</title>
+<h1>That did not work</h1>
+<p role="alert">${escapeHTML(message)}</p>
+<p><a href="${escapeHTML(retryPath)}">Try again</a></p>
+</html>
+`;
+}

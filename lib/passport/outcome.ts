@@ -1,0 +1,76 @@
+// How a strategy's decision reaches Passport.
+import { toError, type SignInError } from '../core/errors.js';
+import { detailsOf } from '../core/refusals.js';
+import { compact, fieldsOf } from '../core/values.js';
+import {
+  answerWithoutCrashing,
+  errorHandlerOf,
+  hostOf,
+  isUpgrade,
+  type Actions,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { publicPartOf, recordFailure, routeFailureOf, unanswerable } from '../http/failures.js';
+import { routes } from './context.js';
+
+/** How a request ends: one call to one action. */
+export type Outcome = (host: Actions) => void;
+
+/** Fails with `challenge`, which Passport and a custom callback get in place of the refusal. */
+export function failure(req: SignInRequest, refusal: SignInError, challenge: unknown): Outcome {
+  const route = routes.get(req);
+  if (route) route.refusal = refusal;
+  else recordFailure(req, { refusal });
+  return (host) => answerWithoutCrashing(req, () => host.fail(challenge, refusal.status));
+}
+
+export function challengeFor(refusal: SignInError): object {
+  return compact({ ...publicPartOf(refusal), returnTo: detailsOf(refusal).returnTo });
+}
+
+export function errorOutcome(error: Error): Outcome {
+  return (host) => {
+    // A test double may attach no such action.
+    if (typeof host.error !== 'function') throw error;
+    host.error(error);
+  };
+}
+
+/**
+ * Copies the actions. A strategy given as an object is shared, so the next request replaces them.
+ */
+export function actionsOf(strategy: object): Actions {
+  const { success, fail, redirect, pass, error } = fieldsOf(strategy);
+  return { success, fail, redirect, pass, error } as Actions;
+}
+
+/**
+ * Calls the one action that `decide` chooses. App code that throws inside it (a custom callback, a
+ * missing `req.flash`) must neither crash the process nor hang the request.
+ */
+export function carryOut(
+  req: SignInRequest,
+  strategy: object,
+  decide: () => Promise<Outcome>,
+): void {
+  const host = actionsOf(strategy);
+  hostOf(req).beforeStrategy?.(req);
+  decide()
+    .then((outcome) => outcome(host))
+    .catch((thrown: unknown) => {
+      const error = explained(req, toError(thrown));
+      // Go straight to the app's error handler, so that a custom callback is not called twice.
+      const handle = errorHandlerOf(req);
+      if (handle) handle(error);
+      else errorOutcome(error)(host);
+    })
+    .catch((thrown: unknown) => process.emitWarning(toError(thrown)));
+}
+
+/**
+ * Passport throws a TypeError when it answers a WebSocket upgrade. This gives the failure instead.
+ */
+function explained(req: SignInRequest, error: Error): Error {
+  const refusal = error instanceof TypeError && isUpgrade(req) && routeFailureOf(req)?.refusal;
+  return refusal ? unanswerable(refusal) : error;
+}

@@ -1,0 +1,100 @@
+// The option `backchannelLogout`. It records which session at the provider each login came from,
+// and handles the provider's logout requests.
+import {
+  attributed,
+  isFailure,
+  misconfigured,
+  toError,
+  type SignInError,
+} from '../../lib/core/errors.js';
+import type { Fields } from '../../lib/core/values.js';
+import type { Warn } from '../../lib/core/warnings.js';
+import {
+  bodyOf,
+  findSession,
+  isNewSession,
+  sendNoSessionCookie,
+  type SignInRequest,
+} from '../../lib/hosts/index.js';
+import { providerTies } from '../../lib/login/login-hooks.js';
+import type { SetUp } from '../../lib/login/set-up.js';
+import { providerSessionIn } from '../../lib/oauth/logout-token.js';
+import type { OAuth2Client } from '../../lib/oauth/oauth2-client.js';
+import { routes } from '../../lib/passport/context.js';
+import { checkHasStore, markLogout, tieTo } from '../../lib/session/logout-marks.js';
+
+const NO_TOKEN = 'Check that a form parser, such as express.urlencoded(), comes before the route.';
+
+const OTHER_APP =
+  'Its audience is not this strategy\'s "clientID". At the provider, check which app has this ' +
+  'route as its back-channel logout URL.';
+
+const FAILED =
+  "A logout from the provider could not be carried out, so its user stays signed in. The provider's " +
+  'keys or the session store could not be reached: onEvent gets the error.';
+
+export class BackchannelLogout {
+  #setUp: SetUp | undefined;
+
+  constructor(
+    private readonly client: OAuth2Client,
+    private readonly warn: Warn,
+  ) {}
+
+  /** On several Passports, the longest `lifetime` decides how long a logout is remembered. */
+  attach(setUp: SetUp): void {
+    if (!this.#setUp || setUp.settings.lifetime > this.#setUp.settings.lifetime)
+      this.#setUp = setUp;
+  }
+
+  /** Refuses to begin a login that the provider could not end. */
+  checkRoute(req: SignInRequest): void {
+    if (!routes.get(req)) throw notSetUp();
+    checkHasStore(req);
+  }
+
+  /** Has the login that this request makes record the provider's session from the ID token. */
+  tie(req: SignInRequest, claims: Fields): void {
+    const session = providerSessionIn(claims, this.client.options);
+    providerTies.set(req, tieTo(session, routes.get(req)!.setUp.settings.lifetime));
+  }
+
+  /** Rejects only for a mistake in the app's set-up, so that no stranger can cause a rejection. */
+  async handle(req: SignInRequest): Promise<200 | 400> {
+    const { client } = this;
+    const setUp = this.#setUp;
+    if (!setUp) throw notSetUp();
+    checkHasStore(req);
+    if (findSession(req) && isNewSession(req)) sendNoSessionCookie(req);
+    try {
+      const claims = await client.verifyLogout(bodyOf(req).logout_token);
+      await markLogout(req, providerSessionIn(claims, client.options), setUp.settings.lifetime);
+      return 200;
+    } catch (thrown) {
+      this.report(setUp, req, attributed(toError(thrown), client.name));
+      return 400; // The standard has this one status for a bad token and for a failed logout.
+    }
+  }
+
+  private report(setUp: SetUp, req: SignInRequest, error: Error): void {
+    const strategy = this.client.name;
+    if (isFailure(error)) setUp.emit('failed', req, { strategy, code: error.code });
+    else setUp.emitError(req, error, strategy);
+    this.warn(isFailure(error) ? refusalWarning(error) : FAILED);
+  }
+}
+
+/** Says why a logout was refused, and adds the cure where the app's set-up is the likely cause. */
+function refusalWarning({ message }: Error): string {
+  const warning = `A logout from the provider was refused. ${message}`;
+  if (message.includes('is missing')) return `${warning} ${NO_TOKEN}`;
+  if (message.includes('is for another app')) return `${warning} ${OTHER_APP}`;
+  return warning;
+}
+
+function notSetUp(): SignInError {
+  return misconfigured(
+    'The option "backchannelLogout" needs setUpSignIn. Call it on the Passport first, and then ' +
+      'give the strategy to its use() or authenticate().',
+  );
+}
