@@ -3,7 +3,7 @@ import { callable, checkOptions, must, optional, text } from '../lib/core/option
 import { Refused } from '../lib/core/refusals.js';
 import { asUser, type UserId } from '../lib/core/users.js';
 import { fieldsOf, type Awaitable } from '../lib/core/values.js';
-import { beforeHostLogin, type SignInRequest } from '../lib/hosts/index.js';
+import { beforePassportLogin, type SignInRequest } from '../lib/hosts/index.js';
 import type { RouteOptions } from '../lib/http/route-options.js';
 import { routes } from '../lib/passport/context.js';
 import { failure, type Outcome } from '../lib/passport/outcome.js';
@@ -83,8 +83,8 @@ export class BearerStrategy<
     const route = routes.get(req);
     if (route) route.proof = { user, kind: 'token' };
     // Without `session: false`, Passport would make a session login that outlives the token.
-    if (session !== false) beforeHostLogin(req, options, () => ({ session: false }));
-    return (host) => host.success(user, {});
+    if (session !== false) beforePassportLogin(req, options, () => ({ session: false }));
+    return (actions) => actions.success(user, {});
   }
 
   /**

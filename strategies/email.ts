@@ -17,14 +17,19 @@ import { isAuthorizeRoute, type RouteOptions } from '../lib/http/route-options.j
 import { checkMayLink, loginDigestOf, userToLink } from '../lib/login/linking.js';
 import type { SetUp } from '../lib/login/set-up.js';
 import { identityOf } from '../lib/oauth/identity.js';
-import { CHECKS_LINKS, type Route } from '../lib/passport/context.js';
+import { CHECKS_LINKS, type StrategyContext } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
 import { linked, success } from '../lib/passport/success.js';
 import { isSessionOwner } from '../lib/session/owner.js';
 import { appStateFrom, type Pending, type PendingKind } from '../lib/session/pending.js';
 import { returnPathOf } from '../lib/session/return-path.js';
 import { MailThrottle, type EmailThrottleOptions } from '../lib/throttle/mails.js';
-import { spendOn, SpentAnywhere, SpentHere, type SingleUse } from '../lib/throttle/single-use.js';
+import {
+  MemoryReplayCache,
+  SharedReplayCache,
+  spendOn,
+  type SingleUse,
+} from '../lib/throttle/single-use.js';
 import {
   emailSettingsFrom,
   type EmailIdentity,
@@ -88,7 +93,7 @@ export class EmailStrategy extends FactorStrategy {
     this.mailThrottle =
       settings.throttle === false ? undefined : new MailThrottle(settings.throttle);
     const shared = this.mailThrottle?.limiterLasting(CODE_LIFETIME_S);
-    this.spentCodes = shared ? new SpentAnywhere(shared) : new SpentHere();
+    this.spentCodes = shared ? new SharedReplayCache(shared) : new MemoryReplayCache();
   }
 
   /**
@@ -115,7 +120,7 @@ export class EmailStrategy extends FactorStrategy {
   }
 
   private async startWithMail(
-    route: Route,
+    route: StrategyContext,
     req: SignInRequest,
     options: RouteOptions,
     typed: unknown,
@@ -137,7 +142,7 @@ export class EmailStrategy extends FactorStrategy {
       remember: setUp.wantsRemembering(req) || undefined,
     };
 
-    const refund = await this.mailThrottle?.admit(address, appRequestOf(req));
+    const refund = await this.mailThrottle?.consume(address, appRequestOf(req));
     const { code, record } = this.emailCodes.issue(subjectOf(route, details));
     try {
       // Mark the previous code as used. If it were only removed, a copy of the cookie could still
@@ -155,7 +160,7 @@ export class EmailStrategy extends FactorStrategy {
   }
 
   private mailCode(
-    { setUp, name }: Route,
+    { setUp, name }: StrategyContext,
     req: SignInRequest,
     content: Omit<EmailToSend, 'url' | 'req'>,
   ): void {
@@ -172,7 +177,7 @@ export class EmailStrategy extends FactorStrategy {
   }
 
   private async finishWithCode(
-    route: Route,
+    route: StrategyContext,
     req: SignInRequest,
     options: RouteOptions,
     typed: unknown,
@@ -199,7 +204,7 @@ export class EmailStrategy extends FactorStrategy {
    * Uses the code up. Throws a failure if it is wrong or expired, or another request has used it.
    */
   private async spendCode(
-    route: Route,
+    route: StrategyContext,
     req: SignInRequest,
     pending: PendingCode,
     typed: unknown,
@@ -227,7 +232,10 @@ export class EmailStrategy extends FactorStrategy {
 }
 
 /** What a code proves. It is hashed with the code, so that none of it can be changed afterwards. */
-function subjectOf({ name }: Route, pending: Pick<PendingCode, 'address' | 'linkFor'>): unknown {
+function subjectOf(
+  { name }: StrategyContext,
+  pending: Pick<PendingCode, 'address' | 'linkFor'>,
+): unknown {
   return [name, pending.address, pending.linkFor];
 }
 

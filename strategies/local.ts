@@ -178,7 +178,7 @@ async function checkThrottled<User extends object>(
 ): Promise<Login<User>> {
   let lookUp: Promise<Found<User>> | undefined;
   const find = (): Promise<Found<User>> => (lookUp ??= accounts.find(claim));
-  const attempt = await throttle?.admit(targetOf(claim, find), claim.asker.client);
+  const attempt = await throttle?.consume(targetOf(claim, find), claim.asker.client);
 
   let isTried = false;
   let login: Login<User> | undefined;
@@ -199,11 +199,11 @@ async function checkThrottled<User extends object>(
   }
   await attempt?.forgive();
   for (const failed of earlier.splice(0)) {
-    // Strategies may read different fields. Excuse only the same name and password, or one request
+    // Strategies may read different fields. Refund only the same name and password, or one request
     // could carry a valid login and a free guess.
     const { username, password } = failed.claim;
     const isSame = username === claim.username && password === claim.password;
-    if (isSame) await failed.attempt.excuse(password);
+    if (isSame) await failed.attempt.refundPassword(password);
   }
   return login;
 }

@@ -45,9 +45,9 @@ import {
   type SignInInfo,
 } from '../lib/http/route-options.js';
 import { userToLink } from '../lib/login/linking.js';
-import { waitingIn } from '../lib/login/second-factor.js';
+import { getPendingSecondFactor } from '../lib/login/second-factor.js';
 import type { SetUp } from '../lib/login/set-up.js';
-import type { Route } from '../lib/passport/context.js';
+import type { StrategyContext } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
 import { success } from '../lib/passport/success.js';
 import type { PendingKind } from '../lib/session/pending.js';
@@ -176,7 +176,7 @@ export class PasskeyStrategy extends FactorStrategy {
    */
   async signInOptions(request: SignInRequest, res?: unknown): Promise<PasskeyRequestJSON> {
     const [setUp, req] = this.startOf(request, res);
-    const userId = (await waitingIn(setUp, req))?.pending.userId;
+    const userId = (await getPendingSecondFactor(setUp, req))?.pending.userId;
     if (userId === undefined) {
       return requestJSON(this.site, await issue(setUp, req, { purpose: 'sign-in' }), undefined);
     }
@@ -201,7 +201,7 @@ export class PasskeyStrategy extends FactorStrategy {
   }
 
   private async add(
-    { setUp }: Route,
+    { setUp }: StrategyContext,
     req: SignInRequest,
     options: AllRouteOptions,
   ): Promise<Outcome> {
@@ -221,9 +221,13 @@ export class PasskeyStrategy extends FactorStrategy {
     }
   }
 
-  private async signIn(route: Route, req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+  private async signIn(
+    route: StrategyContext,
+    req: SignInRequest,
+    options: RouteOptions,
+  ): Promise<Outcome> {
     const { setUp } = route;
-    const waiting = await waitingIn(setUp, req);
+    const waiting = await getPendingSecondFactor(setUp, req);
     const pending = waiting?.pending;
     const { passkey, isOnlyFactor } = await this.prove(setUp, req, pending?.userId).catch(
       (thrown: unknown) => {

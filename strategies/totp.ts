@@ -20,9 +20,9 @@ import { recordFailure } from '../lib/http/failures.js';
 import { referrerOf } from '../lib/http/pages.js';
 import { isAuthorizeRoute, type AllRouteOptions } from '../lib/http/route-options.js';
 import { userToLink } from '../lib/login/linking.js';
-import { waitingIn } from '../lib/login/second-factor.js';
+import { getPendingSecondFactor } from '../lib/login/second-factor.js';
 import type { SetUp } from '../lib/login/set-up.js';
-import type { Route } from '../lib/passport/context.js';
+import type { StrategyContext } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
 import { success } from '../lib/passport/success.js';
 import type { Pending, PendingKind } from '../lib/session/pending.js';
@@ -177,11 +177,11 @@ export class TotpStrategy extends FactorStrategy {
   }
 
   private async finishSignIn(
-    route: Route,
+    route: StrategyContext,
     req: SignInRequest,
     options: AllRouteOptions,
   ): Promise<Outcome> {
-    const waiting = await waitingIn(route.setUp, req);
+    const waiting = await getPendingSecondFactor(route.setUp, req);
     if (!waiting) throw new Refused('state_mismatch');
     const { userId, returnTo } = waiting.pending;
     try {
@@ -197,7 +197,7 @@ export class TotpStrategy extends FactorStrategy {
   }
 
   private async confirmKey(
-    route: Route,
+    route: StrategyContext,
     req: SignInRequest,
     options: AllRouteOptions,
   ): Promise<Outcome> {

@@ -20,37 +20,37 @@ const PENDING = {
   secondFactor: 'signinSecondFactor',
 };
 
-const HOST = {
+const MAIN = {
   /** Passport's own `{ user: <id> }`. */
   login: 'passport',
   /** When and how the login happened, and the user's stamp. */
   record: 'signinLogin',
   ...PENDING,
 };
-const HOST_KEYS = Object.values(HOST);
+const MAIN_KEYS = Object.values(MAIN);
 
 export type PendingName = keyof typeof PENDING;
-export type SessionKeys = Record<keyof typeof HOST, string>;
+export type SessionKeys = Record<keyof typeof MAIN, string>;
 
 export const PENDING_NAMES = Object.keys(PENDING) as PendingName[];
 
 /** The keys of the isolated Passport with this name, or else those of the app's own Passport. */
 export function sessionKeysFor(instance: string | undefined): SessionKeys {
-  if (instance === undefined) return HOST;
-  const entries = Object.entries(HOST).map(([name, key]) => [name, `${key}:${instance}`]);
+  if (instance === undefined) return MAIN;
+  const entries = Object.entries(MAIN).map(([name, key]) => [name, `${key}:${instance}`]);
   return Object.fromEntries(entries) as SessionKeys;
 }
 
 export function isIsolatedKey(key: string): boolean {
-  return HOST_KEYS.some((hostKey) => key.startsWith(`${hostKey}:`));
+  return MAIN_KEYS.some((mainKey) => key.startsWith(`${mainKey}:`));
 }
 
 /** Whether the key holds any Passport's login, or one of its sign-ins under way. */
 export function isSignInKey(key: string): boolean {
-  return HOST_KEYS.includes(key) || isIsolatedKey(key);
+  return MAIN_KEYS.includes(key) || isIsolatedKey(key);
 }
 
 /** The name of the isolated Passport whose login is under this key, if one's is. */
 export function instanceAt(key: string): string | undefined {
-  return key.startsWith(`${HOST.login}:`) ? key.slice(HOST.login.length + 1) : undefined;
+  return key.startsWith(`${MAIN.login}:`) ? key.slice(MAIN.login.length + 1) : undefined;
 }

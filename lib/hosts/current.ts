@@ -3,7 +3,7 @@ import { sessionKeysFor, type SessionKeys } from '../core/session-keys.js';
 import { fieldsOf, isFields, textOf, type Fields } from '../core/values.js';
 import { express } from './frameworks/express.js';
 import { fastify } from './frameworks/fastify.js';
-import type { Host } from './frameworks/framework.js';
+import type { Framework } from './frameworks/framework.js';
 import { koa } from './frameworks/koa.js';
 import type { SignInRequest } from './frameworks/request.js';
 import { fastifyPassport } from './passports/fastify-passport.js';
@@ -13,50 +13,52 @@ import { koaPassport } from './passports/koa-passport.js';
 import { passportAdapter, type Passport } from './passports/passport.js';
 import { findSession } from './sessions/session.js';
 
-const HOSTS = [koa, fastify, express];
+const FRAMEWORKS = [koa, fastify, express];
 
-export function hostOf(req: SignInRequest): Host {
-  return HOSTS.find((host) => host.owns(req))!;
+export function frameworkOf(req: SignInRequest): Framework {
+  return FRAMEWORKS.find((framework) => framework.owns(req))!;
 }
 
 /** The request as the app's own handlers get it. On Koa that is the context. */
 export function handlerRequestOf(req: SignInRequest): SignInRequest {
-  return hostOf(req).handlerRequestOf?.(req) ?? appRequestOf(req);
+  return frameworkOf(req).handlerRequestOf?.(req) ?? appRequestOf(req);
 }
 
 export function currentUser(req: SignInRequest): Express.User | undefined {
-  const host = hostOf(req);
-  return (host.stateOf(req)[host.userPropertyOf(req)] as Express.User | null) || undefined;
+  const framework = frameworkOf(req);
+  return (
+    (framework.stateOf(req)[framework.userPropertyOf(req)] as Express.User | null) || undefined
+  );
 }
 
 export function setUser(req: SignInRequest, user: unknown): void {
-  const host = hostOf(req);
-  host.stateOf(req)[host.userPropertyOf(req)] = user;
+  const framework = frameworkOf(req);
+  framework.stateOf(req)[framework.userPropertyOf(req)] = user;
 }
 
 /** Where the Passport that is handling the request keeps its data in the session. */
 export function sessionKeysOf(req: SignInRequest): SessionKeys {
   const instance = instanceOf(req);
   const keys = sessionKeysFor(instance);
-  const login = instance === undefined && hostOf(req).loginKeyOf?.(req);
+  const login = instance === undefined && frameworkOf(req).loginKeyOf?.(req);
   return login ? { ...keys, login } : keys;
 }
 
 /** The serialized user that the session is signed in as, if any. */
 export function storedLoginOf(req: SignInRequest): unknown {
   const login = findSession(req)?.[sessionKeysOf(req).login];
-  const isWrapped = isFields(login) && !hostOf(req).storesBareLogin?.(req);
+  const isWrapped = isFields(login) && !frameworkOf(req).storesBareLogin?.(req);
   return (isWrapped ? login.user : login) ?? undefined;
 }
 
 export function bodyOf(req: SignInRequest): Fields {
-  return fieldsOf(hostOf(req).bodyOf(req));
+  return fieldsOf(frameworkOf(req).bodyOf(req));
 }
 
 /** An `X-Forwarded-` header's first value, if the app trusts the proxy that it came from. */
 export function forwarded(req: SignInRequest, name: 'host' | 'prefix'): string | undefined {
   const value = textOf(req.headers[`x-forwarded-${name}`])?.split(',')[0]?.trim();
-  return value && hostOf(req).trustsProxy(req) ? value : undefined;
+  return value && frameworkOf(req).trustsProxy(req) ? value : undefined;
 }
 
 /** A value that is kept for the length of a request, whichever object stands for that request. */
@@ -64,12 +66,12 @@ export class RequestSlot<Value> {
   readonly #key = Symbol('passport-signin');
 
   get(req: SignInRequest): Value | undefined {
-    return (Reflect.get(hostOf(req).stateOf(req), this.#key) as (() => Value) | undefined)?.();
+    return (Reflect.get(frameworkOf(req).stateOf(req), this.#key) as (() => Value) | undefined)?.();
   }
 
   set(req: SignInRequest, value: Value | undefined): void {
     // Behind a function, so that logging the request shows nothing of it.
-    Reflect.set(hostOf(req).stateOf(req), this.#key, () => value);
+    Reflect.set(frameworkOf(req).stateOf(req), this.#key, () => value);
   }
 }
 

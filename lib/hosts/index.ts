@@ -19,7 +19,7 @@ export type { Session } from './sessions/layer.js';
 export * from './passports/isolated.js';
 export * from './frameworks/nest.js';
 export * from './passports/old-passport.js';
-export { beforeHostLogin, logInTo } from './passports/passport.js';
+export { beforePassportLogin, logInTo } from './passports/passport.js';
 export * from './frameworks/request.js';
 export * from './frameworks/response.js';
 export * from './sessions/session.js';

@@ -45,8 +45,8 @@ function answerTo(req: SignInRequest, failure: RouteFailure, site: Site): Answer
   if (!page) site.warn('A failure was shown on a plain page. Give "loginURL" to use your own.');
   // A route that wants a token refuses a signed-in visitor. The sign-in page would send them
   // straight back, in a loop.
-  const isFutile = refusal.code === 'not_signed_in' && currentUser(req) !== undefined;
-  if (!page || failure.isDeadEnd || isFutile) return answerInPlace(req, failure);
+  const isAlreadySignedIn = refusal.code === 'not_signed_in' && currentUser(req) !== undefined;
+  if (!page || failure.wouldLoop || isAlreadySignedIn) return answerInPlace(req, failure);
   if (leadsBackHere(req, page)) {
     if (isGuard) site.warn(GUARDED_LOGIN_PAGE);
     return answerInPlace(req, failure);
@@ -105,7 +105,7 @@ function retryPathOf(req: SignInRequest, failure: RouteFailure): string {
   if (req.method !== 'GET') return referrerOf(req) ?? '/';
   if (detailsOf(failure.refusal).isGuard) return '/';
   // For someone who was linking an account, this route would start a sign-in.
-  if (currentUser(req) && !failure.isDeadEnd) return returnTo ?? '/';
+  if (currentUser(req) && !failure.wouldLoop) return returnTo ?? '/';
   return withParams(here.split('?')[0]!, { returnTo });
 }
 

@@ -12,7 +12,7 @@ export interface RouteFailure {
   challenges?: string[];
   options?: AllRouteOptions;
   /** A redirect would loop back to this request. */
-  isDeadEnd?: boolean;
+  wouldLoop?: boolean;
 }
 
 const failures = new RequestSlot<RouteFailure>();
@@ -45,7 +45,7 @@ export function failureInQuery(req: SignInRequest): RouteFailure | undefined {
   if (!isFailureCode(code)) return undefined;
   const isWait = code === 'throttled' && /^[1-9]\d{0,6}$/.test(textOf(wait) ?? '');
   const refusal = new Refused(code, { retryAfter: isWait ? Number(wait) : undefined });
-  return { refusal, isDeadEnd: true };
+  return { refusal, wouldLoop: true };
 }
 
 export function publicPartOf(refusal: SignInError): AnyFailure {

@@ -8,15 +8,15 @@ import type { SignInInfo } from '../http/route-options.js';
 import type { LoginRecord } from '../session/login-record.js';
 import { appStateFrom } from '../session/pending.js';
 import { spendOn } from '../throttle/single-use.js';
-import { dropPendingSignIn, holdBack, type Waiting } from './second-factor.js';
-import type { Admission, SetUp } from './set-up.js';
+import { dropPendingSignIn, startSecondFactor, type Waiting } from './second-factor.js';
+import type { ApprovedLogin, SetUp } from './set-up.js';
 
 const SHARED_ID =
   'A strategy gave something that does not look like a user, but has the ID of one who must give a ' +
   'second factor. It was refused. Have verify return the user, or an object without that ID.';
 
 /** A user who wants to sign in, and how they were identified. */
-export interface Arrival {
+export interface LoginRequest {
   user: object;
   /** The strategy's registered name. There is none for `req.login` and `signIn`. */
   strategy?: string | undefined;
@@ -29,7 +29,7 @@ export interface Arrival {
   /** The user is looked up even if no rule needs them. */
   mustExist?: boolean | undefined;
   /** The object may not be one of the app's users. If it is not, the checks are skipped. */
-  mayBeStranger?: boolean | undefined;
+  mayNotBeAppUser?: boolean | undefined;
   remember?: boolean | undefined;
   info?: SignInInfo;
 }
@@ -38,23 +38,23 @@ export interface Arrival {
  * Lets the user in, or throws `not_allowed`. If they need a second factor, it stores the unfinished
  * sign-in and throws `second_factor_required`.
  */
-export async function admit(
+export async function checkLoginPolicy(
   setUp: SetUp,
   req: SignInRequest,
-  arrival: Arrival,
-): Promise<Admission> {
+  request: LoginRequest,
+): Promise<ApprovedLogin> {
   const { logins, settings } = setUp;
-  const { user, strategy, record, remember = false, mayBeStranger } = arrival;
-  const secondFactor = arrival.isExempt ? undefined : settings.secondFactor;
-  const hasRules = Boolean(settings.mayEnter ?? secondFactor ?? arrival.mustExist);
-  const found = hasRules && !mayBeStranger ? logins.idOf(user) : looseIdOf(setUp, user);
-  const admission = { user, id: found, strategy, record, remember, isAnnounced: false };
-  if (!hasRules || found === undefined) return admission;
+  const { user, strategy, record, remember = false, mayNotBeAppUser } = request;
+  const secondFactor = request.isExempt ? undefined : settings.secondFactor;
+  const hasRules = Boolean(settings.mayEnter ?? secondFactor ?? request.mustExist);
+  const found = hasRules && !mayNotBeAppUser ? logins.idOf(user) : looseIdOf(setUp, user);
+  const approved = { user, id: found, strategy, record, remember, isAnnounced: false };
+  if (!hasRules || found === undefined) return approved;
 
   // A strategy may give a partial row, in which a missing field would look like "no second factor".
   const whole = await logins.find(found);
   if (!whole) {
-    if (mayBeStranger) return admission;
+    if (mayNotBeAppUser) return approved;
     setUp.warn(
       'A user was refused because findUser does not find their ID. Store a new user before they ' +
         'are signed in, and check "idOf".',
@@ -63,20 +63,20 @@ export async function admit(
   }
   await checkMayEnter(setUp, req, whole, strategy);
   if (!secondFactor || !(await askApp('secondFactor.when', () => secondFactor.when(whole)))) {
-    return admission;
+    return approved;
   }
 
-  if (mayBeStranger && !mayBePartOf(whole, user)) {
+  if (mayNotBeAppUser && !mayBePartialCopy(whole, user)) {
     setUp.warn(SHARED_ID);
     throw new Refused('second_factor_required');
   }
-  const { returnTo, state } = arrival.info ?? {};
-  await holdBack(setUp, req, {
+  const { returnTo, state } = request.info ?? {};
+  await startSecondFactor(setUp, req, {
     userId: found,
     stamp: await logins.stampFor(user),
     methods: strategy === undefined ? [] : [strategy],
     tie: record.tie,
-    isOld: arrival.isOld || record.at === undefined || undefined,
+    isOld: request.isOld || record.at === undefined || undefined,
     remember: remember || undefined,
     returnTo,
     state: appStateFrom(state),
@@ -95,7 +95,7 @@ export async function admitWithSecondFactor(
   { pending, user }: Waiting,
   strategy: string,
   spend: () => Promise<unknown>,
-): Promise<Admission> {
+): Promise<ApprovedLogin> {
   await checkMayEnter(setUp, req, user, strategy);
   if (!(await spendOn(setUp.singleUse, pending, spend))) throw new Refused('state_mismatch');
   dropPendingSignIn(setUp, req);
@@ -124,7 +124,7 @@ export function looseIdOf({ logins }: SetUp, user: object): UserId | undefined {
  * Whether `given` could be the same user with fields missing. A linked account's row can have a
  * user's ID by chance, and must not count as that user's first factor.
  */
-function mayBePartOf(whole: object, given: object): boolean {
+function mayBePartialCopy(whole: object, given: object): boolean {
   const isSameKind = isPlainObject(given) || given.constructor === whole.constructor;
   return isSameKind && Object.keys(given).every((field) => field in whole);
 }

@@ -21,15 +21,15 @@ import { publicPartOf, recordFailure } from '../http/failures.js';
 import { carryNothingPending, carryThroughLogin } from '../session/carry.js';
 import { carryCookieLifetime, forgetRemembered } from '../session/cookie-lifetime.js';
 import { loginRecordOf, type LoginRecord } from '../session/login-record.js';
-import type { ProviderTie } from '../session/logout-marks.js';
+import type { ProviderSessionRef } from '../session/logout-marks.js';
 import { returnPathOf } from '../session/return-path.js';
 import { clearSealedCookies } from '../session/sealed-cookies.js';
-import { admit, looseIdOf } from './gate.js';
+import { checkLoginPolicy, looseIdOf } from './gate.js';
 import { dropPendingSignIn } from './second-factor.js';
 import type { SetUp } from './set-up.js';
 
 /** Set by a provider's callback, if that provider can end the login which this request makes. */
-export const providerTies = new RequestSlot<ProviderTie>();
+export const providerSessions = new RequestSlot<ProviderSessionRef>();
 
 /** The user whom a session or a token identified in this request. */
 interface Recognition {
@@ -47,7 +47,7 @@ export class LoginHooks {
    * Checks that the user may sign in. It returns no promise if there is nothing to check, so that
    * `req.login` can stay synchronous.
    */
-  admit(
+  beforeLogin(
     req: SignInRequest,
     user: object,
     { session, byOtherPassport }: LoginCall,
@@ -64,23 +64,23 @@ export class LoginHooks {
     const isVouchedFor = isTheirs && isSameId(id, setUp.logins.known.get(req)?.id);
     const isRecognised = recognised && isSameId(id, looseIdOf(setUp, recognised.user));
     const earlier = this.earlierRecordOf(req, id);
-    const arrival = {
+    const request = {
       user,
       record: earlier ?? {
         // With no session, this may be another Passport accepting a token, so it is not recent.
         [isRecognised || !session ? 'since' : 'at']: Date.now(),
         methods: [],
-        tie: providerTies.get(req),
+        tie: providerSessions.get(req),
       },
       isExempt: skipSecondFactor || isVouchedFor || (isRecognised && recognised.mayLogIn),
       isOld: earlier !== undefined,
-      mayBeStranger: byOtherPassport && !session,
+      mayNotBeAppUser: byOtherPassport && !session,
       remember: earlier ? Boolean(earlier.remember) : setUp.wantsRemembering(req),
       info: { returnTo: returnPathOf(req) },
     };
-    return admit(setUp, req, arrival).then(
-      (admission) => {
-        setUp.admissions.set(req, { ...admission, isAnnounced: isTheirs });
+    return checkLoginPolicy(setUp, req, request).then(
+      (approved) => {
+        setUp.admissions.set(req, { ...approved, isAnnounced: isTheirs });
         if (!session) this.announce(req);
       },
       (thrown: unknown) => {
@@ -109,20 +109,20 @@ export class LoginHooks {
     requireSession(req);
     checkCookieCanBeSet(req);
     setUp.logins.idOf(user); // A bad ID throws here, before the old session is gone.
-    await this.admit(req, user, { session: true });
-    const admission = setUp.admissionOf(req, user)!;
+    await this.beforeLogin(req, user, { session: true });
+    const approved = setUp.admissionOf(req, user)!;
     try {
-      const stamp = admission.record.stamp ?? (await setUp.logins.stampFor(user));
-      admission.record = { ...admission.record, stamp: undefined }; // A later login reads it anew.
+      const stamp = approved.record.stamp ?? (await setUp.logins.stampFor(user));
+      approved.record = { ...approved.record, stamp: undefined }; // A later login reads it anew.
       // A new stamp also ends what a copy of the cookie may have begun, such as a link.
-      const isTheirs = isSameId(admission.id, storedLoginOf(req));
+      const isTheirs = isSameId(approved.id, storedLoginOf(req));
       if (isTheirs && stamp !== loginRecordOf(req).stamp) carryNothingPending(req);
-      const remember = this.prepareSession(req, admission.remember);
-      setUp.logins.planned.set(req, { ...admission.record, stamp, remember });
+      const remember = this.prepareSession(req, approved.remember);
+      setUp.logins.planned.set(req, { ...approved.record, stamp, remember });
       await proceed();
     } catch (thrown) {
       setUp.admissions.set(req, undefined);
-      setUp.emitError(req, toError(thrown), admission.strategy);
+      setUp.emitError(req, toError(thrown), approved.strategy);
       throw thrown;
     } finally {
       setUp.logins.planned.set(req, undefined);
@@ -154,10 +154,10 @@ export class LoginHooks {
 
   /** Tells `onEvent` of the request's sign-in, once. */
   announce(req: SignInRequest): void {
-    const admission = this.setUp.admissions.get(req);
-    if (!admission || admission.isAnnounced) return;
-    admission.isAnnounced = true;
-    this.setUp.emit('signed_in', req, { strategy: admission.strategy, userId: admission.id });
+    const approved = this.setUp.admissions.get(req);
+    if (!approved || approved.isAnnounced) return;
+    approved.isAnnounced = true;
+    this.setUp.emit('signed_in', req, { strategy: approved.strategy, userId: approved.id });
   }
 
   /** Tells `onEvent` why a request was refused, or what broke. */

@@ -8,9 +8,9 @@ import {
   watchForWithheldCookie,
   type SignInRequest,
 } from '../hosts/index.js';
-import { isLoggedOut, type ProviderTie } from '../session/logout-marks.js';
+import { isLoggedOut, type ProviderSessionRef } from '../session/logout-marks.js';
 import type { Pending, PendingKind } from '../session/pending.js';
-import { renewKeeping } from '../session/regenerate.js';
+import { regenerateKeeping } from '../session/regenerate.js';
 import type { Spendable } from '../throttle/single-use.js';
 import type { SetUp } from './set-up.js';
 
@@ -22,7 +22,7 @@ export interface PendingSignIn extends Pending, Spendable {
   /** The hash of the user's stamp when the first factor passed. */
   stamp: string | undefined;
   methods: string[];
-  tie?: ProviderTie | undefined;
+  tie?: ProviderSessionRef | undefined;
   /** The first step only recognised an earlier login, so the new one will not be recent. */
   isOld?: boolean | undefined;
   remember?: boolean | undefined;
@@ -35,7 +35,7 @@ export interface Waiting {
   user: object;
 }
 
-export async function holdBack(
+export async function startSecondFactor(
   setUp: SetUp,
   req: SignInRequest,
   details: Omit<PendingSignIn, 'id' | 'expires'>,
@@ -45,7 +45,7 @@ export async function holdBack(
     checkCookieCanBeSet(req);
     watchForWithheldCookie(req, setUp.warn);
     // The session gets a new ID, so that someone who planted the old one cannot try codes.
-    await renewKeeping(req, (key) => key !== sessionKeysOf(req).secondFactor);
+    await regenerateKeeping(req, (key) => key !== sessionKeysOf(req).secondFactor);
   }
   const id = randomToken().slice(0, 32);
   await list.add({ ...details, id, expires: Date.now() + PENDING_MS }).save();
@@ -55,7 +55,10 @@ export async function holdBack(
  * The sign-in that waits for a second factor. There is none if it has expired or was used, if its
  * provider has signed the user out, or if the user's stamp has changed.
  */
-export async function waitingIn(setUp: SetUp, req: SignInRequest): Promise<Waiting | undefined> {
+export async function getPendingSecondFactor(
+  setUp: SetUp,
+  req: SignInRequest,
+): Promise<Waiting | undefined> {
   const pending = pendingSignInOf(setUp, req);
   if (!pending || (await setUp.singleUse.isSpent(pending))) return undefined;
   if (pending.tie && (await isLoggedOut(req, pending.tie))) return undefined;

@@ -22,7 +22,7 @@ import { Logins } from '../session/logins.js';
 import { ownLoginRecordOf } from '../session/owner.js';
 import type { Pending, PendingKind, PendingList } from '../session/pending.js';
 import { pendingIn } from '../session/sealed-cookies.js';
-import { SpentAnywhere, SpentHere, type SingleUse } from '../throttle/single-use.js';
+import { MemoryReplayCache, SharedReplayCache, type SingleUse } from '../throttle/single-use.js';
 import { checkLogin, type LoginDemands } from './login-demands.js';
 import type { SignInEvent, SignInSettings } from './sign-in-options.js';
 
@@ -30,7 +30,7 @@ import type { SignInEvent, SignInSettings } from './sign-in-options.js';
 const RECENT_S = 10 * 60;
 
 /** A user who has passed every check in this request. */
-export interface Admission {
+export interface ApprovedLogin {
   user: object;
   /** It can be missing if no option made it necessary to look the user up. */
   id: UserId | undefined;
@@ -52,7 +52,7 @@ export class SetUp {
   readonly logins: Logins;
   readonly warn: Warn;
   readonly singleUse: SingleUse;
-  readonly admissions = new RequestSlot<Admission>();
+  readonly admissions = new RequestSlot<ApprovedLogin>();
   /** One function for each strategy that stores second factors. */
   readonly factors = new Map<object, HadFactor>();
   readonly #settings: Readonly<SignInSettings>; // Private, so that a log shows no secret.
@@ -66,7 +66,9 @@ export class SetUp {
     this.#sealer = settings.secret && new Sealer(settings.secret, 'pending');
     this.logins = new Logins('setUpSignIn', { ...settings, isStrict: true });
     this.warn = this.logins.warn;
-    this.singleUse = settings.singleUse ? new SpentAnywhere(settings.singleUse) : new SpentHere();
+    this.singleUse = settings.singleUse
+      ? new SharedReplayCache(settings.singleUse)
+      : new MemoryReplayCache();
   }
 
   get settings(): Readonly<SignInSettings> {
@@ -111,10 +113,10 @@ export class SetUp {
     return user && (this.admissionOf(req, user)?.record ?? ownLoginRecordOf(req));
   }
 
-  admissionOf(req: SignInRequest, user: object): Admission | undefined {
-    const admission = this.admissions.get(req);
-    if (!admission || admission.user === user) return admission;
-    return isSameId(admission.id, this.logins.idIn(user)) ? admission : undefined;
+  admissionOf(req: SignInRequest, user: object): ApprovedLogin | undefined {
+    const approved = this.admissions.get(req);
+    if (!approved || approved.user === user) return approved;
+    return isSameId(approved.id, this.logins.idIn(user)) ? approved : undefined;
   }
 
   /**

@@ -13,14 +13,14 @@ export interface SignOutOptions {
 }
 
 /** The hooks of the app's own Passport, if it uses `setUpSignIn` and has seen this request. */
-export const hostHooks = new RequestSlot<LoginHooks>();
+export const mainPassportHooks = new RequestSlot<LoginHooks>();
 
 /**
  * Ends the login and any sign-in that is under way, and gives the browser a new session. It is
  * harmless to call it twice. On Koa, give it the context.
  */
 export function signOut(req: SignInRequest, options: SignOutOptions = {}): Promise<void> {
-  return signOutWith(instanceOf(req) ? undefined : hostHooks.get(req), req, options);
+  return signOutWith(instanceOf(req) ? undefined : mainPassportHooks.get(req), req, options);
 }
 
 export async function signOutWith(

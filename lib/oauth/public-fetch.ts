@@ -32,8 +32,8 @@ export function publicFetch(options: PublicFetchOptions = {}): Fetch {
   return async (given, { method, headers, signal, body }: Call = {}) => {
     const url = new URL(given);
     // Node does not look up a host that is an address already.
-    const host = url.hostname.replace(/^\[|\]$/g, '');
-    if (isIP(host) && !isAllowed(host)) throw notPublic();
+    const hostname = url.hostname.replace(/^\[|\]$/g, '');
+    if (isIP(hostname) && !isAllowed(hostname)) throw notPublic();
 
     const { request } = await (url.protocol === 'http:'
       ? import('node:http')

@@ -1,7 +1,7 @@
 // What this library's strategies and `setUpSignIn` tell each other during a request.
 import type { SignInError } from '../core/errors.js';
 import { RequestSlot, type Answer } from '../hosts/index.js';
-import type { Admission, SetUp } from '../login/set-up.js';
+import type { ApprovedLogin, SetUp } from '../login/set-up.js';
 
 /** Says what kind of success a strategy had, if it is more or less than a plain first factor. */
 export interface Proof {
@@ -9,13 +9,13 @@ export interface Proof {
   /** A session or a token only recognises an earlier login. A passkey can be both factors. */
   kind?: 'session' | 'token' | 'both_factors' | undefined;
   /** For a sign-in whose second factor has just passed. */
-  admission?: Admission | undefined;
+  approved?: ApprovedLogin | undefined;
   /** For a sign-in that began in an earlier request: whether that one asked to be remembered. */
   remember?: boolean | undefined;
 }
 
 /** One run of one strategy, in one request. */
-export interface Route {
+export interface StrategyContext {
   readonly setUp: SetUp;
   /** The name that the route knows the strategy by. */
   readonly name: string;
@@ -29,7 +29,7 @@ export interface Route {
 }
 
 /** Holds the route while a strategy runs. It is empty without `setUpSignIn`. */
-export const routes = new RequestSlot<Route>();
+export const routes = new RequestSlot<StrategyContext>();
 
 /** A strategy with this method is told which instance it was registered on. */
 export const ATTACH = Symbol('attach');

@@ -5,7 +5,7 @@ import { compact, fieldsOf } from '../core/values.js';
 import {
   answerWithoutCrashing,
   errorHandlerOf,
-  hostOf,
+  frameworkOf,
   isUpgrade,
   type Actions,
   type SignInRequest,
@@ -14,14 +14,14 @@ import { publicPartOf, recordFailure, routeFailureOf, unanswerable } from '../ht
 import { routes } from './context.js';
 
 /** How a request ends: one call to one action. */
-export type Outcome = (host: Actions) => void;
+export type Outcome = (actions: Actions) => void;
 
 /** Fails with `challenge`, which Passport and a custom callback get in place of the refusal. */
 export function failure(req: SignInRequest, refusal: SignInError, challenge: unknown): Outcome {
   const route = routes.get(req);
   if (route) route.refusal = refusal;
   else recordFailure(req, { refusal });
-  return (host) => answerWithoutCrashing(req, () => host.fail(challenge, refusal.status));
+  return (actions) => answerWithoutCrashing(req, () => actions.fail(challenge, refusal.status));
 }
 
 export function challengeFor(refusal: SignInError): object {
@@ -29,10 +29,10 @@ export function challengeFor(refusal: SignInError): object {
 }
 
 export function errorOutcome(error: Error): Outcome {
-  return (host) => {
+  return (actions) => {
     // A test double may attach no such action.
-    if (typeof host.error !== 'function') throw error;
-    host.error(error);
+    if (typeof actions.error !== 'function') throw error;
+    actions.error(error);
   };
 }
 
@@ -53,16 +53,16 @@ export function carryOut(
   strategy: object,
   decide: () => Promise<Outcome>,
 ): void {
-  const host = actionsOf(strategy);
-  hostOf(req).beforeStrategy?.(req);
+  const actions = actionsOf(strategy);
+  frameworkOf(req).beforeStrategy?.(req);
   decide()
-    .then((outcome) => outcome(host))
+    .then((outcome) => outcome(actions))
     .catch((thrown: unknown) => {
       const error = explained(req, toError(thrown));
       // Go straight to the app's error handler, so that a custom callback is not called twice.
       const handle = errorHandlerOf(req);
       if (handle) handle(error);
-      else errorOutcome(error)(host);
+      else errorOutcome(error)(actions);
     })
     .catch((thrown: unknown) => process.emitWarning(toError(thrown)));
 }

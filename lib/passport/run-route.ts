@@ -21,9 +21,9 @@ import type { AllRouteOptions } from '../http/route-options.js';
 import type { LoginHooks } from '../login/login-hooks.js';
 import type { SetUp } from '../login/set-up.js';
 import { actionsOf, carryOut, errorOutcome, type Outcome } from './outcome.js';
-import { Turn, type Failed, type Verdict } from './run-strategy.js';
+import { StrategyRun, type Failed, type Verdict } from './run-strategy.js';
 import { offerReturnPath, prepareForLogin } from './success.js';
-import { contenderOf } from './third-party.js';
+import { resolveStrategy } from './third-party.js';
 
 /** When several strategies fail, any other code says more than these, and is reported instead. */
 const NOTHING_SENT = ['missing_credentials', 'not_signed_in'];
@@ -41,7 +41,8 @@ export class RouteRunner {
 
   /**
    * The strategies that Passport runs in place of the route's own. The first runs all the real
-   * ones. The rest only repeat their failures, for a custom callback.
+   * ones. A custom callback expects one failure for each strategy of a list, so the others each hand
+   * Passport the failure that their strategy had.
    */
   standInsFor(call: RouteCall): AnyStrategy[] {
     const begin = (req: SignInRequest, standIn: object): void => {
@@ -77,8 +78,8 @@ export class RouteRunner {
         const registered = passport.strategyNamed(name);
         const strategy = typeof given === 'string' ? registered : given;
         if (!strategy) throw new Error(`Unknown authentication strategy "${name}"`);
-        const contender = contenderOf(setUp.settings, strategy, name, strategy === registered);
-        const verdict = await new Turn(setUp, hooks, req, call, contender).verdict();
+        const resolved = resolveStrategy(setUp.settings, strategy, name, strategy === registered);
+        const verdict = await new StrategyRun(setUp, hooks, req, call, resolved).verdict();
         if (verdict.kind !== 'failed') return outcomeOf(req, call, verdict);
         // Passport reports the first failure.
         if (verdict.isFinal) failures.unshift(verdict);
@@ -98,22 +99,22 @@ export class RouteRunner {
     const first = failures[0]!;
     const telling = failures.find(({ refusal }) => !NOTHING_SENT.includes(refusal.code));
     const guard = failures.findLast(({ refusal }) => detailsOf(refusal).isGuard);
-    const { refusal, strategy, isDeadEnd = false } = telling ?? guard ?? first;
+    const { refusal, strategy, wouldLoop = false } = telling ?? guard ?? first;
     const challenges = failures
       .flatMap(({ challenge }) => textOf(challenge) ?? [])
       .filter(isChallenge);
-    const failure = recordFailure(req, { refusal, challenges, options, isDeadEnd });
-    const isNews = !isDeadEnd && !landingAfterBackButton(req, failure);
-    if (isNews) this.hooks.report(req, refusal, strategy);
+    const failure = recordFailure(req, { refusal, challenges, options, wouldLoop });
+    const shouldReport = !wouldLoop && !landingAfterBackButton(req, failure);
+    if (shouldReport) this.hooks.report(req, refusal, strategy);
 
-    if (!isDeadEnd && (call.hasCallback || options.failWithError)) {
+    if (!wouldLoop && (call.hasCallback || options.failWithError)) {
       failuresToRepeat.set(req, failures);
-      return (host) => host.fail(first.challenge, first.status);
+      return (actions) => actions.fail(first.challenge, first.status);
     }
     try {
-      if (isNews) leaveMessages(req, options, first.challenge);
+      if (shouldReport) leaveMessages(req, options, first.challenge);
       answerFailure(req, failure, this.setUp.site);
-      return (host) => call.end(req, host);
+      return (actions) => call.end(req, actions);
     } catch (thrown) {
       return errorOutcome(toError(thrown));
     }
@@ -128,17 +129,17 @@ function outcomeOf(
   const options: AllRouteOptions = call.options;
   forgetFailure(req);
   if (verdict.kind === 'pass')
-    return (host) => passKeepingUser(req, currentUser(req), () => host.pass());
+    return (actions) => passKeepingUser(req, currentUser(req), () => actions.pass());
   if (verdict.kind === 'answer') {
     if (!send(req, verdict.answer)) throw misconfigured('There is no response to redirect.');
-    return (host) => call.end(req, host);
+    return (actions) => call.end(req, actions);
   }
   const { user, info, returnTo, isLogin } = verdict;
   if (isLogin) prepareForLogin(req, options, returnTo);
   else offerReturnPath(req, options, undefined);
   // Not every Passport does this under `authorize`.
   if (options.assignProperty && options.authInfo !== false) fieldsOf(req).authInfo = info ?? {};
-  return (host) => host.success(user, info);
+  return (actions) => actions.success(user, info);
 }
 
 /** Applies `failureFlash` and `failureMessage`, which Passport does only when it answers itself. */

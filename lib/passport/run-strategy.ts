@@ -16,16 +16,16 @@ import { failureInQuery } from '../http/failures.js';
 import { redirectTo } from '../http/pages.js';
 import { isAuthorizeRoute, type RouteOptions, type SignInInfo } from '../http/route-options.js';
 import { checkMayChangeFactors } from '../login/factor-changes.js';
-import { admit, looseIdOf } from '../login/gate.js';
+import { checkLoginPolicy, looseIdOf } from '../login/gate.js';
 import { checkMayLink, loginDigestOf } from '../login/linking.js';
-import { providerTies, type LoginHooks } from '../login/login-hooks.js';
+import { providerSessions, type LoginHooks } from '../login/login-hooks.js';
 import type { SetUp } from '../login/set-up.js';
 import { isRecent, type LoginRecord } from '../session/login-record.js';
 import { isSessionOwner } from '../session/owner.js';
 import { returnPathOf } from '../session/return-path.js';
-import { CHECKS_LINKS, OWN_STRATEGY, routes, type Route } from './context.js';
+import { CHECKS_LINKS, OWN_STRATEGY, routes, type StrategyContext } from './context.js';
 import { challengeFor } from './outcome.js';
-import { detourOf, keepDetour, refusalFor, type Contender } from './third-party.js';
+import { keepRedirect, redirectOf, refusalFor, type ResolvedStrategy } from './third-party.js';
 
 /** How a strategy's turn ended. */
 export type Verdict =
@@ -49,7 +49,7 @@ export interface Failed {
   status: number | undefined;
   /** No later strategy of a list may run. */
   isFinal: boolean;
-  isDeadEnd?: boolean;
+  wouldLoop?: boolean;
 }
 
 /** What a strategy did. */
@@ -60,33 +60,33 @@ type Action =
   | { kind: 'pass' }
   | { kind: 'answer'; answer: Answer };
 
-export class Turn {
+export class StrategyRun {
   private readonly name: string;
   private readonly options: RouteOptions;
   private readonly isOurs: boolean;
-  private route: Route | undefined;
+  private route: StrategyContext | undefined;
 
   constructor(
     private readonly setUp: SetUp,
     private readonly hooks: LoginHooks,
     private readonly req: SignInRequest,
     private readonly call: RouteCall,
-    private readonly contender: Contender,
+    private readonly resolved: ResolvedStrategy,
   ) {
-    this.name = contender.name;
+    this.name = resolved.name;
     this.options = call.options;
-    this.isOurs = OWN_STRATEGY in contender.strategy;
+    this.isOurs = OWN_STRATEGY in resolved.strategy;
   }
 
   /** Rejects for an error. A failure is returned, as a verdict. */
   async verdict(): Promise<Verdict> {
-    const { setUp, req, options, contender } = this;
+    const { setUp, req, options, resolved } = this;
     try {
       const isLink = isAuthorizeRoute(options);
-      const checksLink = isLink && !Reflect.get(contender.strategy, CHECKS_LINKS);
+      const checksLink = isLink && !Reflect.get(resolved.strategy, CHECKS_LINKS);
       if (checksLink && !this.isBackFromLink()) checkMayLink(setUp, req, options);
       // Linking a strategy that skips the second factor needs the same check as adding a factor.
-      const linker = isLink && contender.isExcepted && currentUser(req);
+      const linker = isLink && resolved.isExcepted && currentUser(req);
       if (linker) await checkMayChangeFactors(setUp, req, setUp.logins.idOf(linker));
       const action = await this.act();
       if (action.kind === 'success') return await this.succeeded(action.user, action.info);
@@ -102,7 +102,7 @@ export class Turn {
   /** The first action wins, since a promise settles once. */
   private act(): Promise<Action> {
     const { setUp, req, name, call } = this;
-    const { strategy } = this.contender;
+    const { strategy } = this.resolved;
     const outer = routes.get(req);
     return new Promise<Action>((resolve, reject) => {
       const error = (thrown: unknown): void => reject(toError(thrown));
@@ -132,40 +132,47 @@ export class Turn {
     const proof = this.route?.proof?.user === user ? this.route.proof : undefined;
 
     if (proof?.kind === 'session' || proof?.kind === 'token') {
-      if (proof.kind === 'token' && options.secondFactor) throw fallsShort();
+      if (proof.kind === 'token' && options.secondFactor) throw reauthenticationRequired();
       const mayLogIn = proof.kind === 'token' && options.session === true;
       hooks.recognised.set(req, { user, mayLogIn });
       return { kind: 'success', user, info, isLogin: mayLogIn };
     }
 
-    const detour = detourOf(req, name);
-    await keepDetour(req, name);
+    const redirect = redirectOf(req, name);
+    await keepRedirect(req, name);
     const { returnTo, state }: SignInInfo = proof
       ? fieldsOf(info)
-      : { returnTo: detour?.returnTo ?? returnPathOf(req, options) };
+      : { returnTo: redirect?.returnTo ?? returnPathOf(req, options) };
     const id = looseIdOf(setUp, user);
     const isLink = isAuthorizeRoute(options);
     const linker = isLink ? looseIdOf(setUp, currentUser(req) ?? {}) : undefined;
-    const isToken = !proof && this.contender.takesTokens;
+    const isToken = !proof && this.resolved.takesTokens;
     const hasBoth = proof?.kind === 'both_factors';
     const methods = [name];
     const record: LoginRecord = isToken
       ? (hooks.earlierRecordOf(req, id) ?? { since: Date.now(), methods })
-      : { at: Date.now(), methods, secondFactor: hasBoth || undefined, tie: providerTies.get(req) };
-    const remember = proof?.remember ?? (detour ? detour.remember : setUp.wantsRemembering(req));
-    const arrival = {
+      : {
+          at: Date.now(),
+          methods,
+          secondFactor: hasBoth || undefined,
+          tie: providerSessions.get(req),
+        };
+    const remember =
+      proof?.remember ?? (redirect ? redirect.remember : setUp.wantsRemembering(req));
+    const request = {
       user,
       strategy: name,
       record,
       remember,
-      isExempt: hasBoth || this.contender.isExcepted,
+      isExempt: hasBoth || this.resolved.isExcepted,
       isOld: isToken,
       info: { returnTo, state },
     };
 
     if (isLink) {
       // The handler might sign in the user that it gets, so any other user must pass the checks.
-      if (!isSameId(id, linker)) await admit(setUp, req, { ...arrival, mayBeStranger: true });
+      if (!isSameId(id, linker))
+        await checkLoginPolicy(setUp, req, { ...request, mayNotBeAppUser: true });
       setUp.emit('linked', req, { strategy: name, userId: linker });
       return { kind: 'success', user, info, isLogin: false };
     }
@@ -173,13 +180,15 @@ export class Turn {
       !this.call.hasCallback && !options.assignProperty && options.session !== false;
     // If the next request cannot find the user, the guard and a provider redirect to each other.
     const mustExist = isStoredNext && req.method === 'GET';
-    const admission = proof?.admission ?? (await admit(setUp, req, { ...arrival, mustExist }));
-    if (options.secondFactor && (isToken || !admission.record.secondFactor)) throw fallsShort();
-    if (isToken && !isRecent(record.at, options.maxAge)) throw fallsShort();
+    const approved =
+      proof?.approved ?? (await checkLoginPolicy(setUp, req, { ...request, mustExist }));
+    if (options.secondFactor && (isToken || !approved.record.secondFactor))
+      throw reauthenticationRequired();
+    if (isToken && !isRecent(record.at, options.maxAge)) throw reauthenticationRequired();
     if (isToken) hooks.recognised.set(req, { user, mayLogIn: false });
     // The app's own code may change the user before it logs them in.
-    if (!isStoredNext) admission.record.stamp = undefined;
-    setUp.admissions.set(req, { ...admission, isAnnounced: isToken && !isStoredNext });
+    if (!isStoredNext) approved.record.stamp = undefined;
+    setUp.admissions.set(req, { ...approved, isAnnounced: isToken && !isStoredNext });
     if (!isStoredNext) hooks.announce(req);
     const isOpen = returnTo !== undefined && !proof && (info === undefined || isPlainObject(info));
     const withPath = isOpen ? { returnTo, ...info } : info;
@@ -187,10 +196,10 @@ export class Turn {
   }
 
   private failed(challenge: unknown, status: number | undefined): Failed {
-    const { req, name, contender } = this;
+    const { req, name, resolved } = this;
     const own = this.route?.refusal;
-    const returnTo = detourOf(req, name)?.returnTo;
-    const refusal = own ?? withDetails(refusalFor(req, contender, challenge, status), { returnTo });
+    const returnTo = redirectOf(req, name)?.returnTo;
+    const refusal = own ?? withDetails(refusalFor(req, resolved, challenge, status), { returnTo });
     const isFinal = own?.code === 'not_allowed';
     return { kind: 'failed', strategy: name, refusal, challenge, status, isFinal };
   }
@@ -216,10 +225,10 @@ export class Turn {
     const { setUp, req, options, name } = this;
     // An app whose sign-in page is a provider's route would send a visitor who cancels back there.
     const earlier = req.method === 'GET' && failureInQuery(req);
-    if (earlier) return { ...this.refused(earlier.refusal), isDeadEnd: true };
+    if (earlier) return { ...this.refused(earlier.refusal), wouldLoop: true };
 
     if (checksLink) checkMayLink(setUp, req, options);
-    await keepDetour(req, name, {
+    await keepRedirect(req, name, {
       linkFor: checksLink ? loginDigestOf(req) : undefined,
       ...(!this.isOurs && {
         remember: setUp.wantsRemembering(req) || undefined,
@@ -233,11 +242,11 @@ export class Turn {
    * Whether this request finishes a link. The login was recent at its start, and need not be now.
    */
   private isBackFromLink(): boolean {
-    const linkFor = detourOf(this.req, this.name)?.linkFor;
+    const linkFor = redirectOf(this.req, this.name)?.linkFor;
     return linkFor !== undefined && isSessionOwner(this.req) && linkFor === loginDigestOf(this.req);
   }
 }
 
-function fallsShort(): SignInError {
+function reauthenticationRequired(): SignInError {
   return new Refused('reauthentication_required', { isGuard: true });
 }

@@ -1,7 +1,7 @@
 import { compact } from '../core/values.js';
 import type { Verified } from '../core/verify.js';
 import {
-  beforeHostLogin,
+  beforePassportLogin,
   currentUser,
   findSession,
   requireSession,
@@ -11,7 +11,7 @@ import {
 import type { AllRouteOptions, RouteOptions, SignInInfo } from '../http/route-options.js';
 import { looseIdOf } from '../login/gate.js';
 import { carryNewMessages, carryThroughLogin } from '../session/carry.js';
-import { carryThroughRenewal } from '../session/regenerate.js';
+import { keepWhenRegenerated } from '../session/regenerate.js';
 import { localPath, pathOnSite } from '../session/return-path.js';
 import { routes, type Proof } from './context.js';
 import type { Outcome } from './outcome.js';
@@ -27,7 +27,7 @@ export function success(
   // Under `setUpSignIn`, the session is prepared later, once the user has passed its checks.
   if (route) route.proof = { ...proof, user };
   else prepareForLogin(req, options, returnTo);
-  return (host) => host.success(user, { ...info, ...compact({ returnTo, state }) });
+  return (actions) => actions.success(user, { ...info, ...compact({ returnTo, state }) });
 }
 
 /** Ends a link on a route that signs people in. `success` would log in, and a link must not. */
@@ -40,7 +40,7 @@ export function linked(
   const userId = route && looseIdOf(route.setUp, currentUser(req)!);
   route?.setUp.emit('linked', req, { strategy: route.name, userId });
   const url = returnTo ?? options.successReturnToOrRedirect ?? options.successRedirect ?? '/';
-  return (host) => host.redirect(url);
+  return (actions) => actions.redirect(url);
 }
 
 export function prepareForLogin(
@@ -50,13 +50,13 @@ export function prepareForLogin(
 ): void {
   if (findSession(req)) {
     if (offerReturnPath(req, options, returnTo)) {
-      carryThroughRenewal(req, { keep: (key) => key === 'returnTo' });
+      keepWhenRegenerated(req, { keep: (key) => key === 'returnTo' });
     }
     if (options.successMessage || options.successFlash) carryNewMessages(req);
     carryThroughLogin(req);
   } else if (options.session !== false) {
     // Demand a session only if Passport goes on to log in. A custom callback may not need one.
-    beforeHostLogin(req, options, () => {
+    beforePassportLogin(req, options, () => {
       requireSession(req);
       return options;
     });

@@ -5,8 +5,8 @@ import { findSession, queryOf, type AnyStrategy, type SignInRequest } from '../h
 import type { SignInSettings } from '../login/sign-in-options.js';
 import { pendingInSession, type Pending, type PendingKind } from '../session/pending.js';
 
-const DETOURS: PendingKind = { name: 'detours', limit: 5, bytes: 3900 };
-const DETOUR_MS = 15 * 60 * 1000;
+const REDIRECTS: PendingKind = { name: 'detours', limit: 5, bytes: 3900 };
+const REDIRECT_MS = 15 * 60 * 1000;
 
 /** The names under which the usual packages recognise a token or an old cookie. */
 const TOKEN_STRATEGIES = ['jwt', 'bearer', 'headerapikey', 'localapikey', 'cookie', 'remember-me'];
@@ -19,7 +19,7 @@ const CODES_BY_STATUS: Record<number, AnyFailureCode> = {
 };
 
 /** One strategy of a route. */
-export interface Contender {
+export interface ResolvedStrategy {
   strategy: AnyStrategy;
   name: string;
   /** It is in `secondFactor.except`. */
@@ -28,12 +28,12 @@ export interface Contender {
   takesTokens: boolean;
 }
 
-export function contenderOf(
+export function resolveStrategy(
   { secondFactor, tokenStrategies }: SignInSettings,
   strategy: AnyStrategy,
   name: string,
   isRegistered: boolean,
-): Contender {
+): ResolvedStrategy {
   // A strategy that a route was given as an object may share its name with a registered one.
   const isExcepted = isRegistered && Boolean(secondFactor?.except?.includes(name));
   const takesTokens =
@@ -47,19 +47,19 @@ export function contenderOf(
  */
 export function refusalFor(
   req: SignInRequest,
-  contender: Contender,
+  resolved: ResolvedStrategy,
   challenge: unknown,
   status = 401,
 ): SignInError {
-  const code = codeFor(req, contender, challenge, status);
-  const isGuard = contender.takesTokens || code === 'not_signed_in';
+  const code = codeFor(req, resolved, challenge, status);
+  const isGuard = resolved.takesTokens || code === 'not_signed_in';
   const isStatus = Number.isInteger(status) && status >= 400 && status < 600;
   return Object.assign(new Refused(code, { isGuard }), isStatus && { status });
 }
 
 function codeFor(
   req: SignInRequest,
-  { strategy, takesTokens }: Contender,
+  { strategy, takesTokens }: ResolvedStrategy,
   challenge: unknown,
   status: number,
 ): AnyFailureCode {
@@ -74,7 +74,7 @@ function codeFor(
 }
 
 /** What to remember while another package's strategy has sent the visitor to its provider. */
-export interface Detour extends Pending {
+export interface ThirdPartyRedirect extends Pending {
   strategy: string;
   remember?: boolean | undefined;
   /**
@@ -83,21 +83,23 @@ export interface Detour extends Pending {
   linkFor?: string | undefined;
 }
 
-export function detourOf(req: SignInRequest, strategy: string): Detour | undefined {
+export function redirectOf(req: SignInRequest, strategy: string): ThirdPartyRedirect | undefined {
   if (!findSession(req)) return undefined;
-  const detours = pendingInSession<Detour>(req, DETOURS).live();
-  return detours.find((detour) => detour.strategy === strategy);
+  const redirects = pendingInSession<ThirdPartyRedirect>(req, REDIRECTS).live();
+  return redirects.find((redirect) => redirect.strategy === strategy);
 }
 
-/** Replaces the strategy's detour. With nothing to remember, it only drops the last one. */
-export async function keepDetour(
+/** Replaces the strategy's redirect. With nothing to remember, it only drops the last one. */
+export async function keepRedirect(
   req: SignInRequest,
   strategy: string,
-  details: Omit<Detour, 'strategy' | 'expires'> = {},
+  details: Omit<ThirdPartyRedirect, 'strategy' | 'expires'> = {},
 ): Promise<void> {
   const isWorthKeeping = Object.values(details).some(Boolean);
-  if (!findSession(req) || (!isWorthKeeping && !detourOf(req, strategy))) return;
-  const detours = pendingInSession<Detour>(req, DETOURS).remove((it) => it.strategy === strategy);
-  if (isWorthKeeping) detours.add({ ...details, strategy, expires: Date.now() + DETOUR_MS });
-  await detours.save();
+  if (!findSession(req) || (!isWorthKeeping && !redirectOf(req, strategy))) return;
+  const redirects = pendingInSession<ThirdPartyRedirect>(req, REDIRECTS).remove(
+    (it) => it.strategy === strategy,
+  );
+  if (isWorthKeeping) redirects.add({ ...details, strategy, expires: Date.now() + REDIRECT_MS });
+  await redirects.save();
 }

@@ -9,7 +9,7 @@ import {
   type SignInRequest,
 } from '../hosts/index.js';
 import { keepCookieLifetime } from './cookie-lifetime.js';
-import { carryThroughRenewal } from './regenerate.js';
+import { keepWhenRegenerated } from './regenerate.js';
 
 /**
  * Keeps other tabs' sign-ins, isolated Passports' logins, and a cookie lifetime that the app set.
@@ -18,7 +18,7 @@ export function carryThroughLogin(req: SignInRequest): void {
   warnOfOldPassport(req);
   const keys = sessionKeysOf(req);
   const pending = PENDING_NAMES.filter((name) => name !== 'secondFactor').map((name) => keys[name]);
-  carryThroughRenewal(req, { keep: (key) => pending.includes(key) || isIsolatedKey(key) });
+  keepWhenRegenerated(req, { keep: (key) => pending.includes(key) || isIsolatedKey(key) });
   keepCookieLifetime(req);
 }
 
@@ -27,7 +27,7 @@ export function carryNothingPending(req: SignInRequest): void {
   const pending = PENDING_NAMES.map((name) => sessionKeysOf(req)[name]);
   // Some session middleware keeps its data when it regenerates.
   for (const key of pending) write(requireSession(req), key, undefined);
-  carryThroughRenewal(req, { keep: () => false, drop: (key) => pending.includes(key) });
+  keepWhenRegenerated(req, { keep: () => false, drop: (key) => pending.includes(key) });
 }
 
 /**
@@ -39,16 +39,15 @@ export function carryNewMessages(req: SignInRequest): void {
   const flashed = Object.fromEntries(counts) as Record<string, number>;
   const said = listOf(messages).length;
 
-  carryThroughRenewal(req, {
+  keepWhenRegenerated(req, {
     keep: () => false,
-    after(renewed, old) {
+    after(fresh, old) {
       const added = listOf(old.messages).slice(said);
-      if (added.length > 0 && !renewed.messages) write(renewed, 'messages', added);
+      if (added.length > 0 && !fresh.messages) write(fresh, 'messages', added);
       const flashes = Object.entries(fieldsOf(old.flash))
         .map(([type, list]) => [type, listOf(list).slice(flashed[type] ?? 0)] as const)
         .filter(([, list]) => list.length > 0);
-      if (flashes.length > 0 && !renewed.flash)
-        write(renewed, 'flash', Object.fromEntries(flashes));
+      if (flashes.length > 0 && !fresh.flash) write(fresh, 'flash', Object.fromEntries(flashes));
     },
   });
 }

@@ -9,7 +9,7 @@ import {
   type SignInRequest,
 } from '../hosts/index.js';
 import { loginRecordOf } from './login-record.js';
-import { carryThroughRenewal } from './regenerate.js';
+import { keepWhenRegenerated } from './regenerate.js';
 
 const versions = new RequestSlot<{ first: unknown }>();
 
@@ -26,7 +26,7 @@ export function keepCookieLifetime(req: SignInRequest): void {
 }
 
 export function carryCookieLifetime(req: SignInRequest, lifetime: unknown): void {
-  carryThroughRenewal(req, {
+  keepWhenRegenerated(req, {
     keep: () => false,
     after() {
       if (cookieLifetimeOf(req) !== lifetime) setCookieLifetime(req, lifetime);

@@ -14,7 +14,7 @@ import {
   type SignInRequest,
 } from '../hosts/index.js';
 import { forgetRemembered } from './cookie-lifetime.js';
-import { renewEmpty, renewKeeping } from './regenerate.js';
+import { regenerateEmpty, regenerateKeeping } from './regenerate.js';
 import { clearSealedCookies } from './sealed-cookies.js';
 
 /**
@@ -39,8 +39,8 @@ export async function endLogin(req: SignInRequest, all = false): Promise<void> {
   }
   const keepsSomething = entriesOf(session).some(([key]) => keep(key));
   forgetRemembered(req);
-  if (!keepsSomething) return renewEmpty(req, keep);
-  await renewKeeping(req, keep);
+  if (!keepsSomething) return regenerateEmpty(req, keep);
+  await regenerateKeeping(req, keep);
   await save(req);
 }
 

@@ -1,7 +1,7 @@
 import { misconfigured } from '../core/errors.js';
 import { fieldsOf } from '../core/values.js';
 import { findSession, sessionKeysOf, type SignInRequest } from '../hosts/index.js';
-import type { ProviderTie } from './logout-marks.js';
+import type { ProviderSessionRef } from './logout-marks.js';
 
 /**
  * The details of a login, kept in `session.signinLogin`. Stored sessions have this format, so keep
@@ -18,7 +18,7 @@ export interface LoginRecord {
   methods?: string[] | undefined;
   secondFactor?: true | undefined;
   /** The session at the provider, if that provider can end this login by back-channel logout. */
-  tie?: ProviderTie | undefined;
+  tie?: ProviderSessionRef | undefined;
   /** The visitor asked to stay signed in. `usual` is the cookie's lifetime without that. */
   remember?: { usual?: unknown } | undefined;
 }

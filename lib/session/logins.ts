@@ -10,7 +10,7 @@ import { oneTimeWarnings, type Warn } from '../core/warnings.js';
 import {
   currentUser,
   findSession,
-  hostOf,
+  frameworkOf,
   livesInCookie,
   noteSessionUse,
   RequestSlot,
@@ -210,7 +210,7 @@ export class Logins {
     await endLogin(req);
     setUser(req, user);
     // Passport is about to delete the ID from this object.
-    if (!hostOf(req).storesBareLogin?.(req))
+    if (!frameworkOf(req).storesBareLogin?.(req))
       write(requireSession(req), sessionKeysOf(req).login, {});
   }
 }

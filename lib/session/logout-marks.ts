@@ -17,7 +17,7 @@ const NOTE_SPANS = [1, 8, 64];
 const SPANS_AHEAD = [1, 2, 3, 4, 5, 6, 7, 8];
 
 /** Names the provider's session that a login came from. Stored sessions have this format. */
-export interface ProviderTie extends ProviderSession {
+export interface ProviderSessionRef extends ProviderSession {
   /**
    * The login ends by this time (epoch milliseconds), so it cannot outlive a mark even if the app
    * raises `lifetime`.
@@ -26,7 +26,7 @@ export interface ProviderTie extends ProviderSession {
 }
 
 /** `lifetime` is in seconds. The extra hour covers the wait for a second factor. */
-export function tieTo(session: ProviderSession, lifetime: number): ProviderTie {
+export function refTo(session: ProviderSession, lifetime: number): ProviderSessionRef {
   return { ...session, until: Date.now() + lifetime * 1000 + HOUR_MS };
 }
 
@@ -40,7 +40,7 @@ export function checkHasStore(req: SignInRequest): void {
 }
 
 /** Whether the provider has ended the login. A logout in the second of the sign-in counts. */
-export async function isLoggedOut(req: SignInRequest, tie: ProviderTie): Promise<boolean> {
+export async function isLoggedOut(req: SignInRequest, tie: ProviderSessionRef): Promise<boolean> {
   checkHasStore(req);
   if (Date.now() >= tie.until) return true;
   const names = [tie.sid ?? withoutSid(tie.sub), tie.sub].filter((name) => name !== undefined);

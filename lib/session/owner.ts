@@ -2,7 +2,7 @@
 // and the session's login says nothing about that one.
 import { isSameId } from '../core/users.js';
 import { fieldsOf } from '../core/values.js';
-import { currentUser, hostOf, storedLoginOf, type SignInRequest } from '../hosts/index.js';
+import { currentUser, frameworkOf, storedLoginOf, type SignInRequest } from '../hosts/index.js';
 import { loginRecordOf, type LoginRecord } from './login-record.js';
 
 type IsOwner = (user: unknown) => boolean;
@@ -13,7 +13,7 @@ export const NOT_RESTORED =
 
 /** Remembers how to recognise the user whom the session is signed in as. */
 export function markSessionOwner(req: SignInRequest, isOwner: IsOwner): void {
-  Reflect.set(hostOf(req).stateOf(req), ownerKeyOf(req), isOwner);
+  Reflect.set(frameworkOf(req).stateOf(req), ownerKeyOf(req), isOwner);
 }
 
 /** Whether the session is signed in, and as the request's user. */
@@ -43,10 +43,10 @@ function hasRecord(req: SignInRequest): boolean {
 }
 
 function markOf(req: SignInRequest): IsOwner | undefined {
-  return Reflect.get(hostOf(req).stateOf(req), ownerKeyOf(req)) as IsOwner | undefined;
+  return Reflect.get(frameworkOf(req).stateOf(req), ownerKeyOf(req)) as IsOwner | undefined;
 }
 
 /** A shared symbol, since a library inside an app may bring its own copy of this package. */
 function ownerKeyOf(req: SignInRequest): symbol {
-  return Symbol.for(`passport-signin.owner.${hostOf(req).userPropertyOf(req)}`);
+  return Symbol.for(`passport-signin.owner.${frameworkOf(req).userPropertyOf(req)}`);
 }

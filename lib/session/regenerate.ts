@@ -1,5 +1,5 @@
-// A login or logout regenerates the session, which gives it a new ID and wipes its data. The code
-// calls that a "renewal". These functions copy chosen keys into the new session.
+// A login or logout regenerates the session, which gives it a new ID and wipes its data.
+// These functions copy chosen keys into the new session.
 import { isIsolatedKey, isSignInKey } from '../core/session-keys.js';
 import type { Fields } from '../core/values.js';
 import {
@@ -7,7 +7,7 @@ import {
   endsForGood,
   entriesOf,
   findSession,
-  interceptRenewals,
+  interceptRegenerate,
   readRow,
   regenerate,
   RequestSlot,
@@ -18,68 +18,68 @@ import {
   type Session,
   type SignInRequest,
 } from '../hosts/index.js';
-import { announceRenewal, survivorsOfRenewal } from './regeneration-notes.js';
+import { announceRegeneration, survivorsOfRegeneration } from './regeneration-notes.js';
 
 export type KeyFilter = (key: string) => boolean;
 
 /** A request to keep some keys when the session is regenerated. */
-interface Carrier {
+interface KeepRule {
   keep: KeyFilter;
-  /** These are not kept, whatever another carrier says. */
+  /** These are not kept, whatever another rule says. */
   drop?: KeyFilter;
   /** Applies each time that this request regenerates the session, and not just the next time. */
   always?: boolean;
   /** This request has just written the keys, so they are not read from the store again. */
   unsaved?: boolean;
-  /** No other carrier's keys are kept. */
+  /** No other rule's keys are kept. */
   alone?: boolean;
   /** Runs once the new session is there. */
-  after?(renewed: Session, old: Fields): void;
+  after?(fresh: Session, old: Fields): void;
 }
 
-const carriers = new RequestSlot<Carrier[]>();
+const rules = new RequestSlot<KeepRule[]>();
 
 /** Keeps the chosen keys the next time that this request regenerates the session. */
-export function carryThroughRenewal(req: SignInRequest, carrier: Carrier): void {
-  carriers.set(req, [...(carriers.get(req) ?? []), carrier]);
-  interceptRenewals(req, (renew) => renewCarrying(req, renew));
+export function keepWhenRegenerated(req: SignInRequest, rule: KeepRule): void {
+  rules.set(req, [...(rules.get(req) ?? []), rule]);
+  interceptRegenerate(req, (run) => regenerateByRules(req, run));
 }
 
 /** Ends the stored session, and starts one that has only the chosen keys. The caller saves it. */
-export async function renewKeeping(req: SignInRequest, keep: KeyFilter): Promise<void> {
+export async function regenerateKeeping(req: SignInRequest, keep: KeyFilter): Promise<void> {
   await catchUp(req, keep);
   // They are dropped here because some session middleware keeps its data when it regenerates.
   dropKeys(requireSession(req), (key) => !keep(key));
   // Saving and regenerating each end the old login, so it ends even if the store fails at one.
   await save(req).catch(() => undefined);
-  carryThroughRenewal(req, { keep, alone: true });
+  keepWhenRegenerated(req, { keep, alone: true });
   await regenerate(req);
 }
 
 /**
- * Like `renewKeeping`, for a sign-out with nothing to keep. It skips store calls where that is
+ * Like `regenerateKeeping`, for a sign-out with nothing to keep. It skips store calls where that is
  * safe.
  */
-export async function renewEmpty(req: SignInRequest, keep: KeyFilter): Promise<void> {
+export async function regenerateEmpty(req: SignInRequest, keep: KeyFilter): Promise<void> {
   // If an isolated Passport is mounted, another tab may have stored its login meanwhile.
-  const isShared = carriers.get(req)?.some(({ always }) => always);
-  if (isShared || !endsForGood(req)) return renewKeeping(req, keep);
+  const isShared = rules.get(req)?.some(({ always }) => always);
+  if (isShared || !endsForGood(req)) return regenerateKeeping(req, keep);
   dropKeys(requireSession(req), () => true);
-  carryThroughRenewal(req, { keep, alone: true, unsaved: true });
+  keepWhenRegenerated(req, { keep, alone: true, unsaved: true });
   await regenerate(req);
 }
 
-async function renewCarrying(req: SignInRequest, renew: () => Promise<unknown>): Promise<void> {
-  const all = carriers.get(req) ?? [];
-  const alone = all.findLast((carrier) => carrier.alone);
+async function regenerateByRules(req: SignInRequest, run: () => Promise<unknown>): Promise<void> {
+  const all = rules.get(req) ?? [];
+  const alone = all.findLast((rule) => rule.alone);
   const active = alone ? [alone] : all;
-  carriers.set(
+  rules.set(
     req,
     all.filter(({ always }) => always),
   );
-  if (active.length === 0) return void (await renew());
+  if (active.length === 0) return void (await run());
 
-  const keepersOf = (key: string): Carrier[] =>
+  const keepersOf = (key: string): KeepRule[] =>
     active.some(({ drop }) => drop?.(key)) ? [] : active.filter(({ keep }) => keep(key));
   const isKept = (key: string): boolean => keepersOf(key).length > 0;
   if (!active.every(({ unsaved }) => unsaved)) {
@@ -89,14 +89,14 @@ async function renewCarrying(req: SignInRequest, renew: () => Promise<unknown>):
   const kept = Object.fromEntries(Object.entries(old).filter(([key]) => isKept(key)));
 
   const holdsOthersData = Object.keys(kept).some(alone ? isData : isIsolatedKey);
-  const forward = holdsOthersData && canReread(req) && (await announceRenewal(req, kept));
+  const forward = holdsOthersData && canReread(req) && (await announceRegeneration(req, kept));
   try {
-    await renew();
+    await run();
   } finally {
-    const renewed = findSession(req);
-    if (renewed) {
-      for (const [key, value] of Object.entries(kept)) write(renewed, key, value);
-      for (const carrier of all) carrier.after?.(renewed, old);
+    const fresh = findSession(req);
+    if (fresh) {
+      for (const [key, value] of Object.entries(kept)) write(fresh, key, value);
+      for (const rule of all) rule.after?.(fresh, old);
     }
   }
   if (forward) await forward();
@@ -111,7 +111,7 @@ async function catchUp(req: SignInRequest, keep: KeyFilter): Promise<void> {
   const session = requireSession(req);
   const stored = await readRow(req, storedIdOf(req)!);
   if (!stored) {
-    const survives = await survivorsOfRenewal(req, session);
+    const survives = await survivorsOfRegeneration(req, session);
     return dropKeys(session, (key) => keep(key) && key !== 'returnTo' && !survives(key));
   }
   for (const key of Object.keys({ ...session, ...stored })) {

@@ -8,7 +8,7 @@ import { compact, type Fields } from '../core/values.js';
 import { readRow, save, storedIdOf, writeRow, type SignInRequest } from '../hosts/index.js';
 
 const NOTE_MS = 60_000;
-const MAX_RENEWALS = 5;
+const MAX_REGENERATIONS = 5;
 
 /** For each session key that was kept: a hash of its value if the key is ours, or else ''. */
 type Summary = Record<string, string>;
@@ -23,7 +23,7 @@ interface Note {
  * Call this before regenerating the session, and call the function that it returns afterwards. Both
  * ignore store errors, so that they cannot fail a login.
  */
-export async function announceRenewal(
+export async function announceRegeneration(
   req: SignInRequest,
   data: Fields,
 ): Promise<() => Promise<void>> {
@@ -38,12 +38,12 @@ export async function announceRenewal(
 }
 
 /** Tells which keys of a session that is gone from the store live on under a new ID. */
-export async function survivorsOfRenewal(
+export async function survivorsOfRegeneration(
   req: SignInRequest,
   session: Fields,
 ): Promise<(key: string) => boolean> {
   const mine = summaryOf(session);
-  const standing = await summaryAfterRenewals(req, storedIdOf(req)!);
+  const standing = await summaryAfterRegenerations(req, storedIdOf(req)!);
   const isSame = (key: string): boolean => standing[key] === mine[key];
   return (key) => {
     const { login, record } = sessionKeysFor(instanceAt(key));
@@ -52,12 +52,12 @@ export async function survivorsOfRenewal(
   };
 }
 
-async function summaryAfterRenewals(req: SignInRequest, goneId: string): Promise<Summary> {
-  for (let id = goneId, hops = 0; hops < MAX_RENEWALS; hops++) {
+async function summaryAfterRegenerations(req: SignInRequest, goneId: string): Promise<Summary> {
+  for (let id = goneId, hops = 0; hops < MAX_REGENERATIONS; hops++) {
     const note = (await readRow(req, noteIdFor(id)))?.signinRenewal as Note | undefined;
     if (note?.to === undefined) return note?.kept ?? {};
-    const renewed = await readRow(req, note.to);
-    if (renewed) return summaryOf(renewed);
+    const fresh = await readRow(req, note.to);
+    if (fresh) return summaryOf(fresh);
     id = note.to;
   }
   return {};

@@ -3,7 +3,7 @@ import { checkOptions } from '../core/options.js';
 import type { UserId } from '../core/users.js';
 import {
   findSession,
-  hostOf,
+  frameworkOf,
   requireSession,
   sessionKeysOf,
   write,
@@ -11,7 +11,7 @@ import {
 } from '../hosts/index.js';
 import type { LoginRecord } from './login-record.js';
 import { loginChecks, Logins, type UserIdSessionsOptions } from './logins.js';
-import { carryThroughRenewal } from './regenerate.js';
+import { keepWhenRegenerated } from './regenerate.js';
 
 /** Serializers that keep only the user's ID in `session.passport`. */
 export interface UserIdSessions<User, Id extends UserId> {
@@ -69,12 +69,12 @@ export function serializersFor(logins: Logins): UserIdSessions<object, UserId> {
         const { id, record } = await logins.begin(request, user);
         const key = sessionKeysOf(request).record;
         write(requireSession(request), key, record);
-        carryThroughRenewal(request, { keep: (candidate) => candidate === key, unsaved: true });
+        keepWhenRegenerated(request, { keep: (candidate) => candidate === key, unsaved: true });
         return id;
       },
       deserialize: (id, request) =>
         logins.restore(request, id).catch((thrown: unknown) => {
-          hostOf(request).keepLoginAfterError?.(request);
+          frameworkOf(request).keepLoginAfterError?.(request);
           throw toError(thrown);
         }),
     },

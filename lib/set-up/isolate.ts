@@ -18,7 +18,7 @@ import {
   type SignInRequest,
 } from '../hosts/index.js';
 import { endLogin } from '../session/end-login.js';
-import { carryThroughRenewal, renewKeeping } from '../session/regenerate.js';
+import { keepWhenRegenerated, regenerateKeeping } from '../session/regenerate.js';
 
 /** What `isolate` adds to a Passport. */
 export interface Isolated<Name extends string = string, User = Express.User> {
@@ -64,7 +64,7 @@ export function isolate<
     before(req, restoresLogin) {
       // The app's own `req.login` and `req.logout` wipe the session, so keep our keys through that.
       if (restoresLogin && findSession(req)) {
-        carryThroughRenewal(req, { keep: (key) => ownKeys.includes(key), always: true });
+        keepWhenRegenerated(req, { keep: (key) => ownKeys.includes(key), always: true });
       }
       if (fieldsOf(req)[name] && !userOf(req)) {
         throw misconfigured(`isolate: something else sets req.${name}. Choose another name.`);
@@ -73,7 +73,7 @@ export function isolate<
     // The rest of the session stays, since it belongs to the app.
     async logIn(view, serialize) {
       const replaced = [keys.login, keys.record, keys.secondFactor];
-      await renewKeeping(view, (key) => !replaced.includes(key));
+      await regenerateKeeping(view, (key) => !replaced.includes(key));
       const user = await serialize();
       write(requireSession(view), keys.login, { user });
       await save(view);

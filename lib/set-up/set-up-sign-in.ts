@@ -17,10 +17,10 @@ import {
 import { answerFailure } from '../http/failure-answer.js';
 import { routeFailureOf } from '../http/failures.js';
 import { LoginHooks } from '../login/login-hooks.js';
-import { waitingIn } from '../login/second-factor.js';
+import { getPendingSecondFactor } from '../login/second-factor.js';
 import { SetUp } from '../login/set-up.js';
 import { signInSettingsFrom, type SignInOptions } from '../login/sign-in-options.js';
-import { hostHooks, signOutWith, type SignOutOptions } from '../login/sign-out.js';
+import { mainPassportHooks, signOutWith, type SignOutOptions } from '../login/sign-out.js';
 import { ATTACH } from '../passport/context.js';
 import { RouteRunner } from '../passport/run-route.js';
 import { serializersFor } from '../session/user-id-sessions.js';
@@ -100,7 +100,8 @@ export function setUpSignIn<
 
   passport.install(serializersFor(setUp.logins), {
     enter(req) {
-      if (instanceOf(req) === undefined && hostHooks.get(req) !== hooks) hostHooks.set(req, hooks);
+      if (instanceOf(req) === undefined && mainPassportHooks.get(req) !== hooks)
+        mainPassportHooks.set(req, hooks);
     },
     use: (strategy) => (strategy as { [ATTACH]?(to: SetUp): void } | undefined)?.[ATTACH]?.(setUp),
     lateSerializer: () =>
@@ -110,7 +111,7 @@ export function setUpSignIn<
       ),
     standInsFor: (call) => runner.standInsFor(call),
     offerResponse,
-    admit: (req, user, how) => hooks.admit(req, user, how),
+    beforeLogin: (req, user, how) => hooks.beforeLogin(req, user, how),
     logIn: (req, user, proceed) => hooks.logIn(req, user, proceed),
     logOut: (req, proceed) =>
       hooks.logOut(req, () => {
@@ -155,7 +156,7 @@ function methodsFor(setUp: SetUp, hooks: LoginHooks, passport: PassportAdapter):
       if (!asUser(user, 'The caller of signIn')) throw misconfigured('signIn needs a user.');
       const req = setUp.viewOf(given);
       requireSession(req);
-      await hooks.admit(req, user, { session: true }, skipSecondFactor);
+      await hooks.beforeLogin(req, user, { session: true }, skipSecondFactor);
       await passport.logIn(req, user);
       setUser(req, user);
     },
@@ -167,7 +168,7 @@ function methodsFor(setUp: SetUp, hooks: LoginHooks, passport: PassportAdapter):
       return record && { at: new Date(record.at ?? 0), methods: [...(record.methods ?? [])] };
     },
 
-    pendingUserOf: async (req) => (await waitingIn(setUp, setUp.viewOf(req)))?.user,
+    pendingUserOf: async (req) => (await getPendingSecondFactor(setUp, setUp.viewOf(req)))?.user,
 
     sendFailure(req, res) {
       const failure = routeFailureOf(req);

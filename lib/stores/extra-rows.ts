@@ -4,7 +4,7 @@
 export const MAX_ID_LENGTH = 36;
 
 /**
- * The forms of their IDs. `signin-` rows record sign-outs and renewals, and `renewed-` rows come
+ * The forms of their IDs. `signin-` rows record sign-outs and extensions, and `renewed-` rows come
  * from lib/session/regeneration-notes.ts.
  */
 export const EXTRA_IDS = [

@@ -8,8 +8,8 @@ export interface SessionFields extends Fields {
 export const LAST_DATE = 8.64e15;
 export const DAY_MS = 24 * 60 * 60 * 1000;
 
-/** The expiry is renewed once this share of the lifetime has passed. */
-export const RENEWAL_SHARE = 0.01;
+/** The expiry is extended once this share of the lifetime has passed. */
+export const EXTENSION_SHARE = 0.01;
 
 const MAX_DRIFT_MS = 1000;
 
@@ -42,7 +42,7 @@ export function lifetimeOf(cookie: unknown): number | undefined {
 /** Allows for drift, because express-session recomputes a lifetime from two clock readings. */
 export function isSameLifetime(one: number | undefined, other: number | undefined): boolean {
   if (one === undefined || other === undefined) return one === other;
-  return Math.abs(one - other) <= Math.min(MAX_DRIFT_MS, Math.abs(one) * RENEWAL_SHARE);
+  return Math.abs(one - other) <= Math.min(MAX_DRIFT_MS, Math.abs(one) * EXTENSION_SHARE);
 }
 
 /** A session's lifetime when a request loaded it, in that request now, and in the store now. */

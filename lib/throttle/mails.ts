@@ -68,7 +68,7 @@ export class MailThrottle {
   }
 
   /** Counts a mail, or throws `throttled`. Returns a function that undoes the count. */
-  async admit(recipient: string, req: SignInRequest): Promise<() => Promise<void>> {
+  async consume(recipient: string, req: SignInRequest): Promise<() => Promise<void>> {
     const client = await clientOf(req, this.options.addressOf);
     // The recipient is counted last, so that a client who is over a limit cannot use up the
     // recipient's mails.

@@ -6,8 +6,8 @@ import type { ClientOptions } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
 import { answerOf, Charge, chargeAll, type Limiter } from './limiter.js';
 import { limiterOption } from './limiter-option.js';
-import { Excuses } from './refunds.js';
-import { Eras } from './reset-generations.js';
+import { Refunds } from './refunds.js';
+import { ResetGenerations } from './reset-generations.js';
 
 const MINUTE = 60;
 const HOUR = 60 * MINUTE;
@@ -61,7 +61,7 @@ export interface CountedAttempt {
   /** The password was never tried. Never rejects. */
   refund(): Promise<void>;
   /** The password was wrong here, but right at another strategy. Never rejects. */
-  excuse(password: string): Promise<void>;
+  refundPassword(password: string): Promise<void>;
 }
 
 export function throttleOption(value: unknown): ThrottleOptions | false {
@@ -80,25 +80,25 @@ export class Throttle {
   private readonly perNameAndAddress: Limiter;
   private readonly perName: Limiter;
   private readonly perAddress: Limiter | undefined;
-  private readonly eras: Eras;
-  private readonly excuses = new Excuses();
+  private readonly generations: ResetGenerations;
+  private readonly refunds = new Refunds();
 
   constructor({ perNameAndAddress, perName, perAddress }: ThrottleOptions = {}) {
     this.perNameAndAddress = perNameAndAddress ?? new BoundedLimiter(10, 15 * MINUTE);
     this.perName = perName ?? new BoundedLimiter(100, HOUR);
     this.perAddress = perAddress === true ? new BoundedLimiter(100, HOUR) : perAddress || undefined;
-    this.eras = new Eras(
+    this.generations = new ResetGenerations(
       perNameAndAddress ?? perName ?? new BoundedLimiter(Infinity, DAY),
       secondsOutlasting([this.perNameAndAddress, this.perName]),
     );
   }
 
   /** Counts an attempt before it is tried, so that parallel guesses cannot pass the limit. */
-  async admit(target: Target, client: string): Promise<CountedAttempt> {
+  async consume(target: Target, client: string): Promise<CountedAttempt> {
     const spelling = spellingOf(target);
     const name = spelling.map(fold);
-    const era = await this.eras.of(name, target.accountOf);
-    const keyOf = (...parts: string[]): string => digestOf([era, ...parts]);
+    const generation = await this.generations.of(name, target.accountOf);
+    const keyOf = (...parts: string[]): string => digestOf([generation, ...parts]);
 
     const limits = [
       ...(this.perAddress ? [new Charge(this.perAddress, digestOf(['client', client]))] : []),
@@ -125,13 +125,14 @@ export class Throttle {
     return {
       forgive: () => takeBack(own.count),
       refund,
-      excuse: async (password) => (this.excuses.allow(name, password) ? refund() : undefined),
+      refundPassword: async (password) =>
+        this.refunds.allow(name, password) ? refund() : undefined,
     };
   }
 
   /** Clears both of a name's counts, at every address. */
   async reset(target: Target): Promise<void> {
-    await this.eras.renew(spellingOf(target).map(fold), await target.accountOf());
+    await this.generations.next(spellingOf(target).map(fold), await target.accountOf());
   }
 }
 

@@ -7,9 +7,9 @@ const HOUR = 60 * 60;
 /**
  * A route may list several strategies. A password that fails at one and matches at the next is not
  * counted as a guess. But the second account's owner could set each guess as their own password, so
- * this excuses only a few different passwords for each name.
+ * this refunds only a few different passwords for each name.
  */
-export class Excuses {
+export class Refunds {
   private readonly counts = new BoundedLimiter(PASSWORDS_PER_NAME, HOUR);
   private readonly secret = randomToken();
 

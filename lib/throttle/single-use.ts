@@ -20,7 +20,7 @@ export interface SingleUse {
 }
 
 /** Remembers in this process. */
-export class SpentHere implements SingleUse {
+export class MemoryReplayCache implements SingleUse {
   readonly #expiries = new Map<string, number>();
   /** What expires by this time may have been forgotten, so all of it counts as spent. */
   #forgottenUpTo = 0;
@@ -59,7 +59,7 @@ export class SpentHere implements SingleUse {
 }
 
 /** Remembers in a limiter that all of the app's servers share. */
-export class SpentAnywhere implements SingleUse {
+export class SharedReplayCache implements SingleUse {
   constructor(private readonly limiter: Limiter) {}
 
   async isSpent({ id }: Spendable): Promise<boolean> {

@@ -16,12 +16,12 @@ import {
   sendNoSessionCookie,
   type SignInRequest,
 } from '../../lib/hosts/index.js';
-import { providerTies } from '../../lib/login/login-hooks.js';
+import { providerSessions } from '../../lib/login/login-hooks.js';
 import type { SetUp } from '../../lib/login/set-up.js';
 import { providerSessionIn } from '../../lib/oauth/logout-token.js';
 import type { OAuth2Client } from '../../lib/oauth/oauth2-client.js';
 import { routes } from '../../lib/passport/context.js';
-import { checkHasStore, markLogout, tieTo } from '../../lib/session/logout-marks.js';
+import { checkHasStore, markLogout, refTo } from '../../lib/session/logout-marks.js';
 
 const NO_TOKEN = 'Check that a form parser, such as express.urlencoded(), comes before the route.';
 
@@ -56,7 +56,7 @@ export class BackchannelLogout {
   /** Has the login that this request makes record the provider's session from the ID token. */
   tie(req: SignInRequest, claims: Fields): void {
     const session = providerSessionIn(claims, this.client.options);
-    providerTies.set(req, tieTo(session, routes.get(req)!.setUp.settings.lifetime));
+    providerSessions.set(req, refTo(session, routes.get(req)!.setUp.settings.lifetime));
   }
 
   /** Rejects only for a mistake in the app's set-up, so that no stranger can cause a rejection. */

@@ -7,9 +7,9 @@ import { stateMismatch, type BaseClient } from '../../lib/oauth/client.js';
 import { checkNotRefused } from '../../lib/oauth/refusals.js';
 import { routes } from '../../lib/passport/context.js';
 import type { Attempts, PendingAttempt } from '../../lib/session/attempts.js';
-import { spendOn, SpentHere, type SingleUse } from '../../lib/throttle/single-use.js';
+import { MemoryReplayCache, spendOn, type SingleUse } from '../../lib/throttle/single-use.js';
 
-const RECENT_CLAIMS = 1000;
+const RECENT_STATES = 1000;
 
 const SESSION_LOST =
   'The browser came back without its session cookie. Please start again. Usual causes: ' +
@@ -17,13 +17,13 @@ const SESSION_LOST =
   'host name than the callback URL has; or the cookie is marked secure and the app does not ' +
   "trust its proxy ('trust proxy').";
 
-export class AttemptClaims {
+export class StateConsumer {
   /**
    * The states used lately, for apps with a session store. A repeated callback can read the session
    * before the first has saved it, and a provider that sees a code twice may revoke its tokens.
    */
-  private readonly recent = new SpentHere(RECENT_CLAIMS, true);
-  private readonly fromCookies = new SpentHere();
+  private readonly recent = new MemoryReplayCache(RECENT_STATES, true);
+  private readonly fromCookies = new MemoryReplayCache();
 
   constructor(
     private readonly client: BaseClient,
@@ -31,7 +31,7 @@ export class AttemptClaims {
   ) {}
 
   /** Takes the callback's attempt out of the list. A refusal here leaves the list alone. */
-  async claim(
+  async consume(
     req: SignInRequest,
     attempts: Attempts,
     callback: Fields,

@@ -21,12 +21,12 @@ import { admitWithSecondFactor } from '../../lib/login/gate.js';
 import type { LoginDemands } from '../../lib/login/login-demands.js';
 import type { Waiting } from '../../lib/login/second-factor.js';
 import type { SetUp } from '../../lib/login/set-up.js';
-import { ATTACH, routes, type Route } from '../../lib/passport/context.js';
+import { ATTACH, routes, type StrategyContext } from '../../lib/passport/context.js';
 import type { Outcome } from '../../lib/passport/outcome.js';
 import { success } from '../../lib/passport/success.js';
 import { loginRecordOf, type LoginRecord } from '../../lib/session/login-record.js';
 import { isSessionOwner } from '../../lib/session/owner.js';
-import { renewKeeping } from '../../lib/session/regenerate.js';
+import { regenerateKeeping } from '../../lib/session/regenerate.js';
 import { returnPathOf } from '../../lib/session/return-path.js';
 import { NO_BODY_PARSER, SignInStrategy } from './strategy.js';
 
@@ -48,7 +48,7 @@ export abstract class FactorStrategy extends SignInStrategy {
   protected hadFactor?(userId: UserId, at: number): Promise<boolean>;
 
   /** For `decide`: returns the route that is running, and refuses a post from another site. */
-  protected routeOf(req: SignInRequest, options: RouteOptions): Route {
+  protected routeOf(req: SignInRequest, options: RouteOptions): StrategyContext {
     const route = routes.get(req);
     if (!route) throw this.notSetUp();
     route.setUp.checkSameOrigin(req);
@@ -91,31 +91,34 @@ export abstract class FactorStrategy extends SignInStrategy {
    * other check has passed.
    */
   protected async finishSecondFactor(
-    { setUp, name }: Route,
+    { setUp, name }: StrategyContext,
     req: SignInRequest,
     options: RouteOptions,
     waiting: Waiting,
     spend: () => Promise<unknown>,
   ): Promise<Outcome> {
-    const admission = await admitWithSecondFactor(setUp, req, waiting, name, spend);
+    const approved = await admitWithSecondFactor(setUp, req, waiting, name, spend);
     const { returnTo = returnPathOf(req, options), state } = waiting.pending;
-    return success(req, options, { user: waiting.user, info: {} }, { returnTo, state, admission });
+    return success(req, options, { user: waiting.user, info: {} }, { returnTo, state, approved });
   }
 
   /** Records that this login has a second factor, because its user has just set one up. */
-  protected async countAsSecondFactor({ setUp, name }: Route, req: SignInRequest): Promise<void> {
+  protected async countAsSecondFactor(
+    { setUp, name }: StrategyContext,
+    req: SignInRequest,
+  ): Promise<void> {
     const added = (record: LoginRecord): LoginRecord => ({
       ...record,
       methods: [...new Set([...(record.methods ?? []), name])],
       secondFactor: true,
     });
-    const admission = setUp.admissionOf(req, currentUser(req)!);
-    if (admission) admission.record = added(admission.record);
+    const approved = setUp.admissionOf(req, currentUser(req)!);
+    if (approved) approved.record = added(approved.record);
     const known = setUp.logins.known.get(req);
     if (!known || !isSessionOwner(req)) return;
     known.record = added(loginRecordOf(req));
     // A copy of the cookie from before must not gain the second factor too.
-    await renewKeeping(req, () => true);
+    await regenerateKeeping(req, () => true);
     if (storedLoginOf(req) === undefined) return; // It was signed out meanwhile.
     write(requireSession(req), sessionKeysOf(req).record, known.record);
     await save(req);

@@ -11,7 +11,7 @@ import { recordFailure } from '../../lib/http/failures.js';
 import { isPageRequest, leadsBackHere, pageAddressOf, withParams } from '../../lib/http/pages.js';
 import type { RouteOptions } from '../../lib/http/route-options.js';
 import { checkLogin } from '../../lib/login/login-demands.js';
-import { routes, type Route } from '../../lib/passport/context.js';
+import { routes, type StrategyContext } from '../../lib/passport/context.js';
 import type { Outcome } from '../../lib/passport/outcome.js';
 import type { LoginRecord } from '../../lib/session/login-record.js';
 import { isUnrestored, NOT_RESTORED, ownLoginRecordOf } from '../../lib/session/owner.js';
@@ -42,10 +42,10 @@ export class Guard extends SignInStrategy {
       const user = checkLogin(req, this.loginToCheck(req, options, route), options);
       // With sessions on and no callback, `success` would log in again and change the session ID.
       if (options.session !== false && !route?.hasCallback) {
-        return (host) => passKeepingUser(req, user, () => host.pass());
+        return (actions) => passKeepingUser(req, user, () => actions.pass());
       }
       if (route) route.proof = { user, kind: 'session' };
-      return (host) => host.success(user);
+      return (actions) => actions.success(user);
     } catch (thrown) {
       if (!isFailure(thrown)) throw thrown;
       if (!currentUser(req)) requireSession(req);
@@ -69,7 +69,7 @@ export class Guard extends SignInStrategy {
   private loginToCheck(
     req: SignInRequest,
     { maxAge, secondFactor }: RouteOptions,
-    route: Route | undefined,
+    route: StrategyContext | undefined,
   ): LoginRecord | undefined {
     if (maxAge === undefined && !secondFactor) return undefined;
     return route ? route.setUp.loginOf(req) : ownLoginRecordOf(req);
@@ -81,6 +81,6 @@ export class Guard extends SignInStrategy {
     if (loginURL === undefined || req.method !== 'GET' || !isPageRequest(req)) return undefined;
     if (leadsBackHere(req, loginURL)) return void this.warnOnce(GUARDED_LOGIN_PAGE);
     const returnTo = localPath(options.returnTo) ?? pageAddressOf(req);
-    return (host) => host.redirect(withParams(loginURL, { returnTo }));
+    return (actions) => actions.redirect(withParams(loginURL, { returnTo }));
   }
 }

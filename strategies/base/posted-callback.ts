@@ -25,7 +25,7 @@ export function relay(
   const content = { params: fits ? params : {}, expires: Date.now() + RELAY_MS };
   const sealed = sealerOf(client, RELAY_PARAM).seal(content);
   sendNoSessionCookie(req);
-  return (host) => host.redirect(withQuery(callbackURL, { [RELAY_PARAM]: sealed }), 303);
+  return (actions) => actions.redirect(withQuery(callbackURL, { [RELAY_PARAM]: sealed }), 303);
 }
 
 /** The form that `relay` encrypted. */

@@ -23,7 +23,7 @@ import { Attempts, type PendingAttempt } from '../../lib/session/attempts.js';
 import { appStateFrom } from '../../lib/session/pending.js';
 import { localPath, returnPathOf } from '../../lib/session/return-path.js';
 import { callbackIn } from './callback.js';
-import { AttemptClaims } from './consume-state.js';
+import { StateConsumer } from './consume-state.js';
 import { withRequest, type Identity } from './identity.js';
 import { relay, sealerOf } from './posted-callback.js';
 import { callbackURLOf, paramsOf } from './route-params.js';
@@ -36,7 +36,7 @@ const CLOCK_SKEW_MS = 60_000;
 export abstract class ProviderStrategy<Public extends Client = Client> extends SignInStrategy {
   private readonly engine: BaseClient;
   private readonly verify: Verify<Identity>;
-  private readonly attemptClaims: AttemptClaims;
+  private readonly states: StateConsumer;
   readonly [CHECKS_LINKS]: boolean = true;
 
   constructor(provider: AnyProvider, options: unknown, verify: Verify<Identity>) {
@@ -44,7 +44,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     super(engine.name);
     this.engine = engine;
     this.verify = checkVerify(engine.name, verify);
-    this.attemptClaims = new AttemptClaims(engine, this.warnOnce);
+    this.states = new StateConsumer(engine, this.warnOnce);
   }
 
   /** The same provider without Passport: for `refresh`, `revoke` and the like. */
@@ -60,7 +60,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     if (req.method === 'POST' && attempts.isCookieMissing) {
       return relay(req, callback, this.engine, callbackURL);
     }
-    const attempt = await this.attemptClaims.claim(req, attempts, callback, (it) =>
+    const attempt = await this.states.consume(req, attempts, callback, (it) =>
       this.suits(it, req, options),
     );
     return this.conclude(req, options, attempt, callback).catch((thrown: unknown) => {
@@ -169,7 +169,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     );
     await attempts.keep({ ...attempt, ...compact(purpose) });
     watchForWithheldCookie(req, this.warnOnce);
-    return (host) => host.redirect(url);
+    return (actions) => actions.redirect(url);
   }
 
   private async conclude(

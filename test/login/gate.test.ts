@@ -12,7 +12,7 @@ import { ExtractJwt, Strategy as JwtStrategy } from 'passport-jwt';
 import { Strategy as PassportLocal } from 'passport-local';
 import { BearerStrategy, failureOf, LocalStrategy, userTokens } from 'passport-signin';
 import { FactorStrategy } from '../../strategies/base/factor-strategy.js';
-import { waitingIn } from '../../lib/login/second-factor.js';
+import { getPendingSecondFactor } from '../../lib/login/second-factor.js';
 import { Refused } from '../../lib/core/refusals.js';
 import { later } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
@@ -23,7 +23,7 @@ class Nod extends FactorStrategy {
   spent = [];
   async decide(req, options) {
     const route = this.routeOf(req, options);
-    const waiting = await waitingIn(route.setUp, req);
+    const waiting = await getPendingSecondFactor(route.setUp, req);
     if (!waiting) throw new Refused('state_mismatch');
     return this.finishSecondFactor(route, req, options, waiting, async () => this.spent.push(1));
   }
@@ -106,14 +106,14 @@ describe('the gate', () => {
       (req, _res, next) =>
         passport.signIn(req, users.get(req.body.username)).then(() => next(), next),
   };
-  const HOSTS = {
+  const FRAMEWORKS = {
     'Express 5': () => ({}),
     'Express 4': () => ({ framework: express4 }),
     'cookie-session': () => ({ sessionMiddleware: cookieSession({ keys: ['k'] }) }),
     'an isolated Passport': () => ({ isolatedAs: 'admin' }),
   };
 
-  for (const [host, setUp] of Object.entries(HOSTS)) {
+  for (const [host, setUp] of Object.entries(FRAMEWORKS)) {
     describe(`on ${host}`, () => {
       for (const [path, middleware] of Object.entries(PATHS)) {
         const isolatedAs = setUp().isolatedAs;
@@ -209,7 +209,7 @@ describe('the gate', () => {
   for (const host of ['Express 5', 'cookie-session', 'an isolated Passport']) {
     for (const [cause, finishAfter] of Object.entries(ENDS)) {
       it(`ends a pending sign-in after ${cause}, on ${host}`, async () => {
-        const app = await open(HOSTS[host]());
+        const app = await open(FRAMEWORKS[host]());
         const ada = app.client();
         await logIn(ada);
         expect((await finishAfter(app, ada)).json.code).to.equal('state_mismatch');

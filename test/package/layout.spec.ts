@@ -13,7 +13,7 @@ const CIRCLE = /^import-x\/no-cycle: /;
 /** What is tried, the importing file, the imported file, and the complaint if there must be one. */
 const IMPORTS = [
   ['an upward import', 'lib/session/up.ts', 'lib/passport/leaf.ts', ORDER],
-  ['an upward import from the bottom', 'lib/up.ts', 'lib/throttle/leaf.ts', ORDER],
+  ['an upward import from the bottom', 'lib/core/up.ts', 'lib/throttle/leaf.ts', ORDER],
   ['an upward import by a provider', 'strategies/providers/up.ts', 'strategies/leaf.ts', ORDER],
   ['an import of the root index', 'strategies/compat/classic/up.ts', 'index.ts', ORDER],
   ['a sideways import between mechanisms', 'lib/oauth/side.ts', 'lib/tokens/leaf.ts', ORDER],

@@ -3,7 +3,7 @@ import { OidcStrategy, signOut } from 'passport-signin';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
 import { createClient } from 'redis';
 import { sealerOf } from '../../strategies/base/posted-callback.js';
-import { SpentAnywhere } from '../../lib/throttle/single-use.js';
+import { SharedReplayCache } from '../../lib/throttle/single-use.js';
 import { later } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
 import { startRedis } from '../support/redis.js';
@@ -419,7 +419,7 @@ describe('several servers with no sessions', () => {
     });
 
     it('forget what is spent once it could no longer be used', async () => {
-      const singleUse = new SpentAnywhere(sharing().singleUse);
+      const singleUse = new SharedReplayCache(sharing().singleUse);
       await client.flushAll();
       await singleUse.spend({ id: 'a-state', expires: Date.now() + MINUTE_MS });
       const [key] = await client.keys('*');

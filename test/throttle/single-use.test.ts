@@ -1,13 +1,14 @@
 import { expect } from 'chai';
 import { RateLimiterMemory } from 'rate-limiter-flexible';
-import { SpentAnywhere, SpentHere, spendOn } from '../../lib/throttle/single-use.js';
+import { SharedReplayCache, MemoryReplayCache, spendOn } from '../../lib/throttle/single-use.js';
 
 const thing = (number) => ({ id: `id-${number}`, expires: 2e12 + number });
 
 describe('single use', () => {
   const memories = {
-    'in the process': () => new SpentHere(),
-    'in a limiter': () => new SpentAnywhere(new RateLimiterMemory({ points: 1, duration: 900 })),
+    'in the process': () => new MemoryReplayCache(),
+    'in a limiter': () =>
+      new SharedReplayCache(new RateLimiterMemory({ points: 1, duration: 900 })),
   };
 
   for (const [where, make] of Object.entries(memories)) {
@@ -30,7 +31,7 @@ describe('single use', () => {
   }
 
   it('refuses what it had to forget, so that a flood revives nothing', () => {
-    const singleUse = new SpentHere(10);
+    const singleUse = new MemoryReplayCache(10);
     for (let number = 0; number < 50; number++)
       expect(singleUse.spend(thing(number))).to.equal(true);
     for (let number = 0; number < 50; number++)
@@ -38,7 +39,7 @@ describe('single use', () => {
   });
 
   it('forgets instead where it is only a second line of defence', () => {
-    const singleUse = new SpentHere(10, true);
+    const singleUse = new MemoryReplayCache(10, true);
     for (let number = 0; number < 50; number++) singleUse.spend(thing(number));
     expect([singleUse.isSpent(thing(0)), singleUse.isSpent(thing(49))]).to.eql([false, true]);
   });

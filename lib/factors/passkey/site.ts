@@ -36,24 +36,25 @@ export function rpIDOption(value: unknown): string {
     /^[^\s/\\?#@*:]+$/.test(written) && isURL(`https://${written}`),
     "must be a domain like 'app.example', with no protocol, port or path",
   );
-  return hostOf(`https://${written}`);
+  return frameworkOf(`https://${written}`);
 }
 
 export function siteFrom(
   { origin: origins, rpID: chosen, rpName }: { origin: string[]; rpID?: string; rpName: string },
   warn: Warn,
 ): Site {
-  const hosts = origins.map(hostOf);
-  const rpID = chosen ?? hosts[0]!;
-  const isUnderRpID = (host: string): boolean => host === rpID || host.endsWith(`.${rpID}`);
+  const hostnames = origins.map(frameworkOf);
+  const rpID = chosen ?? hostnames[0]!;
+  const isUnderRpID = (hostname: string): boolean =>
+    hostname === rpID || hostname.endsWith(`.${rpID}`);
   // If the default depended on the order of the list, reordering it would make every passkey
   // useless.
-  if (chosen === undefined && !hosts.every(isUnderRpID)) {
+  if (chosen === undefined && !hostnames.every(isUnderRpID)) {
     throw misconfigured(
       'PasskeyStrategy: the origins have different hosts, so give "rpID": the domain that they share.',
     );
   }
-  if (!hosts.some(isUnderRpID)) {
+  if (!hostnames.some(isUnderRpID)) {
     throw misconfigured(
       'PasskeyStrategy: option "rpID" must be the host of an origin, or a parent domain of it.',
     );
@@ -64,6 +65,6 @@ export function siteFrom(
   return { origins, rpID, rpName };
 }
 
-function hostOf(origin: string): string {
+function frameworkOf(origin: string): string {
   return new URL(origin).hostname;
 }

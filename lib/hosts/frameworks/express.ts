@@ -1,10 +1,10 @@
 // Express, and whatever else passes Node's own request along, as Nest and Next.js do.
 import type { ServerResponse } from 'node:http';
 import { fieldsOf, textOf, type Fields } from '../../core/values.js';
-import type { Host } from './framework.js';
+import type { Framework } from './framework.js';
 import type { SignInRequest } from './request.js';
 
-export const express: Host = {
+export const express: Framework = {
   owns: () => true,
   stateOf: fieldsOf,
   userPropertyOf: (req) => textOf(fieldsOf(req)._userProperty) ?? 'user',

@@ -1,7 +1,7 @@
 // Fastify, with @fastify/passport or under Nest.
 import { fieldsOf, isFields, textOf, type Fields } from '../../core/values.js';
 import { express } from './express.js';
-import type { Answer, Host } from './framework.js';
+import type { Answer, Framework } from './framework.js';
 import type { SignInRequest } from './request.js';
 
 export interface Reply {
@@ -24,7 +24,7 @@ interface Route {
   handler: (request: unknown, reply: Reply) => unknown;
 }
 
-export const fastify: Host = {
+export const fastify: Framework = {
   owns: (req) => 'routeOptions' in req || hasFastifyPassport(req),
   stateOf: fieldsOf,
   userPropertyOf: (req) =>

@@ -12,7 +12,7 @@ export interface Answer {
 type OwnHeader = 'Set-Cookie' | 'Cache-Control';
 
 /** What differs between the requests of Express, Fastify and Koa. `res` is their response. */
-export interface Host {
+export interface Framework {
   owns(req: SignInRequest): boolean;
   /**
    * The request as a route's handler gets it, on a framework whose strategies get another object.

@@ -1,7 +1,7 @@
 // Koa, where a request is either the context or the stand-in that koa-passport builds from it.
 import { fieldsOf, type Fields } from '../../core/values.js';
 import { express } from './express.js';
-import type { Answer, Host } from './framework.js';
+import type { Answer, Framework } from './framework.js';
 import type { SignInRequest } from './request.js';
 
 export interface Context extends SignInRequest {
@@ -14,7 +14,7 @@ export interface Context extends SignInRequest {
   append(name: string, value: string): void;
 }
 
-export const koa: Host = {
+export const koa: Framework = {
   owns: (req) => Boolean(contextOf(req)?.state),
   handlerRequestOf: contextOf,
   stateOf: (req) => contextOf(req).state,

@@ -1,7 +1,7 @@
 // Sets headers and answers requests, on any framework.
 import { misconfigured } from '../../core/errors.js';
 import { fieldsOf } from '../../core/values.js';
-import { hostOf, RequestSlot } from '../current.js';
+import { frameworkOf, RequestSlot } from '../current.js';
 import type { Answer } from './framework.js';
 import { koa } from './koa.js';
 import type { SignInRequest } from './request.js';
@@ -14,7 +14,7 @@ export function offerResponse(req: SignInRequest, res: unknown): void {
 }
 
 export function addCookie(req: SignInRequest, line: string): void {
-  if (hostOf(req).setHeader(req, responses.get(req), 'Set-Cookie', line)) return;
+  if (frameworkOf(req).setHeader(req, responses.get(req), 'Set-Cookie', line)) return;
   throw misconfigured(
     'This request has no response to set a cookie on. Pass the response as the last argument, ' +
       'or add session middleware.',
@@ -23,17 +23,17 @@ export function addCookie(req: SignInRequest, line: string): void {
 
 /** Keeps the response out of every cache. It does nothing if there is none, or it has been sent. */
 export function forbidCaching(req: SignInRequest): void {
-  hostOf(req).setHeader(req, responses.get(req), 'Cache-Control', 'no-store');
+  frameworkOf(req).setHeader(req, responses.get(req), 'Cache-Control', 'no-store');
 }
 
 /** Gives false if there is no response, as on a WebSocket upgrade. */
 export function send(req: SignInRequest, answer: Answer): boolean {
-  return hostOf(req).send(req, responses.get(req), answer);
+  return frameworkOf(req).send(req, responses.get(req), answer);
 }
 
 /** Calls a middleware's `next`, which is the last of `rest`. On Koa, an error is thrown instead. */
 export function goOn(req: SignInRequest, rest: unknown[], error?: Error): unknown {
-  if (error && hostOf(req) === koa) throw error;
+  if (error && frameworkOf(req) === koa) throw error;
   const next = rest.at(-1) as (error?: Error) => unknown;
   return error ? next(error) : next();
 }

@@ -117,7 +117,7 @@ function hookInitialize(passport: Authenticator, hooks: Hooks): void {
 /** Adds our checks to `logIn` itself, since with `session: false` it skips the session manager. */
 function gated(original: PromisedLogIn, hooks: Hooks): PromisedLogIn {
   const logIn: PromisedLogIn = async function (user, options) {
-    const waiting = hooks.admit(this, user, { session: wantsSession(options) });
+    const waiting = hooks.beforeLogin(this, user, { session: wantsSession(options) });
     if (waiting) await waiting;
     return original.call(this, user, options);
   };

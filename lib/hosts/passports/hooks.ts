@@ -39,7 +39,7 @@ export interface Hooks {
   /**
    * Called before `req.login` sets the user. It returns a promise only if there are checks to run.
    */
-  admit(req: SignInRequest, user: object, how: LoginCall): Promise<unknown> | undefined;
+  beforeLogin(req: SignInRequest, user: object, how: LoginCall): Promise<unknown> | undefined;
   logIn(req: SignInRequest, user: object, proceed: () => Promise<unknown>): Promise<void>;
   logOut(req: SignInRequest, proceed: () => Promise<unknown>): Promise<void>;
 }

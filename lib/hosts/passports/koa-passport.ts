@@ -35,7 +35,7 @@ function gateLogIn(passport: Passport, ctx: Context, hooks: Hooks): void {
     // Another Passport that uses `setUpSignIn` runs its own checks.
     const isOurs = !byOtherPassport || !isSetUp(instance);
     const how = { session: wantsSession(options), byOtherPassport };
-    const waiting = isOurs && hooks.admit(ctx, user, how);
+    const waiting = isOurs && hooks.beforeLogin(ctx, user, how);
     if (waiting) await waiting;
     return original!.call(ctx, user, options);
   };

@@ -137,7 +137,7 @@ function gateLogIn(passport: Passport, req: PassportRequest, hooks: Hooks): void
     const session = wantsSession(rest[0]);
     // Another Passport that uses `setUpSignIn` runs its own checks.
     const isOurs = !byOtherPassport || !(HOOKED in manager);
-    const waiting = isOurs && hooks.admit(req, user, { session, byOtherPassport });
+    const waiting = isOurs && hooks.beforeLogin(req, user, { session, byOtherPassport });
     if (!waiting) return original.call(req, user, ...rest);
 
     const done = rest.find((it) => typeof it === 'function') as Callback | undefined;
@@ -160,7 +160,7 @@ export async function logInTo(passport: object, req: SignInRequest, user: object
  * returns. Passport's call is recognised by its options object, so the app's own calls are left
  * alone.
  */
-export function beforeHostLogin(req: PassportRequest, route: object, step: () => object): void {
+export function beforePassportLogin(req: PassportRequest, route: object, step: () => object): void {
   const { logIn } = req;
   if (!logIn) return;
   req.logIn = (user, options, ...rest) =>

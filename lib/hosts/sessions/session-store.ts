@@ -67,9 +67,9 @@ export async function writeRow(
 }
 
 /** Wraps `session.regenerate` in `around` for the rest of this request, whoever calls it. */
-export function interceptRenewals(
+export function interceptRegenerate(
   req: SignInRequest,
-  around: (renew: () => Promise<unknown>) => Promise<void>,
+  around: (regenerate: () => Promise<unknown>) => Promise<void>,
 ): void {
   const session = findSession(req);
   if (!session || INTERCEPTED in session.regenerate) return;
@@ -86,7 +86,7 @@ export function interceptRenewals(
           ? fromCallback((callback) => original.call(session, ...args, callback))
           : Promise.resolve(original.call(session, ...args));
       // Both methods may put a new object in `req.session`.
-      const work = wrap(call).finally(() => interceptRenewals(req, around));
+      const work = wrap(call).finally(() => interceptRegenerate(req, around));
       return done ? toCallback(work, done) : work;
     };
     defineHidden(session, name, Object.assign(method, { [INTERCEPTED]: true }));

@@ -11,7 +11,7 @@ import {
   type SessionFields,
 } from '../lifetime.js';
 import type { InnerStore } from './inner.js';
-import { renewalAfter, rowOf, type StoredSession } from './rows.js';
+import { extensionAfter, rowOf, type StoredSession } from './rows.js';
 import type { CheckTime, Sessions } from './sessions.js';
 
 /** What one request knows about its session. */
@@ -19,7 +19,7 @@ export interface Visit {
   id: string;
   /** The lifetime when the request loaded the session, or last saved it. */
   lifetime: number | undefined;
-  renewAt: number;
+  extendAt: number;
   /** Whether the new session's cookie is still unsent. It is removed once the session is stored. */
   isSecret?: (() => boolean) | undefined;
   /** What the request last stored. */
@@ -36,9 +36,9 @@ export interface Change {
   checkTime: CheckTime;
 }
 
-/** Whether the request has left the lifetime alone, and no renewal is due. */
+/** Whether the request has left the lifetime alone, and no extension is due. */
 export function isUpToDate(visit: Visit, cookie: unknown): boolean {
-  return Date.now() < visit.renewAt && isSameLifetime(visit.lifetime, lifetimeOf(cookie));
+  return Date.now() < visit.extendAt && isSameLifetime(visit.lifetime, lifetimeOf(cookie));
 }
 
 export class Changes {
@@ -75,14 +75,14 @@ export class Changes {
     if (hasFixedDate || !isSameLifetime(stored.lifetime, lifetime)) {
       await this.write(change, { ...stored.toSession(), cookie: session.cookie }, expires);
     } else if (stored.isDue) {
-      await this.sessions.renew(id, stored);
+      await this.sessions.extend(id, stored);
     }
   }
 
-  async renew(visit: Visit, stored: StoredSession): Promise<void> {
+  async extend(visit: Visit, stored: StoredSession): Promise<void> {
     const now = Date.now();
-    await this.sessions.renew(visit.id, stored);
-    visit.renewAt = renewalAfter(now, stored.lifetime, this.inner);
+    await this.sessions.extend(visit.id, stored);
+    visit.extendAt = extensionAfter(now, stored.lifetime, this.inner);
   }
 
   /** Saves a session that was loaded from a row. If the row is gone, the session has ended. */
@@ -117,8 +117,8 @@ export class Changes {
     await (isSecret ? this.sessions.writeUnshared(id, row) : this.sessions.write(id, row));
     if (!visit) return;
     const lifetime = lifetimeOf(session.cookie);
-    const renewAt = renewalAfter(now, lifetime, this.inner);
-    Object.assign(visit, { lifetime, renewAt, saved, isSecret: undefined });
+    const extendAt = extensionAfter(now, lifetime, this.inner);
+    Object.assign(visit, { lifetime, extendAt, saved, isSecret: undefined });
   }
 }
 

@@ -4,14 +4,14 @@ const GENERATION_SIZE = 25_000;
 
 export interface Known {
   /** When the session was last extended, as far as this process knows. */
-  renewedAt: number;
+  extendedAt: number;
   /** How long the store keeps the session. */
   keptFor?: number;
   /** When `keptFor` was read. */
   readAt?: number;
   isEnded?: boolean;
-  /** A renewal that is under way. */
-  renewal?: Promise<void> | undefined;
+  /** An extension that is under way. */
+  extension?: Promise<void> | undefined;
 }
 
 /**
@@ -24,7 +24,7 @@ export class Memory {
   of(id: string): Known {
     let known = this.recent.get(id);
     if (known) return known;
-    known = this.older.get(id) ?? { renewedAt: 0 };
+    known = this.older.get(id) ?? { extendedAt: 0 };
     if (this.recent.size >= GENERATION_SIZE) {
       this.older = this.recent;
       this.recent = new Map();

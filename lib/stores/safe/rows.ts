@@ -1,6 +1,6 @@
 // A session as the wrapped store holds it. Stored rows must stay readable, so keep this format.
 import { fieldsOf, type Fields } from '../../core/values.js';
-import { after, lifetimeOf, RENEWAL_SHARE, type SessionFields } from '../lifetime.js';
+import { after, EXTENSION_SHARE, lifetimeOf, type SessionFields } from '../lifetime.js';
 import type { InnerStore } from './inner.js';
 
 /**
@@ -10,8 +10,8 @@ import type { InnerStore } from './inner.js';
  */
 const SAVED_AT = 'signinSavedAt';
 
-/** How often a session is renewed if nothing tells how long its store keeps it. */
-const BLIND_RENEWAL_MS = 60_000;
+/** How often a session is extended if nothing tells how long its store keeps it. */
+const BLIND_EXTENSION_MS = 60_000;
 
 /** What to hand to the store. With no `expires`, the store's own default applies. */
 export function rowOf(
@@ -29,7 +29,7 @@ export function rowOf(
   return { ...session, cookie };
 }
 
-/** A row that was read, with the time of its last known renewal taken into account. */
+/** A row that was read, with the time of its last known extension taken into account. */
 export class StoredSession {
   /** The cookie's own lifetime. */
   readonly lifetime: number | undefined;
@@ -37,13 +37,13 @@ export class StoredSession {
   readonly keptFor: number | undefined;
   /** The date for its cookie, if that has one. */
   readonly date: number | undefined;
-  readonly renewAt: number;
+  readonly extendAt: number;
   private readonly savedAt: number | undefined;
   private readonly expires: number;
 
   constructor(
     private readonly row: SessionFields,
-    renewedAt: number,
+    extendedAt: number,
     private readonly store: Pick<InnerStore, 'ttlMs' | 'ignoresCookies'>,
   ) {
     const { expires, [SAVED_AT]: savedAt } = row.cookie;
@@ -53,14 +53,14 @@ export class StoredSession {
     const keptFor = (this.keptFor = this.lifetime ?? store.ttlMs);
 
     let start = date !== undefined && keptFor !== undefined ? date - keptFor : (this.savedAt ?? 0);
-    if (renewedAt > (this.savedAt ?? 0)) start = Math.max(start, renewedAt);
+    if (extendedAt > (this.savedAt ?? 0)) start = Math.max(start, extendedAt);
     this.expires = keptFor === undefined ? (date ?? Infinity) : after(start, keptFor);
     this.date = date === undefined ? undefined : this.expires;
-    this.renewAt = renewalAfter(start, this.lifetime, store);
+    this.extendAt = extensionAfter(start, this.lifetime, store);
   }
 
   get isDue(): boolean {
-    return Date.now() >= this.renewAt;
+    return Date.now() >= this.extendAt;
   }
 
   /**
@@ -84,21 +84,23 @@ export class StoredSession {
   }
 
   /** The same, for a lifetime that starts again. Some stores keep the cookie that they are given. */
-  toRenewedRow(now: number): Fields {
+  toExtendedRow(now: number): Fields {
     const { date } = new StoredSession(this.row, now, this.store);
     return rowOf(this.toSession(), date, this.savedAt === undefined ? undefined : now);
   }
 }
 
-/** When a session whose lifetime began at `start` is to be renewed. */
-export function renewalAfter(
+/** When a session whose lifetime began at `start` is to be extended. */
+export function extensionAfter(
   start: number,
   lifetime: number | undefined,
   { ttlMs, ignoresCookies }: Pick<InnerStore, 'ttlMs' | 'ignoresCookies'>,
 ): number {
   const keptFor = lifetime ?? ttlMs;
-  if (keptFor === undefined) return start + BLIND_RENEWAL_MS;
-  return start + Math.min(keptFor * RENEWAL_SHARE, ignoresCookies ? BLIND_RENEWAL_MS : Infinity);
+  if (keptFor === undefined) return start + BLIND_EXTENSION_MS;
+  return (
+    start + Math.min(keptFor * EXTENSION_SHARE, ignoresCookies ? BLIND_EXTENSION_MS : Infinity)
+  );
 }
 
 /** A plain copy of a session, whose cookie may be an object of express-session's. */

@@ -48,22 +48,22 @@ export class Sessions {
     return this.liveIn(id, await this.inner.get(id));
   }
 
-  /** The session in a row, unless it has ended. It asks for marks only when a renewal is due. */
+  /** The session in a row, unless it has ended. It asks for marks only when an extension is due. */
   async liveIn(id: string, row: unknown): Promise<StoredSession | undefined> {
     if (!isSession(row) || isMark(row)) return undefined;
     const known = this.memory.of(id);
     if (known.isEnded) return undefined;
-    let stored = new StoredSession(row, known.renewedAt, this.inner);
+    let stored = new StoredSession(row, known.extendedAt, this.inner);
     known.keptFor = stored.keptFor ?? DAY_MS;
     known.readAt = Date.now();
 
     if (stored.isDue && !isExtraId(id)) {
-      // Another process may have renewed it, or crashed before it could undo a write.
+      // Another process may have extended it, or crashed before it could undo a write.
       const asking = [this.marks.read('usage', id), this.deleteIfEnded(id)] as const;
-      const [renewedAt = 0, wasEnded] = await Promise.all(asking);
+      const [extendedAt = 0, wasEnded] = await Promise.all(asking);
       if (wasEnded) return undefined;
-      known.renewedAt = Math.max(known.renewedAt, renewedAt);
-      stored = new StoredSession(row, known.renewedAt, this.inner);
+      known.extendedAt = Math.max(known.extendedAt, extendedAt);
+      stored = new StoredSession(row, known.extendedAt, this.inner);
     }
     return stored.isExpired ? undefined : stored;
   }
@@ -92,12 +92,12 @@ export class Sessions {
     return this.inner.destroy(id);
   }
 
-  /** Starts the lifetime again. Requests that arrive together share one renewal. */
-  renew(id: string, stored: StoredSession): Promise<void> {
+  /** Starts the lifetime again. Requests that arrive together share one extension. */
+  extend(id: string, stored: StoredSession): Promise<void> {
     const known = this.memory.of(id);
-    return (known.renewal ??= this.inTime(async () => {
+    return (known.extension ??= this.inTime(async () => {
       const now = Date.now();
-      await this.inner.touch(id, stored.toRenewedRow(now));
+      await this.inner.touch(id, stored.toExtendedRow(now));
       await Promise.all([
         // Writing the new date into the session's own row could overwrite another request's data.
         this.marks.write('usage', id, now, stored.keptFor ?? DAY_MS),
@@ -105,8 +105,8 @@ export class Sessions {
         // Some stores touch by reading and writing the whole row.
         this.deleteIfEnded(id),
       ]);
-      known.renewedAt = Math.max(known.renewedAt, now);
-    }).finally(() => (known.renewal = undefined)));
+      known.extendedAt = Math.max(known.extendedAt, now);
+    }).finally(() => (known.extension = undefined)));
   }
 
   async destroy(id: string): Promise<void> {

@@ -54,21 +54,21 @@ export class Wrapper extends EventEmitter {
     return (req) => {
       makeSession?.(req);
       const isSecret = (): boolean => fieldsOf(req.res).headersSent === false;
-      this.begin(req.session as object, { renewAt: 0, isSecret });
+      this.begin(req.session as object, { extendAt: 0, isSecret });
     };
   }
 
   regenerate(req: Fields, callback: Callback): void {
     const id = req.sessionID as string;
-    const renew: Callback = (error) => {
+    const generate: Callback = (error) => {
       this.generate(req);
       callback(error);
     };
     const visit = this.visitOf(id, req.session);
-    if (visit?.pending || !visit?.isSecret?.()) return this.destroy(id, renew);
+    if (visit?.pending || !visit?.isSecret?.()) return this.destroy(id, generate);
     answer(
       this.sessions.inTime(() => this.sessions.destroyUnshared(id)),
-      renew,
+      generate,
     );
   }
 
@@ -88,11 +88,11 @@ export class Wrapper extends EventEmitter {
     const stored = this.lastRead?.data === data ? this.lastRead.stored : undefined;
     const isArriving = 'headers' in req && !req.session;
     const session = this.store.createSession(req, data);
-    const visit = this.begin(session, { renewAt: stored?.renewAt ?? 0 });
+    const visit = this.begin(session, { extendAt: stored?.extendAt ?? 0 });
     if (isArriving && stored?.isDue) {
       // Extend it now, or the row may expire during the request. If this fails, `touch` tries
       // again.
-      void this.inTurn(visit, () => this.changes.renew(visit, stored)).catch(() => undefined);
+      void this.inTurn(visit, () => this.changes.extend(visit, stored)).catch(() => undefined);
     }
     return session;
   }
@@ -159,7 +159,7 @@ export class Wrapper extends EventEmitter {
     return result;
   }
 
-  private begin(session: object, start: Pick<Visit, 'renewAt' | 'isSecret'>): Visit {
+  private begin(session: object, start: Pick<Visit, 'extendAt' | 'isSecret'>): Visit {
     const { id, cookie } = fieldsOf(session);
     const value: Visit = { id: id as string, lifetime: lifetimeOf(cookie), ...start };
     Object.defineProperty(session, this.visitKey, { value });

@@ -38,10 +38,10 @@ export function loginKey(userId: string | number, instance: string | undefined):
  * The index keys of everyone who is signed in to a session, on the main or an isolated Passport.
  */
 export function loginsOf(session: Fields): string[] {
-  const hostKey = sessionKeysFor(undefined).login;
+  const mainKey = sessionKeysFor(undefined).login;
   return Object.entries(session).flatMap(([key, login]) => {
     const instance = instanceAt(key);
-    if (instance === undefined && key !== hostKey) return [];
+    if (instance === undefined && key !== mainKey) return [];
     // @fastify/passport stores the ID itself, where Passport wraps it.
     const id = isFields(login) ? login.user : login;
     return typeof id === 'string' || typeof id === 'number' ? [loginKey(id, instance)] : [];

@@ -10,7 +10,7 @@ const ROWS_PER_BATCH = 50;
 const PAUSE_MS = 2;
 const LOCKED_PAUSE_MS = 20;
 
-/** How long an expired row is kept, so that a request which loaded it in time can renew it. */
+/** How long an expired row is kept, so that a request which loaded it in time can extend it. */
 const GRACE_MS = 60_000;
 
 interface PrunerOptions {

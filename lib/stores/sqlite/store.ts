@@ -5,10 +5,10 @@ import { fieldsOf, textOf } from '../../core/values.js';
 import {
   after,
   expiryOf,
+  EXTENSION_SHARE,
   isOverruled,
   isSameLifetime,
   lifetimeOf,
-  RENEWAL_SHARE,
 } from '../lifetime.js';
 import { Connection, quoted } from './connection.js';
 import { openDatabase, type NodeSqliteDatabase, type SqliteDatabase } from './database.js';
@@ -181,7 +181,7 @@ export class SqliteSessionStore extends BaseStore {
       const expires = this.expiryOf(session, loaded, now);
       if (expires <= now) return void this.table.destroy(id, now);
       const isChanged = loaded && !isSameLifetime(loaded.lifetime, lifetimeOf(session.cookie));
-      if (!isChanged && Math.abs(expires - stored) < (expires - now) * RENEWAL_SHARE) return;
+      if (!isChanged && Math.abs(expires - stored) < (expires - now) * EXTENSION_SHARE) return;
 
       this.table.revise(id, (row) => {
         if (loaded && this.overrulingCookie(row, loaded, session)) return;

@@ -53,7 +53,7 @@ export class SessionTable {
         - (SELECT count(*) FROM ${sessions} INDEXED BY ${damaged} WHERE ${unexpired('@now')} AND ${DAMAGED})
         - (SELECT count(*) FROM ${sessions} WHERE (${EXTRA}) AND ${unexpired('@now', '+expires')} AND NOT ${DAMAGED})
     `);
-    // Expired rows get a tombstone too, since a request that is still running could renew them.
+    // Expired rows get a tombstone too, since a request that is still running could extend them.
     const ending = (which: string): Ending => ({
       count: count(which),
       bury: db.command(

@@ -202,7 +202,7 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
     if (!(thrown instanceof Refusal)) return super.outcomeOf(req, thrown);
     const { info, status } = thrown;
     const noted = failure(req, Object.assign(thrown.failure, { status: status ?? 401 }), info);
-    return routes.get(req) ? noted : (host) => host.fail(info, status);
+    return routes.get(req) ? noted : (actions) => actions.fail(info, status);
   }
 
   /** The originals need no session, so neither do these. */

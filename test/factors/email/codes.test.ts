@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Codes, takeTry } from '../../../lib/factors/email/codes.js';
-import { SpentHere } from '../../../lib/throttle/single-use.js';
+import { MemoryReplayCache } from '../../../lib/throttle/single-use.js';
 
 const LETTERS = 'BCDFGHJKLMNPQRSTVWXZ';
 
@@ -53,7 +53,7 @@ describe('the codes for mails', () => {
   });
 
   it('give five tries to any number of requests at once', async () => {
-    const [spent, { record }] = [new SpentHere(), codes.issue('ada')];
+    const [spent, { record }] = [new MemoryReplayCache(), codes.issue('ada')];
     const taken = await Promise.all(Array.from({ length: 50 }, () => takeTry(spent, record)));
     expect(taken.filter(Boolean)).to.have.length(5);
   });

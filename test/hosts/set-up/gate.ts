@@ -2,7 +2,7 @@
 import { expect } from 'chai';
 import { BearerStrategy, failureOf, LocalStrategy, signOut, userTokens } from 'passport-signin';
 import { FactorStrategy } from '../../../strategies/base/factor-strategy.js';
-import { waitingIn } from '../../../lib/login/second-factor.js';
+import { getPendingSecondFactor } from '../../../lib/login/second-factor.js';
 import { Refused } from '../../../lib/core/refusals.js';
 import { LAND, logIn, SECRET, whoIs } from '../../support/set-up-app.js';
 import { appOpener, cookieSecondsOf, jwtHeaderFor, resultOf } from './app.js';
@@ -11,7 +11,7 @@ import { appOpener, cookieSecondsOf, jwtHeaderFor, resultOf } from './app.js';
 class Nod extends FactorStrategy {
   async decide(req, options) {
     const route = this.routeOf(req, options);
-    const waiting = await waitingIn(route.setUp, req);
+    const waiting = await getPendingSecondFactor(route.setUp, req);
     if (!waiting) throw new Refused('state_mismatch');
     return this.finishSecondFactor(route, req, options, waiting, async () => undefined);
   }
