@@ -2,15 +2,16 @@
 import { expect } from 'chai';
 import { breaksBetween, readEntryPoint } from './compatibility.js';
 import { LONG_MS } from './project.js';
-import { declarationsOf } from './releases.js';
+import { protectedBreaksBetween } from './protected-members.js';
+import { declarationsOf, typeNamesOf } from './releases.js';
 
-describe('the comparison with the released declarations', function () {
-  this.timeout(LONG_MS);
+/** Gives `refuses` and `allows`, which each make a test of `findBreaks` on changes to a release. */
+function testsOf(commit, findBreaks) {
   const released = {};
 
   /** Each change is a text or pattern, and what replaces it in every file that has it. */
   function breaksAfter(changes, subpath = '') {
-    const file = declarationsOf('8657c4d', `passport-signin${subpath}`);
+    const file = declarationsOf(commit, `passport-signin${subpath}`);
     const unused = new Set(changes);
     const today = readEntryPoint(file, (_path, original) =>
       changes.reduce((text, change) => {
@@ -20,7 +21,7 @@ describe('the comparison with the released declarations', function () {
       }, original),
     );
     expect([...unused], 'changes that apply to no file').to.deep.equal([]);
-    return breaksBetween((released[subpath] ??= readEntryPoint(file)), today);
+    return findBreaks((released[subpath] ??= readEntryPoint(file)), today);
   }
 
   const refuses = (what, change, expected, subpath) =>
@@ -29,10 +30,17 @@ describe('the comparison with the released declarations', function () {
     });
   const allows = (what, changes, subpath) =>
     it(`allows ${what}`, () => expect(breaksAfter(changes, subpath)).to.deep.equal([]));
-  const addTo = (name, member) => [
-    new RegExp(`(interface|class) ${name}\\b.*\\{\\r?\\n`),
-    `$& ${member}\n`,
-  ];
+  return { refuses, allows };
+}
+
+const addTo = (name, member) => [
+  new RegExp(`(interface|class) ${name}\\b.*\\{\\r?\\n`),
+  `$& ${member}\n`,
+];
+
+describe('the comparison with the released declarations', function () {
+  this.timeout(LONG_MS);
+  const { refuses, allows } = testsOf('8657c4d', breaksBetween);
 
   describe('of names', () => {
     refuses('a removed function', ['hashPassword, ', ''], 'hashPassword is removed');
@@ -254,5 +262,95 @@ describe('the comparison with the released declarations', function () {
       'GitHubStrategy',
       '/classic',
     );
+  });
+});
+
+describe('the comparison with the declarations of 0582e43', function () {
+  this.timeout(LONG_MS);
+  let typeNames;
+  before(() => (typeNames = typeNamesOf('0582e43')));
+  const { refuses, allows } = testsOf('0582e43', (released, today) => [
+    ...breaksBetween(released, today),
+    ...protectedBreaksBetween(released, today, typeNames),
+  ]);
+
+  describe('of public members', () => {
+    refuses(
+      'a removed method of setUpSignIn',
+      [/pendingUserOf\(req.*/, ''],
+      '.pendingUserOf is removed',
+    );
+    refuses(
+      'a removed option of setUpSignIn',
+      [/rememberFor\?: .*/, ''],
+      '.rememberFor is removed',
+    );
+    refuses(
+      'a break in /passkey',
+      [/signInOptions\(req.*/, ''],
+      '.signInOptions is removed',
+      '/passkey',
+    );
+    allows("any change to a member under one of the library's own symbols", [
+      [/\[ATTACH\]\(setUp: SetUp\): void;/, ''],
+      [/readonly \[CHECKS_LINKS\]: boolean;/, ''],
+    ]);
+  });
+
+  describe('of protected members', () => {
+    refuses(
+      'a removed method',
+      [/protected paramsFor.*/, ''],
+      'GitHubStrategy.paramsFor is removed',
+    );
+    refuses(
+      'a removed field',
+      [/protected readonly warnOnce.*/, ''],
+      'LocalStrategy.warnOnce is removed',
+    );
+    refuses(
+      'a removed static field',
+      [/protected static readonly original.*/, ''],
+      'GoogleStrategy.original is removed',
+      '/classic',
+    );
+    refuses(
+      'a method that becomes private',
+      ['protected routeOf', 'private routeOf'],
+      'PasskeyStrategy.routeOf is removed',
+      '/passkey',
+    );
+    refuses(
+      'a new required parameter',
+      ['thrown: unknown): Outcome', 'thrown: unknown, more: object): Outcome'],
+      'LocalStrategy.outcomeOf needs more arguments',
+    );
+    refuses(
+      'a removed parameter',
+      ['mayUseCookies(options: RouteOptions)', 'mayUseCookies()'],
+      'GitHubStrategy.mayUseCookies(options) is removed',
+    );
+    refuses(
+      'another type for a parameter, whose own type comes from another entry point',
+      ['callbackURLFor(req: SignInRequest', 'callbackURLFor(req: string'],
+      'GoogleStrategy.callbackURLFor(req) was SignInRequest and is string',
+      '/classic',
+    );
+    refuses(
+      'another result',
+      [/(protected hadFactor\(.*)Promise<boolean>/, '$1Promise<string>'],
+      'TotpStrategy.hadFactor() can no longer be',
+    );
+    allows('new names and shapes for the types that an app cannot name', [
+      [/\bSetUp\b/g, 'Context'],
+      [/type Outcome = .*/, 'type Outcome = { action: string };'],
+      ['{ setUp, name }: Route', 'route: number'],
+      ['readonly admissions: RequestSlot<Admission>;', ''],
+    ]);
+    allows('a new member, a new optional parameter, and a member that becomes public', [
+      addTo('LocalStrategy', 'protected added(): void;'),
+      ['thrown: unknown): Outcome', 'thrown: unknown, more?: object): Outcome'],
+      ['protected paramsFor', 'paramsFor'],
+    ]);
   });
 });

@@ -104,7 +104,7 @@ export function breaksBetween(released, today) {
 }
 
 /** Each comparison takes the released thing and today's, and gives its first fault or nothing. */
-function comparer(old, now) {
+export function comparer(old, now) {
   const travelled = { [IN]: new Set(), [OUT]: new Set() };
   const faults = new Map();
   const assumed = [];
@@ -286,18 +286,18 @@ function comparer(old, now) {
   return { compare, compareMembers, compareTypeParameters, waysOf };
 }
 
-function first(items, faultOf) {
+export function first(items, faultOf) {
   for (const [index, item] of items.entries()) {
     const fault = faultOf(item, index);
     if (fault) return fault;
   }
 }
 
-const at = (place, fault) => (fault ? place + fault : undefined);
+export const at = (place, fault) => (fault ? place + fault : undefined);
 const byName = (symbols) => new Map(symbols.map((symbol) => [symbol.name, symbol]));
 const kindsOf = (type) => (type.isUnion() ? type.types : [type]);
 const identityOf = (type) => type.symbol ?? type.regularType ?? type;
-const isObject = (type) => !!(type.flags & (TypeFlags.Object | TypeFlags.Intersection));
+export const isObject = (type) => !!(type.flags & (TypeFlags.Object | TypeFlags.Intersection));
 
 /** `'a' | (string & {})` has the same values as `string`. It only gives an editor names to suggest. */
 function plainKindsOf(checker, type) {
@@ -310,7 +310,7 @@ function plainKindsOf(checker, type) {
   return [checker.getStringType(), ...others];
 }
 
-const argumentsOf = (checker, type) =>
+export const argumentsOf = (checker, type) =>
   type.objectFlags & ObjectFlags.Reference
     ? checker.getTypeArguments(type).slice(0, type.target.typeParameters?.length ?? 0)
     : [];
@@ -331,7 +331,7 @@ function placeOf({ symbol, isThisType }) {
 
 const isForeignPath = (path) => path.includes('/node_modules/');
 const isForeignNode = (node) => isForeignPath(node.getSourceFile().fileName);
-const isForeignSymbol = (symbol) => !!symbol.declarations?.every(isForeignNode);
+export const isForeignSymbol = (symbol) => !!symbol.declarations?.every(isForeignNode);
 
 /** Whether it is another package's class or interface, such as `Promise` or `Request`. */
 const isForeign = ({ symbol }) =>
@@ -341,10 +341,12 @@ const isForeign = ({ symbol }) =>
 // Both programs share the syntax trees of other packages.
 const isSameDeclaration = (a, b) => a.declarations.some((node) => b.declarations.includes(node));
 
-const hasModifier = (node, flags) => !!(ts.getCombinedModifierFlags(node) & flags);
+export const hasModifier = (node, flags) => !!(ts.getCombinedModifierFlags(node) & flags);
 const isPublic = (node) =>
   !hasModifier(node, ModifierFlags.NonPublicAccessibilityModifier) &&
-  !(node.name && ts.isPrivateIdentifier(node.name));
+  !(node.name && (ts.isPrivateIdentifier(node.name) || isOwnSymbol(node.name)));
+/** The library exports none of its symbols, so an app cannot name a member such as `[ATTACH]`. */
+const isOwnSymbol = (name) => ts.isComputedPropertyName(name) && ts.isIdentifier(name.expression);
 const isAbstract = (symbol) =>
   !!symbol?.declarations?.some((node) => hasModifier(node, ModifierFlags.Abstract));
 const isOptional = (symbol) => !!(symbol.flags & SymbolFlags.Optional);
