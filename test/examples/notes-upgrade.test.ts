@@ -1,5 +1,6 @@
-// The fixtures are the files that version 0.1.0 wrote as these users signed up, and Ada signed in.
-import { copyFileSync } from 'node:fs';
+// The fixtures are the files that each release wrote as these users signed up, and Ada signed in.
+import { createPrivateKey } from 'node:crypto';
+import { copyFileSync, cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { openDatabase } from '../../examples/notes/database.js';
@@ -11,6 +12,7 @@ import {
   openNotes,
   openNotesWithMail,
   PASSWORD,
+  recoveryCodesOn,
   scratchFolder,
   SECRET,
 } from './notes-support.js';
@@ -85,5 +87,113 @@ describe('notes app: a database of version 0.1.0', () => {
     expect(closing(openDatabase(file)).users.byId(1)).to.include({ username: 'Ada' });
     app.sql('PRAGMA user_version = 99');
     expect(() => openDatabase(file)).to.throw('needs a newer version');
+  });
+});
+
+describe('notes app: the databases of release 0582e43', () => {
+  const closing = closingAfterEach();
+  const folder = join(import.meta.dirname, '../fixtures/notes/0582e43');
+  const held = JSON.parse(readFileSync(join(folder, 'users.json'), 'utf8'));
+  const ADA = { id: 1, username: 'Ada', providers: ['github'] };
+  let app;
+
+  /** A test that runs a minute after the files were written. */
+  const itThen = (title, test) =>
+    it(title, () =>
+      later(held.now + 60_000 - Date.now(), async () => {
+        const { path } = closing(scratchFolder());
+        cpSync(folder, path, { recursive: true });
+        app = closing(
+          await openNotesWithMail({ DATA_DIR: path, SESSION_SECRET: held.sessionSecret }),
+        );
+        await test();
+      }),
+    );
+
+  function browserThat(name) {
+    const visitor = app.visitor();
+    visitor.cookies.set('notes', held.cookies[name]);
+    return visitor;
+  }
+
+  function adasDevice() {
+    const device = new Authenticator(app.url);
+    const privateKey = createPrivateKey({ key: held.passkey.privateKey, format: 'jwk' });
+    device.keys.push({ ...held.passkey, privateKey });
+    return device;
+  }
+
+  async function userAfter(firstStep, code) {
+    const visitor = app.visitor();
+    await firstStep(visitor);
+    expect(await visitor.user(), 'before the second factor').to.equal(undefined);
+    await visitor.submit('/login/code', { code });
+    return visitor.user();
+  }
+  const byPassword = (visitor) => visitor.logIn('ada', held.password);
+
+  itThen('keeps a user signed in, with their notes and their profile', async () => {
+    const ada = browserThat('signedIn');
+    expect(await ada.user()).to.eql(ADA);
+    expect((await ada.get('/notes')).text).to.include('Buy milk\nand 語');
+    const { text } = await ada.get('/profile');
+    for (const part of ['ada@example.com', '9 left', 'Firefox on Linux']) {
+      expect(text).to.include(part);
+    }
+  });
+
+  itThen('lets that login, which had a second factor, make new recovery codes', async () => {
+    const page = await browserThat('signedIn').submit('/profile/recovery-codes');
+    expect(recoveryCodesOn(page)).to.have.length(10);
+  });
+
+  itThen('keeps a user signed out, who can come back through their provider', async () => {
+    const linus = browserThat('signedOut');
+    expect(await linus.user()).to.equal(undefined);
+    expect((await linus.signInWith('gitlab', 'linus')).text).to.include('No password here');
+  });
+
+  itThen("takes the password and the authenticator app's code", async () => {
+    expect(await userAfter(byPassword, appCode(held.totpKey))).to.eql(ADA);
+  });
+
+  itThen('takes the provider, the address and the recovery codes that are left', async () => {
+    const { spent, unused } = held.recoveryCodes;
+    const byMail = (visitor) => visitor.proveAddress('/login/email', 'ada@example.com');
+    expect(await userAfter((it) => it.signInWith('github', 'ada'), unused[0])).to.eql(ADA);
+    expect(await userAfter(byMail, unused[1])).to.eql(ADA);
+    expect(await userAfter(byPassword, spent)).to.equal(undefined);
+  });
+
+  itThen('takes the passkey', async () => {
+    const ada = app.visitor();
+    await ada.usePasskey(adasDevice());
+    expect(await ada.user()).to.eql(ADA);
+  });
+
+  itThen('finishes a sign-in that owed its second factor', async () => {
+    const ada = browserThat('owesCode');
+    expect(await ada.user()).to.equal(undefined);
+    const { location } = await ada.submit('/login/code', { code: appCode(held.totpKey) });
+    expect([location, await ada.user()]).to.eql(['/profile', ADA]);
+  });
+
+  itThen('takes a code that was already mailed', async () => {
+    const alan = browserThat('awaitsMail');
+    await alan.submit('/login/email/code', { code: held.mailedCode });
+    expect((await alan.get('/profile')).text).to.include('alan@example.com');
+  });
+
+  itThen('takes the answer to a challenge that was already sent', async () => {
+    const ada = browserThat('hasChallenge');
+    const credential = JSON.stringify(adasDevice().sign(held.passkeyOptions));
+    await ada.submit('/login/passkey', { credential });
+    expect(await ada.user()).to.eql(ADA);
+  });
+
+  itThen('turns on an authenticator app whose key was already shown', async () => {
+    const code = appCode(held.newKey, 0);
+    const page = await browserThat('hasNewKey').submit('/profile/authenticator', { code });
+    expect(recoveryCodesOn(page)).to.have.length(10);
   });
 });
