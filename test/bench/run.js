@@ -16,6 +16,7 @@ const USUAL = [
   'stores',
   'store-calls',
   'set-up',
+  'release',
   'factors',
   'scale',
   'bearer',
