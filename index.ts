@@ -65,6 +65,7 @@ export {
   type EmailThrottleOptions,
   type EmailToSend,
 } from './strategies/email.js';
+export { normalizeAddress } from './lib/factors/email/address.js';
 export {
   TotpStrategy,
   type TotpKey,

@@ -2,6 +2,7 @@ import { isFailure, misconfigured } from '../lib/core/errors.js';
 import { checkOptions, integer, must, optional, secretKeys, text } from '../lib/core/options.js';
 import { Refused, withDetails, type RefusalDetails } from '../lib/core/refusals.js';
 import { Sealer } from '../lib/core/seal.js';
+import { typedCode } from '../lib/core/typed.js';
 import { isUserId, type UserId } from '../lib/core/users.js';
 import { fieldsOf, textOf } from '../lib/core/values.js';
 import { Authenticators } from '../lib/factors/totp/authenticators.js';
@@ -14,7 +15,6 @@ import {
   type TotpKey,
 } from '../lib/factors/totp/keys.js';
 import { RecordFormat } from '../lib/factors/totp/record.js';
-import { typedCode } from '../lib/factors/totp/typed-code.js';
 import { bodyOf, forbidCaching, type SignInRequest } from '../lib/hosts/index.js';
 import { recordFailure } from '../lib/http/failures.js';
 import { referrerOf } from '../lib/http/pages.js';

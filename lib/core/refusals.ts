@@ -40,6 +40,8 @@ export interface RefusalDetails {
   retryAfter?: number | undefined;
   /** For `onEvent`: who was refused. */
   userId?: UserId | undefined;
+  /** For `onEvent`: the check that failed. It is a fixed text, with nothing that a visitor sent. */
+  reason?: string | undefined;
   /** Where the visitor wanted to go. */
   returnTo?: string | undefined;
   /** The page with the form that can be tried again. It wins over `failureRedirect`. */

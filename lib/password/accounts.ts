@@ -1,6 +1,7 @@
 import { digestOf } from '../core/crypto.js';
 import { withDeadline } from '../core/deadline.js';
 import { misconfigured, SignInError } from '../core/errors.js';
+import { typedName } from '../core/typed.js';
 import { asUser, isUserId } from '../core/users.js';
 import { fieldsOf, type Awaitable } from '../core/values.js';
 import { runVerify, type Verified, type Verify } from '../core/verify.js';
@@ -17,9 +18,10 @@ const REHASH_STEP_MS = 3000;
 /** How the app keeps its users and their hashes. */
 export interface AccountOptions<User> {
   /**
-   * Returns the user with this name, or nothing. The name is exactly as it was typed. With
-   * `tenantOf`, the second argument is the tenant. This and `hashOf` together have 30 seconds to
-   * answer.
+   * Returns the user with this name, or nothing. The name is exactly as it was typed. If it has
+   * spaces or invisible marks around it, or is not in Unicode's form NFC, this is also called with
+   * the tidied name, and a user with the exact name wins. With `tenantOf`, the second argument is
+   * the tenant. This and `hashOf` together have 30 seconds to answer.
    */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- without tenants, an app's function may have a second parameter of its own
   findUser: (username: string, tenant?: any) => Awaitable<User | false | null | undefined>;
@@ -151,13 +153,23 @@ export class Accounts<User extends object> {
       : undefined;
   }
 
+  /**
+   * The name as typed wins, since an app may have stored it so. Both spellings are always looked
+   * up, or the time would show whether the first has an account.
+   */
   private async lookUp({ username, tenant }: AccountName): Promise<Found<User>> {
+    const spellings = [...new Set([username, typedName(username) || username])];
+    const users = await Promise.all(spellings.map((name) => this.userNamed(name, tenant)));
+    const user = users.find(Boolean);
+    return user ? { user, hash: await this.hashOf(user) } : {};
+  }
+
+  private async userNamed(username: string, tenant?: string): Promise<User | undefined> {
     const name: [string, string?] = tenant === undefined ? [username] : [username, tenant];
     // Skip names with a NUL or a lone surrogate. A database could throw, or alter them into another
     // name.
-    if (/[\0\p{Cs}]/u.test(name.join(' '))) return {};
-    const user = asUser<User>(await this.options.findUser(...name), 'findUser');
-    return user ? { user, hash: await this.hashOf(user) } : {};
+    if (/[\0\p{Cs}]/u.test(name.join(' '))) return undefined;
+    return asUser<User>(await this.options.findUser(...name), 'findUser');
   }
 
   private hashOf(user: User): unknown {

@@ -1,6 +1,7 @@
 import { digestOf } from '../core/crypto.js';
 import { callable, checkOptions, must, optional } from '../core/options.js';
 import { Refused } from '../core/refusals.js';
+import { foldName, typedName } from '../core/typed.js';
 import { isFields } from '../core/values.js';
 import type { ClientOptions } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
@@ -96,7 +97,7 @@ export class Throttle {
   /** Counts an attempt before it is tried, so that parallel guesses cannot pass the limit. */
   async consume(target: Target, client: string): Promise<CountedAttempt> {
     const spelling = spellingOf(target);
-    const name = spelling.map(fold);
+    const name = spelling.map(foldName);
     const generation = await this.generations.of(name, target.accountOf);
     const keyOf = (...parts: string[]): string => digestOf([generation, ...parts]);
 
@@ -122,8 +123,10 @@ export class Throttle {
       await answerOf(() => Promise.all(limits.map((limit) => limit.takeBack(points))));
     };
     const refund = (): Promise<void> => takeBack(1).catch(() => undefined);
+    // Failures as `ada ` may have been guesses at `ada`, before someone registered that spelling.
+    const isTidy = typedName(target.username) === target.username;
     return {
-      forgive: () => takeBack(own.count),
+      forgive: () => takeBack(isTidy ? own.count : 1),
       refund,
       refundPassword: async (password) =>
         this.refunds.allow(name, password) ? refund() : undefined,
@@ -132,18 +135,12 @@ export class Throttle {
 
   /** Clears both of a name's counts, at every address. */
   async reset(target: Target): Promise<void> {
-    await this.generations.next(spellingOf(target).map(fold), await target.accountOf());
+    await this.generations.next(spellingOf(target).map(foldName), await target.accountOf());
   }
 }
 
 function spellingOf({ username, tenant }: Target): string[] {
   return tenant === undefined ? [username] : [username, tenant];
-}
-
-/** Merges spellings that apps and databases treat as one name, so that they share one limit. */
-function fold(name: string): string {
-  const visible = name.replace(/\p{DI}/gu, '').normalize('NFKC');
-  return visible.replace(/\s+/g, ' ').replace(/[‘’]/g, "'").trim().toLowerCase();
 }
 
 /** To a limiter, 0 seconds means for ever. */

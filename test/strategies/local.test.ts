@@ -159,13 +159,13 @@ describe('LocalStrategy', () => {
       expect(rounds).to.equal(0);
     });
 
-    it('gives findUser the name as typed, unless a database could not hold it', async () => {
+    it('gives findUser the name as typed and tidied, unless a database could not hold it', async () => {
       const seen = [];
       const strategy = strategyOver({}, { findUser: (name) => void seen.push(name) });
       for (const name of [' Ada ', 'a'.repeat(1024), 'ada\0', 'ada\ud800']) {
         expect((await attempt(strategy, name, PASSWORD)).code).to.equal('bad_credentials');
       }
-      expect(seen).to.eql([' Ada ', 'a'.repeat(1024)]);
+      expect(seen).to.eql([' Ada ', 'Ada', 'a'.repeat(1024)]);
     });
 
     it('answers any body with one failure, which does not repeat it', async () => {

@@ -1,6 +1,7 @@
 // Apps store keys that are made from these addresses, so the way in which an address is normalised
 // must never change.
 import { domainToASCII } from 'node:url';
+import { trimmed } from '../../core/typed.js';
 
 const MAX_TYPED_LENGTH = 1024;
 /** The limits of SMTP (RFC 5321, section 4.5.3.1). */
@@ -12,12 +13,20 @@ const ATOM = /^[\w#$&'*+/=?^`{|}~-]+$/;
 const LABEL = /^(?!-)[a-z\d-]{1,63}(?<!-)$/;
 
 /**
- * Returns the address trimmed, in lower case, and with its domain in punycode. Returns undefined
- * for anything that a mailer might read as a list, a name, a comment or a route.
+ * Gives an e-mail address as `EmailStrategy` would store it: trimmed, in lower case, and with its
+ * domain in punycode. Gives undefined for anything but one plain address, such as text that a
+ * mailer might read as a list, a name, a comment or a route.
  */
-export function addressIn(typed: unknown): string | undefined {
-  if (typeof typed !== 'string' || typed.length > MAX_TYPED_LENGTH) return undefined;
-  const [local = '', typedDomain = '', ...more] = typed.trim().split('@');
+export function normalizeAddress(text: unknown): string | undefined {
+  if (typeof text !== 'string' || text.length > MAX_TYPED_LENGTH) return undefined;
+  // Invisible marks are trimmed only if they are in the way, since a joiner can end a real domain.
+  return parse(text.trim()) ?? parse(trimmed(text));
+}
+
+export { normalizeAddress as addressIn };
+
+function parse(text: string): string | undefined {
+  const [local = '', typedDomain = '', ...more] = text.split('@');
   const domain = domainIn(typedDomain);
   if (more.length > 0 || !isLocalPart(local) || domain === undefined) return undefined;
   const address = `${local.toLowerCase()}@${domain}`;

@@ -2,6 +2,7 @@
 import { createHmac, randomInt } from 'node:crypto';
 import { randomToken, sameSecret } from '../../core/crypto.js';
 import { derivedKey, type Secrets } from '../../core/seal.js';
+import { typedCode } from '../../core/typed.js';
 import type { SingleUse, Spendable } from '../../throttle/single-use.js';
 
 export const CODE_LIFETIME_S = 10 * 60;
@@ -10,7 +11,6 @@ const TRIES = 5;
 /** Without vowels a code spells no word, and has no letter that looks like 0 or 1. */
 const LETTERS = 'BCDFGHJKLMNPQRSTVWXZ';
 const LENGTH = 8;
-const MAX_TYPED_LENGTH = 64;
 
 /** What is kept of a code. The visitor may be able to read it, as in a cookie session. */
 export interface CodeRecord extends Spendable {
@@ -35,10 +35,10 @@ export class Codes {
     return { code, record: { ...thing, hash: hashOf(this.#keys[0]!, code, thing, subject) } };
   }
 
-  /** Letter case, spaces and dashes make no difference. */
+  /** Letter case, spaces, dashes and invisible marks make no difference. */
   matches(typed: string, record: CodeRecord, subject: unknown): boolean {
-    if (typed.length > MAX_TYPED_LENGTH) return false;
-    const code = typed.replace(/[\s\p{Pd}]/gu, '').replace(/[a-z]/g, (it) => it.toUpperCase());
+    const code = typedCode(typed);
+    if (code === undefined) return false;
     return this.#keys.some((key) => sameSecret(hashOf(key, code, record, subject), record.hash));
   }
 }

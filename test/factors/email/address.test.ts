@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { createTransport } from 'nodemailer';
-import { addressIn } from '../../../lib/factors/email/address.js';
+import { normalizeAddress } from '../../../index.js';
 
 const longDomain = (length) => `${'d'.repeat(60)}.`.repeat(4).padEnd(length, 'e');
 
@@ -22,13 +22,24 @@ const nearlyAddresses = fc
 
 describe('an e-mail address', () => {
   it('is trimmed and in lower case, with its domain in punycode', () => {
-    expect(addressIn('\t Ada.L+Tag@BÜCHER.Example \n')).to.equal('ada.l+tag@xn--bcher-kva.example');
-    expect(addressIn('ada@bu\u0308cher.example')).to.equal('ada@xn--bcher-kva.example');
+    expect(normalizeAddress('\t Ada.L+Tag@BÜCHER.Example \n')).to.equal(
+      'ada.l+tag@xn--bcher-kva.example',
+    );
+    expect(normalizeAddress('ada@bu\u0308cher.example')).to.equal('ada@xn--bcher-kva.example');
+  });
+
+  it('loses the invisible marks that a paste from a contact puts around it', () => {
+    expect(normalizeAddress('\u202aAda@example.com\u202c \u200e')).to.equal('ada@example.com');
+  });
+
+  it('keeps a joiner that is part of its domain', () => {
+    const [joined, plain] = ['\u200d', ''].map((end) => normalizeAddress(`a@x.അവന്${end}`));
+    expect(joined).to.be.a('string').and.not.equal(plain);
   });
 
   it('may be as long as SMTP allows', () => {
     for (const address of [`${'a'.repeat(64)}@example.com`, `a@${longDomain(252)}`]) {
-      expect(addressIn(address)).to.equal(address);
+      expect(normalizeAddress(address)).to.equal(address);
     }
   });
 
@@ -79,7 +90,7 @@ describe('an e-mail address', () => {
     ],
   })) {
     it(`is refused with ${kind}`, () => {
-      expect(texts.filter((text) => addressIn(text) !== undefined)).to.deep.equal([]);
+      expect(texts.filter((text) => normalizeAddress(text) !== undefined)).to.deep.equal([]);
     });
   }
 
@@ -88,25 +99,27 @@ describe('an e-mail address', () => {
       .emailAddress()
       .filter((it) => !/[%!]|=\?|xn--/.test(it) && it.length <= 254);
     fc.assert(
-      fc.property(ordinary, (address) => addressIn(address.toUpperCase()) === address),
+      fc.property(ordinary, (address) => normalizeAddress(address.toUpperCase()) === address),
       { numRuns: 300 },
     );
   });
 
   it('never makes the parser throw, whatever the value', () => {
-    fc.assert(fc.property(fc.anything(), (value) => addressIn(value)?.includes('@') ?? true));
+    fc.assert(
+      fc.property(fc.anything(), (value) => normalizeAddress(value)?.includes('@') ?? true),
+    );
   });
 
   it('once accepted, stays as it is, and is the one recipient that a mailer sees', async () => {
     const mailer = createTransport({ jsonTransport: true });
     await fc.assert(
       fc.asyncProperty(nearlyAddresses, async (typed) => {
-        const to = addressIn(typed);
+        const to = normalizeAddress(typed);
         if (to === undefined) return;
         expect(to)
           .to.match(/^[!-~]+$/)
           .and.equal(to.toLowerCase())
-          .and.equal(addressIn(to));
+          .and.equal(normalizeAddress(to));
         expect((await mailer.sendMail({ to, text: '' })).envelope.to).to.deep.equal([to]);
       }),
       { numRuns: 1000 },

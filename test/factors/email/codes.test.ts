@@ -17,6 +17,14 @@ describe('the codes for mails', () => {
     }
   });
 
+  it('match when pasted with invisible marks, or typed in wide letters', () => {
+    const { code, record } = codes.issue('ada');
+    const wide = code.replace(/./g, (it) => String.fromCharCode(it.charCodeAt(0) + 0xfee0));
+    for (const typed of [`\u202a${code}\u200b`, wide]) {
+      expect(codes.matches(typed, record, 'ada')).to.equal(true);
+    }
+  });
+
   it('match in any letter case, with any spaces and dashes', () => {
     const gap = fc.string({ unit: fc.constantFrom(...' -\t\n\u00a0\u2011\u2013'), maxLength: 3 });
     const ways = fc.array(fc.tuple(gap, fc.boolean()), { minLength: 8, maxLength: 8 });

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Secret, TOTP } from 'otpauth';
+import { typedCode } from '../../../lib/core/typed.js';
 import { fromBase32, toBase32 } from '../../../lib/factors/totp/base32.js';
 import { codeAt, stepAt, stepOfCode } from '../../../lib/factors/totp/codes.js';
 import {
@@ -8,7 +9,6 @@ import {
   makeRecoveryCodes,
   recoveryHashOf,
 } from '../../../lib/factors/totp/recovery-codes.js';
-import { typedCode } from '../../../lib/factors/totp/typed-code.js';
 import { secondsToWait } from '../../../lib/factors/totp/waits.js';
 
 const RFC_KEY = Buffer.from('12345678901234567890');
