@@ -1,7 +1,9 @@
 // Support for express-session. Unknown session middleware is assumed to work in the same way.
 import { defineHidden, fieldsOf, isFields, textOf, type Fields } from '../../core/values.js';
+import { responseFor } from '../frameworks/express.js';
 import { cookiesOf, isUpgrade, type SignInRequest } from '../frameworks/request.js';
-import type { SessionLayer } from './layer.js';
+import type { Session, SessionLayer, Store } from './layer.js';
+import { storeWithRule } from './store-writes.js';
 
 export const expressSession: SessionLayer = {
   owns: () => true,
@@ -16,7 +18,36 @@ export const expressSession: SessionLayer = {
     cookie.maxAge = typeof lifetime === 'number' ? lifetime : null;
     cookie.originalMaxAge = lifetime; // The setter above computes it again, a little off.
   },
+
+  ruleWrites(req, session, rule) {
+    const request = ownerOf(req, session);
+    if (!isFields(request.sessionStore)) return false;
+    const store = request.sessionStore as unknown as Store;
+    // An earlier rule passes a copy of the session on, which still has its `req`.
+    request.sessionStore = storeWithRule(store, rule, (data) => data?.req === request);
+    return true;
+  },
+
+  withholdCookie(req, session) {
+    // With no session ID, express-session sends no cookie and leaves the store alone. The app may
+    // still use the ID, so it goes only as the response starts.
+    const request = ownerOf(req, session);
+    const res = responseFor(req) as Fields | undefined;
+    if (!res) return void (request.sessionID = undefined);
+    for (const name of ['writeHead', 'end']) {
+      const original = res[name] as (...args: unknown[]) => unknown;
+      res[name] = (...args: unknown[]): unknown => {
+        request.sessionID = undefined;
+        return original.apply(res, args);
+      };
+    }
+  },
 };
+
+/** The request that express-session knows, where `req` may be an isolated Passport's view of it. */
+function ownerOf(req: SignInRequest, session: Session): Fields {
+  return fieldsOf(session.req ?? req);
+}
 
 const HAS_SESSIONS = Symbol('hasSessions');
 

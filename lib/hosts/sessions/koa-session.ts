@@ -1,4 +1,5 @@
 // koa-session, which keeps a session's data and its cookie's lifetime when it regenerates.
+import type { ServerResponse } from 'node:http';
 import { toError } from '../../core/errors.js';
 import { defineHidden, fieldsOf, isFields, type Fields } from '../../core/values.js';
 import { contextOf } from '../frameworks/koa.js';
@@ -7,11 +8,19 @@ import { toCallback } from '../passports/passport.js';
 import { expressSession } from './express-session.js';
 import type { Callback, SessionLayer, Store } from './layer.js';
 
-type KoaStore = Record<'get' | 'set', (...args: unknown[]) => unknown>;
+type KoaStore = Record<'get' | 'set' | 'destroy', (...args: unknown[]) => unknown>;
 
 interface KoaOptions extends Fields {
   store?: KoaStore;
   ContextStore?: new (ctx: unknown) => KoaStore;
+}
+
+/** koa-session's private object for one request, which writes to the store and sets the cookie. */
+interface ContextSession {
+  store: KoaStore;
+  externalKey: string;
+  save(): Promise<unknown>;
+  remove(): Promise<unknown>;
 }
 
 export const koaSession: SessionLayer = {
@@ -23,7 +32,49 @@ export const koaSession: SessionLayer = {
     // Assigning it forces a write, which would send the cookie with every response.
     if (session.maxAge !== lifetime) session.maxAge = lifetime;
   },
+
+  ruleWrites(req, _session, rule) {
+    const writer = contextSessionOf(req);
+    if (!writer) return false;
+    const { store } = writer;
+    writer.store = {
+      get: (...args) => store.get(...args),
+      destroy: (...args) => store.destroy(...args),
+      set(id, row, ms, options) {
+        const endsAt = rule(id as string, fieldsOf(row));
+        if (endsAt === false) return undefined;
+        // The row keeps its own `_maxAge`, from which the next save takes the full lifetime.
+        const isSooner = endsAt !== undefined && !(endsAt - Date.now() >= Number(ms));
+        return store.set(id, row, isSooner ? endsAt - Date.now() : ms, options);
+      },
+    };
+    return true;
+  },
+
+  withholdCookie(req) {
+    const ctx = contextOf(req);
+    const writer = contextSessionOf(req)!;
+    writer.save = () => Promise.resolve();
+    writer.remove = async () => await writer.store.destroy(writer.externalKey, { ctx });
+    // koa-session sets its cookie at each save, so this request may have set it already.
+    const key = String(fieldsOf(fieldsOf(ctx).sessionOptions).key);
+    const res = fieldsOf(ctx).res as ServerResponse;
+    if (res.headersSent) return;
+    const lines = [res.getHeader('Set-Cookie') ?? []].flat().map(String);
+    const isOthers = (line: string): boolean => ![key, `${key}.sig`].includes(line.split('=')[0]!);
+    res.setHeader('Set-Cookie', lines.filter(isOthers));
+  },
 };
+
+function contextSessionOf(req: SignInRequest): ContextSession | undefined {
+  const ctx = contextOf(req);
+  const { sessionOptions } = fieldsOf(ctx);
+  const isIt = ({ opts, store, save, remove }: Fields): boolean =>
+    opts === sessionOptions && Boolean(store && save && remove);
+  return Object.getOwnPropertySymbols(ctx)
+    .map((key) => fieldsOf(Reflect.get(ctx, key)))
+    .find(isIt) as ContextSession | undefined;
+}
 
 /** Adapts a koa-session store, which returns promises and takes a row's lifetime as an argument. */
 function storeIn(ctx: SignInRequest): Store | undefined {

@@ -18,6 +18,12 @@ export interface Store {
   endsForGood?(session: object): boolean;
 }
 
+/**
+ * Decides about each write of a session. It returns when the row is to end at the latest, in epoch
+ * milliseconds, `false` to store nothing, or undefined for the usual lifetime.
+ */
+export type WriteRule = (id: string, data: Fields) => number | false | undefined;
+
 /** What differs between express-session and the other session middleware. */
 export interface SessionLayer {
   owns(session: Session): boolean;
@@ -34,4 +40,11 @@ export interface SessionLayer {
   /** How long the cookie lasts, in milliseconds or as a special value such as `'session'`. */
   lifetimeOf(req: SignInRequest, session: Session): unknown;
   setLifetime(req: SignInRequest, session: Session, lifetime: unknown): void;
+  /**
+   * Applies the rule for the rest of this request, also to a session that replaces this one.
+   * Returns false if the middleware's store cannot be reached.
+   */
+  ruleWrites(req: SignInRequest, session: Session, rule: WriteRule): boolean;
+  /** Keeps the session's cookie out of this response. */
+  withholdCookie(req: SignInRequest, session: Session): void;
 }

@@ -12,6 +12,7 @@ import {
   requireSession,
   storedIdOf,
 } from './session.js';
+import { hasStore } from './session-store.js';
 
 /** How long the cookie lasts, in milliseconds or as a special value such as `'session'`. */
 export function cookieLifetimeOf(req: SignInRequest): unknown {
@@ -43,10 +44,21 @@ export function checkCookieCanBeSet(req: SignInRequest): void {
   }
 }
 
-/** Under `saveUninitialized`, this request's empty session would replace the visitor's cookie. */
+/**
+ * From here on, this request stores no session and sends no session cookie, which could replace a
+ * newer one in the browser. `req.session` can still be read, changed and destroyed. A session that
+ * lives in its cookie is left alone.
+ */
 export function sendNoSessionCookie(req: SignInRequest): void {
-  // Koa and cookie-session set no cookie for an empty session, and would take null for a logout.
-  if ('sessionStore' in req) req.session = null;
+  const session = findSession(req);
+  if (!session || !hasStore(req)) return;
+  const layer = layerOf(session);
+  if (!layer.ruleWrites(req, session, () => false)) {
+    throw misconfigured(
+      'This session middleware, or this version of it, is not supported: its store cannot be found.',
+    );
+  }
+  layer.withholdCookie(req, session);
 }
 
 /** Warns if the session that is about to be stored gets no cookie, because a proxy is not trusted. */

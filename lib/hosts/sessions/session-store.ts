@@ -4,8 +4,15 @@ import { misconfigured, SignInError } from '../../core/errors.js';
 import { defineHidden, fieldsOf, isFields, textOf, type Fields } from '../../core/values.js';
 import type { SignInRequest } from '../frameworks/request.js';
 import { fromCallback, toCallback } from '../passports/passport.js';
-import type { Callback, Store } from './layer.js';
-import { findSession, isNewSession, layerOf, requireSession, storedIdOf } from './session.js';
+import type { Callback, Store, WriteRule } from './layer.js';
+import {
+  findSession,
+  isNewSession,
+  layerOf,
+  livesInCookie,
+  requireSession,
+  storedIdOf,
+} from './session.js';
 
 const STORE_DEADLINE_MS = 10_000;
 const INTERCEPTED = Symbol('intercepted');
@@ -64,6 +71,12 @@ export async function writeRow(
 ): Promise<void> {
   const cookie = { originalMaxAge: ms, maxAge: ms, expires: new Date(Date.now() + ms) };
   await storeCall((done) => storeOf(req)!.set(id, { ...data, cookie }, done));
+}
+
+/** Lets `rule` shorten or skip this request's writes of its session, where the middleware allows. */
+export function ruleWrites(req: SignInRequest, rule: WriteRule): void {
+  const session = requireSession(req);
+  if (!livesInCookie(req)) layerOf(session).ruleWrites(req, session, rule);
 }
 
 /** Wraps `session.regenerate` in `around` for the rest of this request, whoever calls it. */
