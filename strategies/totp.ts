@@ -44,8 +44,8 @@ export interface TotpOptions {
    * it up, and keep it apart from the database.
    *
    * To change it, give a list with the new one first. With several servers, first add it last on
-   * all of them. A record moves to the new secret when its user next enters a code, so keep the old
-   * one until every user has.
+   * all of them. Then call `reseal` for each user who has a record, and only after that remove the
+   * old secret.
    */
   secret: string | Uint8Array | readonly (string | Uint8Array)[];
   /** Reads and writes the one text column that you keep for each user. */
@@ -162,6 +162,15 @@ export class TotpStrategy extends FactorStrategy {
    */
   async importKey(userId: UserId, base32: string): Promise<string[]> {
     return this.authenticators.import(checkedId('importKey', userId), importedKey(base32));
+  }
+
+  /**
+   * Encrypts the user's record again with the first `secret`, so that an older secret can be
+   * removed. It is safe while the user signs in. It returns false if they have no record, and
+   * rejects if no secret in the list can decrypt it.
+   */
+  async reseal(userId: UserId): Promise<boolean> {
+    return this.authenticators.reseal(checkedId('reseal', userId));
   }
 
   protected decide(req: SignInRequest, options: AllRouteOptions): Promise<Outcome> {

@@ -76,6 +76,16 @@ export class Authenticators {
     return codes;
   }
 
+  /** Returns whether the user has a record. */
+  async reseal(userId: UserId): Promise<boolean> {
+    let hasRecord = false;
+    await this.column.update(userId, (text) => {
+      hasRecord = Boolean(text);
+      return text ? this.format.write(userId, this.format.read(userId, text)) : undefined;
+    });
+    return hasRecord;
+  }
+
   async recoveryCodesLeft(userId: UserId): Promise<number> {
     const text = await this.column.get(userId);
     return text ? this.format.read(userId, text).recovery.length : 0;

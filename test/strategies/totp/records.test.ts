@@ -26,6 +26,41 @@ describe("TotpStrategy's records", () => {
     expect(await next.attempt(codeFor(), 'bob')).to.equal('misconfigured');
   });
 
+  it('move to the first secret with reseal, and keep their used codes used', async () => {
+    const old = await open();
+    const [used, unused] = await old.totp.importKey('ada', KEY);
+    expect([await old.attempt(used), await old.attempt(codeFor())]).to.eql(
+      Array(2).fill('admitted'),
+    );
+    const both = await open({ users: old.users, totp: { secret: [NEW_SECRET, SECRET] } });
+    expect([await both.totp.reseal('ada'), await both.totp.reseal('bob')]).to.eql([true, false]);
+
+    const next = await open({ users: old.users, totp: { secret: NEW_SECRET } });
+    expect(await next.attempt(used)).to.equal('code_rejected');
+    expect(await next.attempt(codeFor())).to.equal('code_rejected');
+    expect(await next.attempt(unused)).to.equal('admitted');
+    expect(await messageOf(old.totp.reseal('ada'))).to.include('cannot be decrypted');
+    expect(await messageOf(old.totp.reseal({ id: 'ada' }))).to.include("a user's ID");
+  });
+
+  it('are not put back by reseal when a code is used, or the app is removed, meanwhile', async () => {
+    const { totp, records, users, attempt } = await open();
+    const [code] = await totp.importKey('ada', KEY);
+    function resealDuring(change) {
+      const { replace } = records;
+      records.replace = async (...args) => {
+        records.replace = replace;
+        await change();
+        return replace(...args);
+      };
+      return totp.reseal('ada');
+    }
+    await resealDuring(async () => expect(await attempt(code)).to.equal('admitted'));
+    expect(await attempt(code)).to.equal('code_rejected');
+    expect(await resealDuring(() => delete users.get('ada').totp)).to.equal(false);
+    expect(users.get('ada').totp).to.equal(undefined);
+  });
+
   it('admit nobody, and stay as they are, when moved to another user or damaged', async () => {
     const app = await open();
     const [code] = await app.totp.importKey('bob', KEY);
