@@ -1,13 +1,14 @@
 import { accessSync, constants, existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
-// Debian keeps PostgreSQL's server programs off PATH.
+// Debian keeps the server programs of PostgreSQL and MariaDB off a user's PATH.
 const POSTGRES = '/usr/lib/postgresql';
 
 function folders() {
   const versions = existsSync(POSTGRES) ? readdirSync(POSTGRES).sort().reverse() : [];
   return [
     ...(process.env.PATH ?? '').split(delimiter),
+    '/usr/sbin',
     ...versions.map((version) => join(POSTGRES, version, 'bin')),
   ];
 }
