@@ -10,7 +10,7 @@ import { fastifyPassport } from './passports/fastify-passport.js';
 import type { PassportAdapter } from './passports/hooks.js';
 import { appRequestOf, instanceOf } from './passports/isolated.js';
 import { koaPassport } from './passports/koa-passport.js';
-import { passportAdapter, type Passport } from './passports/passport.js';
+import { asPassport, passportAdapter } from './passports/passport.js';
 import { findSession } from './sessions/session.js';
 
 const FRAMEWORKS = [koa, fastify, express];
@@ -80,7 +80,7 @@ export class RequestSlot<Value> {
  */
 export function adapterFor(instance: unknown): PassportAdapter | undefined {
   if (!isFields(instance)) return undefined;
-  if (!('_sm' in instance)) return fastifyPassport(instance);
-  const passport = instance as unknown as Passport;
+  const passport = asPassport(instance);
+  if (!passport) return fastifyPassport(instance);
   return koaPassport(passport) ?? passportAdapter(passport);
 }

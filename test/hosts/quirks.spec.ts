@@ -55,6 +55,16 @@ describe('setUpSignIn on Fastify', () => {
     expect([await whoIs(ada), app.reached]).to.eql(['ada', []]);
   });
 
+  it('guards the handler for unknown paths too', async () => {
+    const prepare = (fastify) =>
+      fastify.setNotFoundHandler({ preHandler: app.authenticate('signed-in') }, app.show);
+    const app = await open({}, { prepare });
+    const ada = app.client();
+    expect(resultOf(await ada.get('/unknown'))).to.equal('not_signed_in');
+    await logIn(ada);
+    expect(resultOf(await ada.get('/unknown'))).to.equal('ada');
+  });
+
   it("follows an Authenticator's own key and userProperty", async () => {
     const app = await openRenamed(onlyBob);
     app.route('/where', [], ({ admin, session }) => [admin.id, session.get('staff')]);

@@ -1,10 +1,12 @@
 // Fastify, with @fastify/passport or under Nest.
 import { fieldsOf, isFields, textOf, type Fields } from '../../core/values.js';
+import { missingField, requireFields } from '../private-fields.js';
 import { express } from './express.js';
 import type { Answer, Framework } from './framework.js';
 import type { SignInRequest } from './request.js';
 
-export interface Reply {
+export interface Reply extends PromiseLike<void> {
+  sent: boolean;
   statusCode: number;
   hasHeader(name: string): boolean;
   header(name: string, value: string): Reply;
@@ -18,11 +20,24 @@ type Hook = (request: unknown, reply: Reply, done: () => void) => void;
 type SendHook = (request: unknown, reply: Reply, payload: unknown, done: () => void) => void;
 
 interface Route {
+  preSerialization: SendHook[] | null;
+  onError: SendHook[] | null;
   onSend: SendHook[] | null;
   preValidation: Hook[] | null;
   preHandler: Hook[] | null;
+  attachValidation: boolean;
   handler: (request: unknown, reply: Reply) => unknown;
 }
+
+const ROUTE_FIELDS: (keyof Route)[] = [
+  'preValidation',
+  'attachValidation',
+  'preHandler',
+  'handler',
+  'preSerialization',
+  'onError',
+  'onSend',
+];
 
 export const fastify: Framework = {
   owns: (req) => 'routeOptions' in req || hasFastifyPassport(req),
@@ -45,7 +60,8 @@ export const fastify: Framework = {
       reply.header(name, value);
       done();
     };
-    return changeRoute(req, ({ onSend }) => ({ onSend: [...(onSend ?? []), hook] }));
+    changeRoute(req, ({ onSend }) => ({ onSend: [...(onSend ?? []), hook] }));
+    return true;
   },
 
   send(req, res, answer) {
@@ -56,7 +72,7 @@ export const fastify: Framework = {
 
   loginKeyOf: (req) => textOf(passportOf(req).key),
   storesBareLogin: hasFastifyPassport,
-  beforeStrategy: skipHandlerOnceRefused,
+  beforeStrategy: stopRouteOnceAnswered,
   keepLoginAfterError: skipNextLogOut,
 };
 
@@ -65,7 +81,8 @@ function isReply(res: unknown): res is Reply {
 }
 
 function hasFastifyPassport(req: SignInRequest): boolean {
-  return 'passport' in req;
+  // An Express app may have a `req.passport` of its own.
+  return 'passport' in req && 'raw' in req;
 }
 
 function passportOf(req: SignInRequest): Fields {
@@ -73,18 +90,31 @@ function passportOf(req: SignInRequest): Fields {
 }
 
 /**
- * @fastify/passport sends a redirect or a 401 without waiting for it to leave. While an `onSend`
- * hook holds that reply up, as a session store on the network does, Fastify would go on to the
- * later hooks and the guarded handler, and a second reply from one of them would end the process.
+ * @fastify/passport and custom callbacks send a reply without waiting for it to leave. While a hook
+ * holds that reply up, as a session store on the network does, Fastify would go on to the schema,
+ * the later hooks and the guarded handler, and a second reply from one of them would end the process.
  */
-function skipHandlerOnceRefused(req: SignInRequest): void {
+function stopRouteOnceAnswered(req: SignInRequest): void {
   if (!hasFastifyPassport(req)) return;
-  const gate: Hook = (_request, reply, done) => void (isRefusal(reply) || done());
-  const gated = (hooks: Hook[] | null): Hook[] | null => hooks && [gate, ...hooks];
+  let isAnswered = false;
+  const note: SendHook = (_request, _reply, _payload, done) => {
+    isAnswered = true;
+    done();
+  };
+  const mayGoOn = (reply: Reply): boolean => !isAnswered && !isRefusal(reply);
+  const gate: Hook = (_request, reply, done) => void (mayGoOn(reply) && done());
   changeRoute(req, (route) => ({
-    preValidation: gated(route.preValidation),
-    preHandler: gated(route.preHandler),
-    handler: (request, reply) => (isRefusal(reply) ? undefined : route.handler(request, reply)),
+    // Every reply begins with one of these three.
+    preSerialization: route.preSerialization && [note, ...route.preSerialization],
+    onError: [note, ...(route.onError ?? [])],
+    onSend: [note, ...(route.onSend ?? [])],
+    preValidation: route.preValidation && [gate, ...route.preValidation],
+    // With this, Fastify sends no reply for a body that fails the schema.
+    get attachValidation() {
+      return isAnswered || route.attachValidation;
+    },
+    preHandler: route.preHandler && [gate, ...route.preHandler],
+    handler: (request, reply) => (mayGoOn(reply) ? route.handler(request, reply) : undefined),
   }));
 }
 
@@ -92,16 +122,18 @@ function skipHandlerOnceRefused(req: SignInRequest): void {
  * Changes the route's hooks for this request alone. A strategy gets no reply object, and Fastify
  * has no public way from a request to its route, so this uses a private symbol.
  */
-function changeRoute(req: SignInRequest, changesTo: (route: Route) => Partial<Route>): boolean {
+function changeRoute(req: SignInRequest, changesTo: (route: Route) => Partial<Route>): void {
   const key = Object.getOwnPropertySymbols(req).find((it) => it.description === 'fastify.context');
-  if (!key) return false;
+  if (!key) throw missingField('Fastify', 'Symbol(fastify.context) on its requests');
   const route = Reflect.get(req, key) as Route;
-  return Reflect.set(req, key, overriding(route, changesTo(route)));
+  const missing = ROUTE_FIELDS.find((field) => !(field in route));
+  if (missing) throw missingField('Fastify', `${missing} in its routes`);
+  Reflect.set(req, key, overriding(route, changesTo(route)));
 }
 
 /**
- * Whether a refusal is being sent. A custom callback may set only a status, and let the handler
- * run.
+ * Whether a refusal is being sent, which another package's strategy may have begun before ours ran.
+ * A custom callback may set only a status, and let the handler run.
  */
 function isRefusal(reply: Reply): boolean {
   return (
@@ -112,6 +144,7 @@ function isRefusal(reply: Reply): boolean {
 /** @fastify/passport reports a deserializer's rejection, and then logs the user out all the same. */
 function skipNextLogOut(req: SignInRequest): void {
   const passport = passportOf(req);
+  requireFields('@fastify/passport', passport, ['sessionManager.logOut']);
   const setPassport = (value: object): object =>
     Object.defineProperty(req, 'passport', { value, configurable: true });
   const logOut = (): object => setPassport(passport);

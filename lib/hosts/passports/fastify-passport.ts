@@ -2,6 +2,7 @@
 import { defineHidden } from '../../core/values.js';
 import { overriding, type Reply } from '../frameworks/fastify.js';
 import type { SignInRequest } from '../frameworks/request.js';
+import { missingField, requireFields } from '../private-fields.js';
 import {
   hookRoutes,
   wantsSession,
@@ -42,6 +43,13 @@ interface Request extends SignInRequest {
   logIn?: PromisedLogIn;
 }
 
+const OWNER = '@fastify/passport';
+
+const PRIVATE_FIELDS = (
+  'key userProperty strategies serializers deserializers sessionManager.logIn ' +
+  'sessionManager.logOut'
+).split(' ');
+
 const GATED = Symbol('gated');
 
 const ROUTES: RouteStyle = {
@@ -51,8 +59,7 @@ const ROUTES: RouteStyle = {
       const isAnswered = watchForAnswer(reply as Reply);
       const failedLogin = hasCallback ? [] : [takeFailedLogin(request, options)];
       const result = await Promise.race([...failedLogin, run(request, reply)]);
-      // Fastify goes on to the handler unless the reply has left, which an `onSend` hook may delay.
-      return isAnswered() ? reply : result;
+      return isAnswered() ? untilSent(reply as Reply) : result;
     };
   },
   endRoute: (_req, actions) => actions.pass(),
@@ -60,6 +67,7 @@ const ROUTES: RouteStyle = {
 
 export function fastifyPassport(instance: object): PassportAdapter | undefined {
   if (!('registerUserSerializer' in instance)) return undefined;
+  requireFields(OWNER, instance, PRIVATE_FIELDS);
   const passport = instance as Authenticator;
   const manager = passport.sessionManager;
   return {
@@ -72,6 +80,7 @@ export function fastifyPassport(instance: object): PassportAdapter | undefined {
       const hooks: Hooks = {
         ...given,
         enter(req: Request) {
+          if (!('passport' in req)) throw missingField(OWNER, 'request.passport');
           given.enter(req);
           // `logIn` lacks our checks if the plugin was made before `setUpSignIn`.
           if (req.logIn && !(GATED in req.logIn)) req.login = req.logIn = gated(req.logIn, given);
@@ -133,6 +142,15 @@ function watchForAnswer(reply: Reply): () => boolean {
     return send(body);
   });
   return () => isAnswered;
+}
+
+/**
+ * Fastify goes on to the handler unless the reply has left, which an `onSend` hook may delay. Some
+ * versions stop waiting for it when the client hangs up, so then this never settles.
+ */
+async function untilSent(reply: Reply): Promise<void> {
+  await reply;
+  if (!reply.sent) await new Promise(() => undefined);
 }
 
 /**

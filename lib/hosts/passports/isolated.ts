@@ -7,8 +7,12 @@ import { sessionKeysFor } from '../../core/session-keys.js';
 import { defineHidden, type Fields } from '../../core/values.js';
 import type { SignInRequest } from '../frameworks/request.js';
 import type { Callback } from '../sessions/layer.js';
+import { isKoaPassport } from './koa-passport.js';
 import {
+  asPassport,
+  checkRequestFields,
   fromCallback,
+  isIsolated,
   isSetUp,
   toCallback,
   type MiddlewareMaker,
@@ -68,19 +72,18 @@ export function isolationOf(instance: object): Isolation | undefined {
 }
 
 export function checkIsolatable(instance: object): void {
-  const passport = instance as Passport | undefined;
-  if (!passport?._sm || passport.Passport) {
+  const passport = asPassport(instance);
+  if (!passport || passport.Passport) {
     throw misconfigured("isolate: give it a new Passport() of its own, not the 'passport' export.");
   }
-  if (passport._framework.authorize) throw misconfigured('isolate: it does not work on Koa.');
-  if (passport._key !== sessionKeysFor(undefined).login) {
-    throw misconfigured('isolate: this Passport is isolated already.');
-  }
+  if (isKoaPassport(passport)) throw misconfigured('isolate: it does not work on Koa.');
+  if (isIsolated(passport)) throw misconfigured('isolate: this Passport is isolated already.');
   if (isSetUp(passport)) throw misconfigured('isolate: call it before setUpSignIn.');
 }
 
 export function isolatePassport(instance: object, isolation: Isolation): void {
   const passport = instance as Passport;
+  checkRequestFields(passport);
   // Passport builds its session strategy from this key.
   passport._key = sessionKeysFor(isolation.name).login;
   passport.init();

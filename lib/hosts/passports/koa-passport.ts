@@ -2,17 +2,32 @@
 import { fieldsOf } from '../../core/values.js';
 import { contextOf, type Context } from '../frameworks/koa.js';
 import type { SignInRequest } from '../frameworks/request.js';
+import { missingField, requireFields } from '../private-fields.js';
 import { keepEndingWithBrowser } from '../sessions/koa-session.js';
 import { wantsSession, type Hooks, type PassportAdapter, type PromisedLogIn } from './hooks.js';
 import { isSetUp, passportAdapter, type Passport } from './passport.js';
 
+const OWNER = 'koa-passport';
+
+/** The package's default export is a plain Passport, which has the class as a field. */
+export function isKoaPassport(passport: Passport): boolean {
+  const hasName = 'KoaPassport' in passport || passport.constructor.name === 'KoaPassport';
+  return hasName || passport._framework.authorize !== undefined;
+}
+
 export function koaPassport(passport: Passport): PassportAdapter | undefined {
-  if (!passport._framework.authorize) return undefined;
+  if (!isKoaPassport(passport)) return undefined;
+  requireFields(OWNER, passport, ['_framework.authorize']);
   const gatedContexts = new WeakSet<Context>();
   return passportAdapter(passport, {
     // Its middleware keeps a callback's request in shared state, so each request gets its own.
     middleware: (build) => (ctx: SignInRequest, next: unknown) => build()(ctx, next),
-    endRoute: (req) => (fieldsOf(req).res as { end(): void }).end(),
+    endRoute(req) {
+      // Without koa-passport's stand-in this is Node's response, and Koa would never send its own.
+      const { res } = fieldsOf(req);
+      if (res === fieldsOf(contextOf(req)).res) throw missingField(OWNER, 'req.res');
+      (res as { end(): void }).end();
+    },
     enter(req, hooks) {
       const ctx = contextOf(req);
       keepEndingWithBrowser(ctx);
@@ -30,7 +45,7 @@ export function koaPassport(passport: Passport): PassportAdapter | undefined {
 function gateLogIn(passport: Passport, ctx: Context, hooks: Hooks): void {
   let original = fieldsOf(ctx).logIn as PromisedLogIn | undefined;
   const gated: PromisedLogIn = async (user, options) => {
-    const { instance = passport } = fieldsOf(ctx.state._passport) as { instance?: Passport };
+    const instance = lastInitialized(ctx);
     const byOtherPassport = instance !== passport;
     // Another Passport that uses `setUpSignIn` runs its own checks.
     const isOurs = !byOtherPassport || !isSetUp(instance);
@@ -50,4 +65,11 @@ function gateLogIn(passport: Passport, ctx: Context, hooks: Hooks): void {
     },
   };
   Object.defineProperties(ctx, { login: accessor, logIn: accessor });
+}
+
+/** koa-passport notes it on Node's request if an Express app around Koa has done so first. */
+function lastInitialized(ctx: Context): Passport {
+  const { instance } = fieldsOf(ctx.state._passport ?? fieldsOf(fieldsOf(ctx).req)._passport);
+  if (!instance) throw missingField(OWNER, 'ctx.state._passport');
+  return instance as Passport;
 }

@@ -1,8 +1,10 @@
 // The private parts of Passport, which Express, Nest and Koa all run.
 import { misconfigured, toError } from '../../core/errors.js';
 import { sessionKeysFor } from '../../core/session-keys.js';
-import { defineHidden } from '../../core/values.js';
+import { defineHidden, fieldsOf } from '../../core/values.js';
+import { koa } from '../frameworks/koa.js';
 import type { SignInRequest } from '../frameworks/request.js';
+import { missingField, requireFields } from '../private-fields.js';
 import type { Callback } from '../sessions/layer.js';
 import {
   hookRoutes,
@@ -55,8 +57,37 @@ const CONNECT: PassportStyle = {
   endRoute: () => undefined,
 };
 
+const PRIVATE_FIELDS = (
+  '_key _sm.logIn _sm.logOut _framework.initialize _framework.authenticate _strategies _strategy ' +
+  '_serializers _deserializers init'
+).split(' ');
+
+/** Recognises Passport and koa-passport by a public method, and checks their private fields. */
+export function asPassport(instance: unknown): Passport | undefined {
+  const { serializeUser, authorize, session } = fieldsOf(instance);
+  if (![serializeUser, authorize, session].every((it) => typeof it === 'function'))
+    return undefined;
+  requireFields('Passport', instance, PRIVATE_FIELDS);
+  return instance as Passport;
+}
+
+/** Checks the private fields that Passport gives a request, by showing it an empty one. */
+export function checkRequestFields(passport: Passport): void {
+  const req = {};
+  const initialize = passport._framework.initialize(passport, {
+    userProperty: 'it',
+    compat: false,
+  });
+  initialize(req as SignInRequest, {}, () => undefined);
+  requireFields('Passport', { req }, ['req._sessionManager', 'req._userProperty']);
+}
+
 export function isSetUp(passport: Passport): boolean {
   return HOOKED in passport._sm;
+}
+
+export function isIsolated(passport: Passport): boolean {
+  return passport._key !== sessionKeysFor(undefined).login;
 }
 
 export function passportAdapter(passport: Passport, style = CONNECT): PassportAdapter {
@@ -67,6 +98,7 @@ export function passportAdapter(passport: Passport, style = CONNECT): PassportAd
     logIn: (req, user) => logInTo(passport, req, user),
 
     install({ serialize, deserialize }, given) {
+      if (style === CONNECT && !isIsolated(passport)) checkRequestFields(passport);
       const hooks: Hooks = {
         ...given,
         enter(req) {
@@ -110,7 +142,7 @@ function hookSessionManager(passport: Passport, hooks: Hooks): void {
 function hookInitialize(passport: Passport, hooks: Hooks): void {
   const initialize = passport.initialize.bind(passport);
   // An isolated Passport gives the app's request no `login`.
-  if (passport._key !== sessionKeysFor(undefined).login) return;
+  if (isIsolated(passport)) return;
   passport.initialize = (...options) => {
     const middleware = initialize(...options);
     return (req, ...rest) => {
@@ -129,7 +161,12 @@ function hookInitialize(passport: Passport, hooks: Hooks): void {
  */
 function gateLogIn(passport: Passport, req: PassportRequest, hooks: Hooks): void {
   const original = req.logIn;
-  if (!original || !req._sessionManager || Reflect.get(original, HOOKED) === hooks) return;
+  if (!original || Reflect.get(original, HOOKED) === hooks) return;
+  if (!req._sessionManager) {
+    // Koa's context has a `login` of another kind, which koa-passport.ts covers.
+    if (koa.owns(req)) return;
+    throw missingField('Passport', 'req._sessionManager');
+  }
 
   const gated: LogIn = (user, ...rest) => {
     const manager = req._sessionManager ?? passport._sm;

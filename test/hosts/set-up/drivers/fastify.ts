@@ -6,7 +6,7 @@ import { errorReplyFor } from './express.js';
 const require = requireFrom('fastify');
 
 /** `newStore` is for @fastify/session. Without it the app uses @fastify/secure-session. */
-export function onFastify(newStore) {
+export function onFastify(newStore, fastify = require('fastify')) {
   return {
     newPassport: (options) => new (require('@fastify/passport').Authenticator)(options),
     stateOf: (request) => request,
@@ -23,7 +23,7 @@ export function onFastify(newStore) {
       ),
 
     async mount({ passport, routes, hasSessions, trustProxy, closing, prepare }) {
-      const app = closing(require('fastify')({ trustProxy }));
+      const app = closing(fastify({ trustProxy }));
       await prepare?.(app);
       await app.register(require('@fastify/formbody'));
       if (hasSessions) await registerSessions(app, newStore?.(closing));
