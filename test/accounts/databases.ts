@@ -45,7 +45,9 @@ export async function openDatabase({ kind, url, schema, path }, options = {}) {
   const driver = await import(kind);
   const database = new (driver.DatabaseSync ?? driver.default)(path, options);
   const query = async (sql) =>
-    /^\s*(SELECT|PRAGMA|EXPLAIN)/.test(sql) ? database.prepare(sql).all() : void database.exec(sql);
+    /^\s*(SELECT|EXPLAIN|PRAGMA [^=]+$)/.test(sql)
+      ? database.prepare(sql).all()
+      : void database.exec(sql);
   return { database, query, close: async () => database.close() };
 }
 

@@ -50,7 +50,7 @@ export function* insert(all: NewAccount[]): Job<void> {
     const rows = batch.map((account) => ACCOUNTS.valuesOf(account));
     // A taken ID is reported before any other clash, since the caller must then leave that user be.
     const ids = batch.map(({ id }) => idOf(id));
-    if (yield* anyHas('id', ids)) throw new Clash('id');
+    if ((yield* idsWith('id', ids)).length > 0) throw new Clash('id');
     yield* checkUsernames(batch);
     yield* ACCOUNTS.insert(rows);
     for (const list of LISTS) {
@@ -62,7 +62,8 @@ export function* insert(all: NewAccount[]): Job<void> {
 /** Writes the difference. The caller holds the lock on the account's row. */
 export function* save(before: Account, after: Account): Job<void> {
   const values = ACCOUNTS.valuesOf(after);
-  if (after.usernameKey !== before.usernameKey) yield* checkUsernames([after]);
+  const isRenamed = after.username !== before.username || after.usernameKey !== before.usernameKey;
+  if (isRenamed) yield* checkUsernames([after]);
   yield* ACCOUNTS.update({ id: idOf(before.id) }, ACCOUNTS.valuesOf(before), values);
   for (const list of LISTS) yield* saveList(list, before, after);
 }
@@ -108,13 +109,15 @@ function rowsOf({ field, table }: List, account: Account): Values[] {
 /** The unique constraint covers only new names. This keeps them apart from imported ones too. */
 function* checkUsernames(accounts: Account[]): Job<void> {
   const keys = accounts.flatMap((it) => (it.isUsernameImported ? [] : (it.usernameKey ?? [])));
-  if (yield* anyHas('username_key', keys)) throw new Clash('username');
+  const own = new Set(accounts.map(({ id }) => String(id)));
+  if ((yield* idsWith('username_key', keys)).some((id) => !own.has(id)))
+    throw new Clash('username');
 }
 
-function* anyHas(column: string, values: Value[]): Job<boolean> {
-  if (values.length === 0) return false;
-  const sql = `SELECT 1 FROM signin_accounts WHERE ${column} IN (${placeholders(values.length)})`;
-  return (yield* query(sql, ...values)).length > 0;
+function* idsWith(column: string, values: Value[]): Job<string[]> {
+  if (values.length === 0) return [];
+  const sql = `SELECT id FROM signin_accounts WHERE ${column} IN (${placeholders(values.length)})`;
+  return (yield* query(sql, ...values)).map(([id]) => String(id));
 }
 
 function* batchesOf<Item>(items: Item[]): Generator<Item[]> {

@@ -26,6 +26,8 @@ export class Database {
   async run<Result>(mode: Mode, start: () => Job<Result>): Promise<Result> {
     const end = performance.now() + (mode === 'migration' ? MIGRATION_DEADLINE_MS : DEADLINE_MS);
     const msLeft = (): number => (mode === 'bulk' ? DEADLINE_MS : end - performance.now());
+    // A bulk job can meet its first deadlock long after it began.
+    let retryUntil: number | undefined;
     for (;;) {
       try {
         const result = await this.driver.attempt(mode, start(), msLeft);
@@ -33,7 +35,8 @@ export class Database {
         return result;
       } catch (error) {
         const isTransient = error instanceof DatabaseError && error.isTransient;
-        if (!isTransient || performance.now() + LONGEST_PAUSE_MS >= end) throw error;
+        retryUntil ??= performance.now() + msLeft() - LONGEST_PAUSE_MS;
+        if (!isTransient || performance.now() >= retryUntil) throw error;
         await sleep(Math.random() * LONGEST_PAUSE_MS);
       }
     }

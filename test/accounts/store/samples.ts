@@ -1,5 +1,11 @@
 import { createHmac } from 'node:crypto';
 import { openStore } from '../../../lib/accounts/store/index.js';
+import { KINDS } from '../databases.js';
+
+/** The store is also tested on the other SQLite drivers that this Node has. */
+export const ALL_KINDS = process.env.DATABASES
+  ? KINDS
+  : [...KINDS, 'libsql', ...(parseInt(process.versions.node) >= 24 ? ['node:sqlite'] : [])];
 
 export const hash = (text) => createHmac('sha256', 'test').update(text).digest('base64url');
 
