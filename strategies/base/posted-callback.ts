@@ -21,11 +21,18 @@ export function relay(
   const { id_token, ...params } = form; // The one from the token endpoint is used instead.
   // A form that is too long for a URL is refused after the redirect. A failure here could replace
   // the visitor's session cookie.
-  const fits = Buffer.byteLength(JSON.stringify(params)) <= MAX_BYTES;
-  const content = { params: fits ? params : {}, expires: Date.now() + RELAY_MS };
+  const content = { params: fits(params) ? params : {}, expires: Date.now() + RELAY_MS };
   const sealed = sealerOf(client, RELAY_PARAM).seal(content);
   sendNoSessionCookie(req);
   return (actions) => actions.redirect(withQuery(callbackURL, { [RELAY_PARAM]: sealed }), 303);
+}
+
+function fits(params: Fields): boolean {
+  try {
+    return Buffer.byteLength(JSON.stringify(params)) <= MAX_BYTES;
+  } catch {
+    return false; // It is nested more deeply than the stack allows.
+  }
 }
 
 /** The form that `relay` encrypted. */

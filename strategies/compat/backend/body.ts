@@ -29,7 +29,11 @@ function leftByParser(req: IncomingMessage & { body?: unknown }): Buffer {
   if (typeof body === 'string' || body instanceof Uint8Array) return Buffer.from(body);
   // Only JSON is taken, whichever parsers the app has.
   if (/urlencoded|multipart/i.test(headers['content-type'] ?? '')) throw refusal(INVALID);
-  return Buffer.from(JSON.stringify(body));
+  try {
+    return Buffer.from(JSON.stringify(body));
+  } catch {
+    throw refusal(TOO_MUCH); // It is nested more deeply than the stack allows.
+  }
 }
 
 /** Discards data past the limit. Destroying the stream would also cut off our reply. */

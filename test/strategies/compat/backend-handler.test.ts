@@ -85,6 +85,12 @@ describe('passport-signin/backend', () => {
     }
   }
 
+  it('refuses a parsed body that is too deeply nested to measure', async () => {
+    const api = await start({ mount: (router) => express().use(express.json(), router()) });
+    const nested = '['.repeat(20_000) + ']'.repeat(20_000);
+    expect(await answerTo(postInChunks(api.url, nested).end())).to.eql([400, 'too much data']);
+  });
+
   it('takes no form, even behind a form parser', async () => {
     const api = await start({ mount: (router) => express().use(express.urlencoded(), router()) });
     const form = await approved(config.gitlab);
