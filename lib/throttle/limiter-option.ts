@@ -1,6 +1,7 @@
 // Accepts an app's limiter, and evens out the ways in which those of rate-limiter-flexible differ.
 import { must } from '../core/options.js';
 import { fieldsOf, isFields } from '../core/values.js';
+import { oneTimeWarnings } from '../core/warnings.js';
 import type { Count, Limiter } from './limiter.js';
 
 const METHODS = ['consume', 'penalty', 'reward', 'get', 'set'] as const;
@@ -8,12 +9,29 @@ const METHODS = ['consume', 'penalty', 'reward', 'get', 'set'] as const;
 /** The other members of a rate-limiter-flexible limiter that this file uses. */
 interface FlexibleLimiter extends Limiter {
   limiter?: FlexibleLimiter;
+  insuranceLimiter?: unknown;
   points: number;
   inMemoryBlockOnConsumed?: number;
   inMemoryBlockDuration?: number;
   deleteInMemoryBlockedAll?(): void;
   delete(key: string): Promise<unknown>;
   penalty(key: string, points: number, options?: { customDuration: number }): Promise<Count>;
+}
+
+const NO_REFUNDS =
+  'RateLimiterMemcache cannot take a point back, so an attempt that should not count still does. ' +
+  'Use another limiter, such as RateLimiterRedis.';
+
+/** For a limiter of passwords, where each right password must be taken back off the count. */
+export function passwordLimiterOption(value: unknown): Limiter {
+  const inner = unwrapped(fieldsOf(value) as unknown as FlexibleLimiter);
+  // An insurance limiter hides the error, so apps that have one run, and only get the warning.
+  must(
+    !isMemcache(inner) || Boolean(inner.insuranceLimiter),
+    'cannot be a RateLimiterMemcache, which cannot take a right password off its count. Use ' +
+      'another limiter, such as RateLimiterRedis',
+  );
+  return limiterOption(value);
 }
 
 export function limiterOption(value: unknown): Limiter {
@@ -23,6 +41,7 @@ export function limiterOption(value: unknown): Limiter {
   );
   const given = value as FlexibleLimiter;
   const inner = unwrapped(given);
+  if (isMemcache(inner)) oneTimeWarnings('A limiter')(NO_REFUNDS);
   return {
     duration: inner.duration,
     blockDuration: inner.blockDuration,
@@ -51,6 +70,15 @@ export function limiterOption(value: unknown): Limiter {
 function unwrapped(given: FlexibleLimiter): FlexibleLimiter {
   const { limiter } = given;
   return isFields(limiter) && typeof limiter.consume === 'function' ? unwrapped(limiter) : given;
+}
+
+/** Its `reward` sends memcached a negative increment, which memcached refuses. */
+function isMemcache(limiter: object | null): boolean {
+  if (!limiter) return false;
+  return (
+    limiter.constructor?.name === 'RateLimiterMemcache' ||
+    isMemcache(Object.getPrototypeOf(limiter) as object | null)
+  );
 }
 
 /**

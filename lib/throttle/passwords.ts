@@ -6,7 +6,7 @@ import { isFields } from '../core/values.js';
 import type { ClientOptions } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
 import { answerOf, Charge, chargeAll, type Limiter } from './limiter.js';
-import { limiterOption } from './limiter-option.js';
+import { passwordLimiterOption } from './limiter-option.js';
 import { Refunds } from './refunds.js';
 import { ResetGenerations } from './reset-generations.js';
 
@@ -26,7 +26,7 @@ const DAY = 24 * HOUR;
  * With your own limiters, keys are 43-character hashes, and `blockDuration` is honoured. Give
  * strategies for different users a different `keyPrefix`. A limiter that fails, or gives no answer
  * in 2 seconds, makes the sign-in an error, so do not use `execEvenly`. `RateLimiterMemory` works,
- * but its size has no limit.
+ * but its size has no limit. `RateLimiterMemcache` is refused, because it cannot lower a count.
  */
 export interface ThrottleOptions extends ClientOptions {
   /**
@@ -69,9 +69,11 @@ export function throttleOption(value: unknown): ThrottleOptions | false {
   if (value === false) return false;
   must(isFields(value), 'must be false or an object');
   return checkOptions<ThrottleOptions>('LocalStrategy, in "throttle"', value, {
-    perNameAndAddress: optional(limiterOption),
-    perName: optional(limiterOption),
-    perAddress: optional((given) => (typeof given === 'boolean' ? given : limiterOption(given))),
+    perNameAndAddress: optional(passwordLimiterOption),
+    perName: optional(passwordLimiterOption),
+    perAddress: optional((given) =>
+      typeof given === 'boolean' ? given : passwordLimiterOption(given),
+    ),
     addressOf: optional(callable<ThrottleOptions['addressOf']>),
   });
 }

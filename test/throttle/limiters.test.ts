@@ -6,6 +6,7 @@ import { expect } from 'chai';
 import { Passport } from 'passport';
 import { setUpSignIn } from 'passport-signin';
 import {
+  RateLimiterMemcache,
   RateLimiterMemory,
   RateLimiterSQLite,
   RLWrapperBlackAndWhite,
@@ -14,6 +15,7 @@ import {
 import { attempt, PASSWORD, repeat, strategyOver } from '../password/support.js';
 import { later } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
+import { watchingWarnings } from '../support/warnings.js';
 
 const MINUTE = 60_000;
 const guess = (strategy) => attempt(strategy, 'ada', 'wrong');
@@ -22,6 +24,7 @@ const throttledBy = (perName) => strategyOver(undefined, { throttle: { perName }
 
 describe("rate-limiter-flexible's limiters", () => {
   const closing = closingAfterEach();
+  const warnings = watchingWarnings();
   const timed = (limiter) => new RLWrapperTimeouts({ limiter, timeoutMs: 1500 });
 
   for (const [kind, wrap] of Object.entries({
@@ -56,6 +59,18 @@ describe("rate-limiter-flexible's limiters", () => {
     await repeat(2, () => guess(strategy));
     expect([await signIn(strategy), await signIn(strategy)]).to.eql(['success', 'success']);
     expect(await repeat(5, () => guess(strategy))).to.eql({ bad_credentials: 3, throttled: 2 });
+  });
+
+  it('are refused for passwords, and get a warning elsewhere, if they are on memcached', async () => {
+    const onMemcached = new RateLimiterMemcache({ storeClient: {}, points: 1, duration: 900 });
+    for (const name of ['perName', 'perNameAndAddress', 'perAddress']) {
+      for (const limiter of [onMemcached, timed(onMemcached)]) {
+        const throttle = { [name]: limiter };
+        expect(() => strategyOver(undefined, { throttle })).to.throw('RateLimiterMemcache');
+      }
+    }
+    setUpSignIn(new Passport(), { findUser() {}, singleUse: onMemcached });
+    expect(await warnings(/RateLimiterMemcache/)).to.have.length(1);
   });
 
   it('count and reset in a cluster', async function () {
