@@ -20,6 +20,8 @@ export function withEarlyEnd(cookie: Fields, time: number): Fields {
   return Object.defineProperty(copy, 'expires', { enumerable });
 }
 
-export function withoutEarlyEnd({ [ENDS_AT]: _time, ...cookie }: Fields): Fields {
-  return cookie;
+export function withoutEarlyEnd(cookie: Fields): Fields {
+  if (!(ENDS_AT in cookie)) return cookie;
+  const { [ENDS_AT]: _time, ...rest } = cookie;
+  return rest;
 }

@@ -1,5 +1,10 @@
 // An "attempt" is a sign-in that a browser has started at a provider and has not finished.
-import { findSession, isNewSession, type SignInRequest } from '../hosts/index.js';
+import {
+  findSession,
+  isNewSession,
+  sendNoSessionCookie,
+  type SignInRequest,
+} from '../hosts/index.js';
 import type { Attempt } from '../oauth/api.js';
 import {
   pendingInSession,
@@ -75,12 +80,9 @@ export class Attempts {
   /** Resolves once the store has the attempt. A prefetch replaces only other prefetches. */
   async keep(attempt: PendingAttempt): Promise<void> {
     const isStanding = await rereadPending(this.req, [ATTEMPTS, PREFETCHES, RETURNS]);
-    if (isPrefetch(this.req)) {
-      // Saving a session that has ended would bring it back, and its cookie would replace the new
-      // one.
-      if (isStanding) await this.prefetched.add(attempt).save();
-      return;
-    }
+    // Saving a session that has ended would bring it back, and its cookie would replace the new one.
+    if (!isStanding) return sendNoSessionCookie(this.req);
+    if (isPrefetch(this.req)) return this.prefetched.add(attempt).save();
     if (this.isCopyable) this.prefetched.remove();
     const before = this.real.all();
     const after = this.real.add(attempt).all();

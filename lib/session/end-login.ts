@@ -16,6 +16,7 @@ import {
 import { forgetRemembered } from './cookie-lifetime.js';
 import { regenerateEmpty, regenerateKeeping } from './regenerate.js';
 import { clearSealedCookies } from './sealed-cookies.js';
+import { storeNoEmptySession } from './short-sessions.js';
 
 /**
  * Ends the login and any sign-in under way, and regenerates the session. `all` ends the logins of
@@ -39,6 +40,7 @@ export async function endLogin(req: SignInRequest, all = false): Promise<void> {
   }
   const keepsSomething = entriesOf(session).some(([key]) => keep(key));
   forgetRemembered(req);
+  storeNoEmptySession(req);
   if (!keepsSomething) return regenerateEmpty(req, keep);
   await regenerateKeeping(req, keep);
   await save(req);

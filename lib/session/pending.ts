@@ -11,11 +11,13 @@ import {
   readRow,
   requireSession,
   save,
+  sendNoSessionCookie,
   sessionKeysOf,
   storedIdOf,
   write,
   type SignInRequest,
 } from '../hosts/index.js';
+import { expireWithPending } from './short-sessions.js';
 
 /** What is left of a 4 KB session cookie after its encoding and a login. */
 const COOKIE_SESSION_BYTES = 2700;
@@ -48,6 +50,8 @@ export interface Place {
   write(entries: Pending[]): void;
   save(): Promise<void>;
 }
+
+const NOWHERE = { read: () => [], fits: () => true, write() {}, async save() {} };
 
 /** A list of one kind. Await `save` to be sure that a change is stored. */
 export class PendingList<Entry extends Pending> {
@@ -85,6 +89,13 @@ export class PendingList<Entry extends Pending> {
     return this;
   }
 
+  /** The same list, except that `add` stores nothing. */
+  withoutAdding(): PendingList<Entry> {
+    const nowhere = { ...NOWHERE, isCopyable: this.isCopyable };
+    const add = (): PendingList<Entry> => new PendingList(this.kind, nowhere);
+    return Object.assign(new PendingList<Entry>(this.kind, this.place), { add });
+  }
+
   remove(which: (entry: Entry) => boolean = () => true): this {
     this.place.write(this.all().filter((entry) => !which(entry)));
     return this;
@@ -112,7 +123,11 @@ export function pendingInSession<Entry extends Pending>(
       const session = { ...Object.fromEntries(entriesOf(requireSession(req))), [key]: entries };
       return sizeOf(session) <= COOKIE_SESSION_BYTES;
     },
-    write: (entries) => write(requireSession(req), key, entries.length > 0 ? entries : undefined),
+    write(entries) {
+      const session = requireSession(req);
+      if (entries.length > 0 || session[key] !== undefined) expireWithPending(req);
+      write(session, key, entries.length > 0 ? entries : undefined);
+    },
     save: () => save(req),
   });
 }
@@ -129,6 +144,18 @@ export async function rereadPending(req: SignInRequest, kinds: PendingKind[]): P
   const keys = sessionKeysOf(req);
   for (const { name } of kinds) write(session, keys[name], stored[keys[name]]);
   return true;
+}
+
+/**
+ * Call it after a long wait. If another tab has signed in or out meanwhile, this request's session
+ * has ended, and its cookie must not replace that tab's. It never rejects.
+ */
+export async function sendNoCookieIfEnded(req: SignInRequest): Promise<void> {
+  try {
+    if (!(await rereadPending(req, []))) sendNoSessionCookie(req);
+  } catch {
+    // The caller has an error of its own to report, and the session may well be there.
+  }
 }
 
 /** The app's `state` as it will come back from any store. */

@@ -44,9 +44,12 @@ export function pendingIn<Entry extends Pending>(
   kind: PendingKind,
   sealing: Sealing | undefined,
 ): PendingList<Entry> {
-  return sealing && !findSession(req)
-    ? new PendingList(kind, new SealedCookies(req, kind, sealing))
-    : pendingInSession(req, kind);
+  const list =
+    sealing && !findSession(req)
+      ? new PendingList<Entry>(kind, new SealedCookies(req, kind, sealing))
+      : pendingInSession<Entry>(req, kind);
+  // Link checkers and monitors send HEAD, and never go on to finish a sign-in.
+  return req.method === 'HEAD' ? list.withoutAdding() : list;
 }
 
 /** Clears the cookies of this Passport's sign-ins under way. `all` clears every Passport's. */

@@ -110,7 +110,9 @@ describe('pending attempts', () => {
           if (signedIn) await site.signIn(ada);
           const callback = await site.begin(ada);
           await ada.post('/logout');
-          expect(codeOf(await ada.get(callback))).to.equal('state_mismatch');
+          // A store keeps no session after a sign-out.
+          const code = layer === 'cookie-session' ? 'state_mismatch' : 'session_lost';
+          expect(codeOf(await ada.get(callback))).to.equal(code);
         }
       });
 

@@ -80,6 +80,17 @@ describeBothWays('a sign-in under way', ({ isSetUp, start }) => {
       expect((await ada.get(callback)).json.id).to.equal('ada');
     });
 
+    it('is not undone by a slow click either', async () => {
+      const callback = await begin(ada);
+      const held = new Promise((resolve) => (app.hold = resolve));
+      const click = ada.get('/auth?slow=1');
+      const goOn = await held;
+      await ada.get(callback);
+      goOn();
+      expect((await click).headers.getSetCookie()).to.eql([]);
+      expect((await ada.get('/me')).json.id).to.equal('ada');
+    });
+
     it('is not undone by it, once it has finished', async () => {
       const callback = await begin(ada);
       const release = await holdPrefetch(app, ada);

@@ -107,15 +107,14 @@ describe('a stored login record', () => {
   it('gives the cookie its usual lifetime back when a remembered login ends', () =>
     at(now, async () => {
       const cookie = { ...released.session.cookie, originalMaxAge: 7 * DAY_MS };
-      const { app, ada } = await open({
+      const { ada } = await open({
         cookie,
         'passport:admin': { user: 'ada' },
         'signinLogin:admin': full,
       });
-      await ada.post('/admin/logout');
-      expect(
-        (await app.storedSessions()).find((it) => !it.signinRenewal).cookie.originalMaxAge,
-      ).to.be.closeTo(3_600_000, 1000);
+      const { headers } = await ada.post('/admin/logout');
+      const [, expires] = /Expires=([^;]+)/.exec(headers.get('set-cookie'));
+      expect(Date.parse(expires) - Date.now()).to.be.closeTo(3_600_000, 5000);
     }));
 
   it('counts its lifetime from `since`, if it has no time of login', async () => {

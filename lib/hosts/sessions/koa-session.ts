@@ -41,7 +41,8 @@ export const koaSession: SessionLayer = {
       get: (...args) => store.get(...args),
       destroy: (...args) => store.destroy(...args),
       set(id, row, ms, options) {
-        const endsAt = rule(id as string, fieldsOf(row));
+        const { _expire, _maxAge, _session, ...data } = fieldsOf(row);
+        const endsAt = rule(id as string, data);
         if (endsAt === false) return undefined;
         // The row keeps its own `_maxAge`, from which the next save takes the full lifetime.
         const isSooner = endsAt !== undefined && !(endsAt - Date.now() >= Number(ms));

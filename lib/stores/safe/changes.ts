@@ -10,8 +10,9 @@ import {
   lifetimeOf,
   type SessionFields,
 } from '../lifetime.js';
+import { extensionAfter } from './expiry-rules.js';
 import type { InnerStore } from './inner.js';
-import { extensionAfter, rowOf, type StoredSession } from './rows.js';
+import { rowOf, type StoredSession } from './rows.js';
 import type { CheckTime, Sessions } from './sessions.js';
 
 /** What one request knows about its session. */
@@ -82,7 +83,7 @@ export class Changes {
   async extend(visit: Visit, stored: StoredSession): Promise<void> {
     const now = Date.now();
     await this.sessions.extend(visit.id, stored);
-    visit.extendAt = extensionAfter(now, stored.lifetime, this.inner);
+    visit.extendAt = extensionAfter(now, stored.lifetime, this.inner.rules);
   }
 
   /** Saves a session that was loaded from a row. If the row is gone, the session has ended. */
@@ -100,7 +101,7 @@ export class Changes {
   private isOverruled({ session, visit }: Change, { lifetime: stored }: StoredSession): boolean {
     if (!visit) return false;
     const lifetimes = { loaded: visit.lifetime, own: lifetimeOf(session.cookie), stored };
-    return isOverruled(lifetimes, this.inner.ttlMs ?? DAY_MS);
+    return isOverruled(lifetimes, this.inner.rules.ttlMs ?? DAY_MS);
   }
 
   private async write(
@@ -117,7 +118,7 @@ export class Changes {
     await (isSecret ? this.sessions.writeUnshared(id, row) : this.sessions.write(id, row));
     if (!visit) return;
     const lifetime = lifetimeOf(session.cookie);
-    const extendAt = extensionAfter(now, lifetime, this.inner);
+    const extendAt = extensionAfter(now, lifetime, this.inner.rules);
     Object.assign(visit, { lifetime, extendAt, saved, isSecret: undefined });
   }
 }

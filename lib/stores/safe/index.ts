@@ -43,8 +43,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
  * saved.
  *
  * A request that only reads its session makes 1 call to the store. Once 1% of the lifetime has
- * passed, one request makes 7 to extend it. A change or a sign-out makes 4, and a provider's
- * callback 8. A sign-out makes more if the app has an isolated Passport.
+ * passed, one request makes 7 to extend it. A change makes 4, a sign-out 3, and a
+ * provider's callback 8. A sign-out makes more if the app has an isolated Passport.
  *
  *     app.use(session({ store: safeStore(new RedisStore({ client })), ...options }));
  */

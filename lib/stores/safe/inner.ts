@@ -1,33 +1,24 @@
 // Gives the wrapped store a promise API, and hides the differences between stores.
-import { toError } from '../../core/errors.js';
+import { misconfigured, toError } from '../../core/errors.js';
 import { fieldsOf, type Fields } from '../../core/values.js';
-import { DAY_MS } from '../lifetime.js';
+import { expiryRulesOf, type ExpiryRules } from './expiry-rules.js';
 
 type Method = 'get' | 'set' | 'touch' | 'destroy' | 'all';
 
+/** What is used of connect-mongo's collection. */
+interface Collection {
+  find(filter: object, options: object): { toArray(): Promise<{ _id: unknown }[]> };
+}
+
 export class InnerStore {
-  constructor(private readonly store: Fields) {}
+  readonly rules: ExpiryRules;
+
+  constructor(private readonly store: Fields) {
+    this.rules = expiryRulesOf(store);
+  }
 
   has(method: Method): boolean {
     return typeof this.store[method] === 'function';
-  }
-
-  /** How long the store keeps a session whose cookie has no lifetime, where that can be told. */
-  get ttlMs(): number | undefined {
-    const { ttl, disableTTL, scanCount, pruneSessions, sessionModel, options } = this.store;
-    const scaled = (value: unknown, unitMs: number): number | undefined =>
-      typeof value === 'number' ? value * unitMs : undefined;
-    const isRedis = scanCount !== undefined;
-    const isPgSimple = pruneSessions !== undefined;
-    const isSequelize = sessionModel !== undefined;
-    if (isRedis && !disableTTL) return scaled(ttl, 1000);
-    if (isPgSimple) return scaled(ttl, 1000) || DAY_MS;
-    return isSequelize ? scaled(fieldsOf(options).expiration, 1) : undefined;
-  }
-
-  /** connect-redis takes a function that sets each row's lifetime, whatever its cookie says. */
-  get ignoresCookies(): boolean {
-    return typeof this.store.ttl === 'function';
   }
 
   get(id: string): Promise<unknown> {
@@ -50,6 +41,17 @@ export class InnerStore {
     return this.call('all');
   }
 
+  /** The IDs of all rows, for connect-mongo, whose `all` leaves them out. Undefined for others. */
+  async ids(): Promise<string[] | undefined> {
+    const collection = (await this.store.collectionP) as Collection | undefined;
+    if (!collection) return undefined;
+    if (fieldsOf(this.store.options).transformId) {
+      throw misconfigured('safeStore: with "transformId", sessions cannot be listed or cleared.');
+    }
+    const rows = await collection.find({}, { projection: { _id: 1 } }).toArray();
+    return rows.map(({ _id }) => String(_id));
+  }
+
   private call(method: Method, ...args: unknown[]): Promise<unknown> {
     return new Promise((resolve, reject) => {
       const done = (error: unknown, result?: unknown): void =>
@@ -62,7 +64,9 @@ export class InnerStore {
   }
 }
 
-/** Stores that keep files report a missing session as an error. */
+/** Stores that keep files report a missing session as an error, and so does connect-mongo's `touch`. */
 function unlessMissing(error: Error): undefined {
-  if (fieldsOf(error).code !== 'ENOENT') throw error;
+  const isMissing =
+    fieldsOf(error).code === 'ENOENT' || error.message === 'Unable to find the session to touch';
+  if (!isMissing) throw error;
 }

@@ -39,6 +39,8 @@ export class Listing {
   }
 
   private async rows(): Promise<{ entries: Entry[]; isList: boolean }> {
+    const ids = await this.sessions.inTime(() => this.inner.ids());
+    if (ids) return { entries: await this.rowsAt(ids), isList: true };
     const rows = await this.sessions.inTime(() => this.inner.all());
     const isList = Array.isArray(rows);
     const entries = Object.entries<unknown>(isList ? rows : fieldsOf(rows)).flatMap(
@@ -54,6 +56,15 @@ export class Listing {
     return { entries, isList };
   }
 
+  private async rowsAt(ids: string[]): Promise<Entry[]> {
+    const sessionIds = ids.filter((id) => !isExtraId(id));
+    const found = await this.inBatches(sessionIds, async (id): Promise<Entry[]> => {
+      const row = await this.inner.get(id);
+      return isSession(row) ? [[id, { ...row, id }]] : [];
+    });
+    return found.flat();
+  }
+
   private async live(entries: Entry[]): Promise<Entry[]> {
     const found = await this.inBatches(entries, async ([id, row]): Promise<Entry[]> => {
       const stored = await this.sessions.liveIn(id, row);
@@ -62,13 +73,13 @@ export class Listing {
     return found.flat();
   }
 
-  private async inBatches<Result>(
-    entries: Entry[],
-    work: (entry: Entry) => Promise<Result>,
+  private async inBatches<Item, Result>(
+    items: Item[],
+    work: (item: Item) => Promise<Result>,
   ): Promise<Result[]> {
     const results: Result[] = [];
-    for (let at = 0; at < entries.length; at += AT_ONCE) {
-      const batch = entries.slice(at, at + AT_ONCE);
+    for (let at = 0; at < items.length; at += AT_ONCE) {
+      const batch = items.slice(at, at + AT_ONCE);
       results.push(...(await this.sessions.inTime(() => Promise.all(batch.map(work)))));
     }
     return results;

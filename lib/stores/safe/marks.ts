@@ -14,8 +14,9 @@ export function isMark(row: Fields): boolean {
   return 'signinMark' in row;
 }
 
-/** A row that holds a time and no session. */
+/** A row that holds a time and no session. For Infinity, it lasts as long as the store's default. */
 export function markOf(at: number, keptForMs: number): Fields {
+  if (keptForMs === Infinity) return { cookie: { originalMaxAge: null }, signinMark: at };
   const mark = { cookie: { originalMaxAge: keptForMs }, signinMark: at };
   return rowOf(mark, after(Date.now(), keptForMs), undefined);
 }

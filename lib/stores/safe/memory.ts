@@ -5,7 +5,7 @@ const GENERATION_SIZE = 25_000;
 export interface Known {
   /** When the session was last extended, as far as this process knows. */
   extendedAt: number;
-  /** How long the store keeps the session. */
+  /** How long the store keeps the session. It is Infinity if only the store knows. */
   keptFor?: number;
   /** When `keptFor` was read. */
   readAt?: number;

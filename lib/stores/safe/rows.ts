@@ -1,7 +1,8 @@
 // A session as the wrapped store holds it. Stored rows must stay readable, so keep this format.
+import { earlyEndOf, withEarlyEnd, withoutEarlyEnd } from '../../core/early-end.js';
 import { fieldsOf, type Fields } from '../../core/values.js';
-import { after, EXTENSION_SHARE, lifetimeOf, type SessionFields } from '../lifetime.js';
-import type { InnerStore } from './inner.js';
+import { after, lifetimeOf, type SessionFields } from '../lifetime.js';
+import { extensionAfter, type ExpiryRules } from './expiry-rules.js';
 
 /**
  * The field that says when the wrapper wrote the row. It is inside the cookie, where
@@ -9,9 +10,6 @@ import type { InnerStore } from './inner.js';
  * wrapper.
  */
 const SAVED_AT = 'signinSavedAt';
-
-/** How often a session is extended if nothing tells how long its store keeps it. */
-const BLIND_EXTENSION_MS = 60_000;
 
 /** What to hand to the store. With no `expires`, the store's own default applies. */
 export function rowOf(
@@ -21,6 +19,8 @@ export function rowOf(
 ): Fields {
   const cookie = { ...session.cookie };
   if (savedAt !== undefined) cookie[SAVED_AT] = savedAt;
+  const earlyEnd = earlyEndOf(cookie);
+  if (earlyEnd !== undefined) return { ...session, cookie: withEarlyEnd(cookie, earlyEnd) };
   if (expires !== undefined) {
     // Stores expect what express-session's cookie has: a Date, and a non-enumerable `maxAge`.
     cookie.expires = new Date(expires);
@@ -44,19 +44,20 @@ export class StoredSession {
   constructor(
     private readonly row: SessionFields,
     extendedAt: number,
-    private readonly store: Pick<InnerStore, 'ttlMs' | 'ignoresCookies'>,
+    private readonly rules: ExpiryRules,
   ) {
     const { expires, [SAVED_AT]: savedAt } = row.cookie;
     const date = expires ? new Date(expires as string).getTime() || 0 : undefined;
     this.savedAt = typeof savedAt === 'number' ? savedAt : undefined;
     this.lifetime = lifetimeOf(row.cookie);
-    const keptFor = (this.keptFor = this.lifetime ?? store.ttlMs);
+    const keptFor = (this.keptFor = this.lifetime ?? rules.ttlMs);
 
     let start = date !== undefined && keptFor !== undefined ? date - keptFor : (this.savedAt ?? 0);
     if (extendedAt > (this.savedAt ?? 0)) start = Math.max(start, extendedAt);
-    this.expires = keptFor === undefined ? (date ?? Infinity) : after(start, keptFor);
+    const earlyEnd = earlyEndOf(row.cookie);
+    this.expires = earlyEnd ?? (keptFor === undefined ? (date ?? Infinity) : after(start, keptFor));
     this.date = date === undefined ? undefined : this.expires;
-    this.extendAt = extensionAfter(start, this.lifetime, store);
+    this.extendAt = earlyEnd === undefined ? extensionAfter(start, this.lifetime, rules) : Infinity;
   }
 
   get isDue(): boolean {
@@ -73,7 +74,7 @@ export class StoredSession {
 
   /** A copy for the app. */
   toSession(): SessionFields {
-    const { [SAVED_AT]: _savedAt, ...cookie } = this.row.cookie;
+    const { [SAVED_AT]: _savedAt, ...cookie } = withoutEarlyEnd(this.row.cookie);
     if (this.date !== undefined) cookie.expires = new Date(this.date).toISOString();
     return { ...this.row, cookie };
   }
@@ -85,22 +86,9 @@ export class StoredSession {
 
   /** The same, for a lifetime that starts again. Some stores keep the cookie that they are given. */
   toExtendedRow(now: number): Fields {
-    const { date } = new StoredSession(this.row, now, this.store);
+    const { date } = new StoredSession(this.row, now, this.rules);
     return rowOf(this.toSession(), date, this.savedAt === undefined ? undefined : now);
   }
-}
-
-/** When a session whose lifetime began at `start` is to be extended. */
-export function extensionAfter(
-  start: number,
-  lifetime: number | undefined,
-  { ttlMs, ignoresCookies }: Pick<InnerStore, 'ttlMs' | 'ignoresCookies'>,
-): number {
-  const keptFor = lifetime ?? ttlMs;
-  if (keptFor === undefined) return start + BLIND_EXTENSION_MS;
-  return (
-    start + Math.min(keptFor * EXTENSION_SHARE, ignoresCookies ? BLIND_EXTENSION_MS : Infinity)
-  );
 }
 
 /** A plain copy of a session, whose cookie may be an object of express-session's. */

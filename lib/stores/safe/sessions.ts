@@ -53,8 +53,8 @@ export class Sessions {
     if (!isSession(row) || isMark(row)) return undefined;
     const known = this.memory.of(id);
     if (known.isEnded) return undefined;
-    let stored = new StoredSession(row, known.extendedAt, this.inner);
-    known.keptFor = stored.keptFor ?? DAY_MS;
+    let stored = new StoredSession(row, known.extendedAt, this.inner.rules);
+    known.keptFor = stored.keptFor ?? Infinity;
     known.readAt = Date.now();
 
     if (stored.isDue && !isExtraId(id)) {
@@ -63,7 +63,7 @@ export class Sessions {
       const [extendedAt = 0, wasEnded] = await Promise.all(asking);
       if (wasEnded) return undefined;
       known.extendedAt = Math.max(known.extendedAt, extendedAt);
-      stored = new StoredSession(row, known.extendedAt, this.inner);
+      stored = new StoredSession(row, known.extendedAt, this.inner.rules);
     }
     return stored.isExpired ? undefined : stored;
   }
@@ -116,9 +116,9 @@ export class Sessions {
       await this.inTime(async () => {
         // Another process may have raised the lifetime since this one last read it.
         const isFresh = Date.now() - (known.readAt ?? 0) < FRESH_MS;
-        const keptFor = (isFresh ? undefined : await this.read(id))?.keptFor ?? known.keptFor ?? 0;
+        if (!isFresh) await this.read(id);
         // The mark outlasts any copy of the session that a crash could leave.
-        await this.marks.write('ended', id, Date.now(), keptFor + DAY_MS);
+        await this.marks.write('ended', id, Date.now(), (known.keptFor ?? 0) + DAY_MS);
         known.isEnded = true;
         await this.inner.destroy(id);
       });
@@ -141,7 +141,7 @@ export class Sessions {
   private async restoreNewLifetime(id: string, touched: StoredSession): Promise<void> {
     const row = await this.inner.get(id);
     if (!isSession(row)) return;
-    const stored = new StoredSession(row, 0, this.inner);
+    const stored = new StoredSession(row, 0, this.inner.rules);
     if (isSameLifetime(stored.lifetime, touched.lifetime)) return;
     await this.inner.touch(id, stored.toRow());
   }

@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import type { Session, SessionData, Store } from 'express-session';
+import { earlyEndOf, withoutEarlyEnd } from '../../core/early-end.js';
 import { misconfigured, SignInError, toError } from '../../core/errors.js';
 import { fieldsOf, textOf } from '../../core/values.js';
 import {
@@ -185,6 +186,7 @@ export class SqliteSessionStore extends BaseStore {
 
       this.table.revise(id, (row) => {
         if (loaded && this.overrulingCookie(row, loaded, session)) return;
+        if (!isChanged && earlyEndOf(decode(row[0])?.cookie) !== undefined) return;
         if (loaded && !isChanged) this.table.extend(id, expires);
         else this.table.replaceCookie(id, JSON.stringify(fieldsOf(session.cookie)), expires);
       });
@@ -271,9 +273,10 @@ export class SqliteSessionStore extends BaseStore {
     // passed. express-session updates `originalMaxAge` whenever the app changes the cookie.
     const lifetime = loaded && session.cookie.originalMaxAge;
     const expires =
-      typeof lifetime === 'number'
+      earlyEndOf(session.cookie) ??
+      (typeof lifetime === 'number'
         ? after(now, lifetime)
-        : expiryOf(session.cookie, now, this.ttlMs);
+        : expiryOf(session.cookie, now, this.ttlMs));
     if (!Number.isNaN(expires)) return expires;
     throw misconfigured("SqliteSessionStore: the session's cookie has an invalid expiry.");
   }
@@ -326,6 +329,7 @@ function warn(error: unknown): void {
 
 function sessionIn([data, expires]: Row): SessionData | undefined {
   const session = decode(data);
+  if (session) session.cookie = withoutEarlyEnd(session.cookie);
   // A touch moves the row's expiry alone, which leaves the cookie's date behind.
   if (session?.cookie.expires) session.cookie.expires = new Date(expires).toISOString();
   return session as SessionData | undefined;

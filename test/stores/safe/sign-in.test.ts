@@ -31,10 +31,10 @@ describe('signing in and out on safeStore', () => {
     expect(await whoIs(ada)).to.equal('ada');
   });
 
-  it('makes four calls for a sign-out', async () => {
+  it('makes three calls for a sign-out, and stores only the mark', async () => {
     await logIn(ada);
     const calls = await callsOf(() => ada.copy().post('/logout'));
-    expect(calls).to.deep.equal(['get session', 'set ended', 'destroy session', 'set session']);
+    expect(calls).to.deep.equal(['get session', 'set ended', 'destroy session']);
     expect(await whoIs(ada)).to.equal(null);
   });
 
