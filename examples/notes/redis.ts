@@ -6,15 +6,28 @@ import { createClient } from 'redis';
 import type { Sessions } from './sessions.js';
 
 const DEADLINE_MS = 2000;
+const CHECK_MS = 500;
 
 /** Sessions and throttle counts that several processes share. */
 export async function openRedis(url: string): Promise<Sessions> {
-  // Without its offline queue, the client fails at once while Redis is down. It keeps reconnecting.
-  // The queue's limit keeps a hung Redis from filling the memory.
-  const client = createClient({ url, disableOfflineQueue: true, commandsQueueMaxLength: 10_000 });
+  const client = createClient({
+    url,
+    disableOfflineQueue: true, // Fail at once while Redis is down.
+    commandsQueueMaxLength: 10_000, // A hung Redis must not fill the memory.
+    socket: { connectTimeout: DEADLINE_MS / 2, reconnectStrategy: false },
+  });
   client.on('error', (error) => console.error(`Redis: ${error.message || error.code}`));
-  const connecting = client.connect().catch(() => undefined); // Logged above.
-  await Promise.race([connecting, sleep(DEADLINE_MS, undefined, { ref: false })]);
+
+  // The client does not notice a connection that dies without closing, so this does the reconnecting.
+  let isClosed = false;
+  async function keepConnected(): Promise<void> {
+    if (isClosed) return;
+    const answer = (client.isOpen ? client.ping() : client.connect()).catch(() => false);
+    const isAlive = await Promise.race([answer, sleep(DEADLINE_MS, false, { ref: false })]);
+    if (!isAlive && client.isOpen) client.destroy();
+    setTimeout(keepConnected, CHECK_MS).unref();
+  }
+  await keepConnected();
 
   const limiter = (keyPrefix: string, points: number, duration: number) =>
     new RateLimiterRedis({
@@ -40,6 +53,9 @@ export async function openRedis(url: string): Promise<Sessions> {
       perClient: limiter('notes:mail-from', 30, 60 * 60),
     },
     singleUse: limiter('notes:spent', 1, 15 * 60),
-    close: () => client.destroy(),
+    close() {
+      isClosed = true;
+      if (client.isOpen) client.destroy();
+    },
   };
 }

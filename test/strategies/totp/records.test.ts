@@ -61,6 +61,19 @@ describe("TotpStrategy's records", () => {
     expect(users.get('ada').totp).to.equal(undefined);
   });
 
+  it('keep a recovery code used if the session store fails at its login', async () => {
+    const app = await open();
+    const [lost, next] = await app.totp.importKey('ada', KEY);
+    const ada = await app.afterPassword();
+    app.store.set = (_id, _session, done) => done(new Error('The store is down.'));
+    expect((await postCode(ada, lost)).status).to.equal(500);
+    delete app.store.set;
+    expect([await app.attempt(lost), await app.attempt(next)]).to.eql([
+      'code_rejected',
+      'admitted',
+    ]);
+  });
+
   it('admit nobody, and stay as they are, when moved to another user or damaged', async () => {
     const app = await open();
     const [code] = await app.totp.importKey('bob', KEY);
