@@ -9,7 +9,8 @@ import {
 } from 'node:crypto';
 import { types } from 'node:util';
 import type { JWK } from './jwk.js';
-import { must, secretKey, text, withLineEnds } from './options.js';
+import { must, secretKey, text } from './options.js';
+import { pemHintFor, tidyPEM } from './pem.js';
 import { isFields, textOf, type Fields } from './values.js';
 
 /** Newer versions of @types/node no longer export it under this name. */
@@ -62,8 +63,9 @@ function checked(key: KeyObject): KeyObject {
 }
 
 function fromPEM(written: string): KeyObject {
-  const pem = withLineEnds(written);
-  return readable(() => (pem.includes('PRIVATE KEY') ? createPrivateKey : createPublicKey)(pem));
+  const pem = tidyPEM(written);
+  const create = pem.includes('PRIVATE KEY') ? createPrivateKey : createPublicKey;
+  return readable(() => create(pem), pemHintFor(pem));
 }
 
 function fromJWK(jwk: Fields): KeyMaterial {
@@ -77,11 +79,11 @@ function fromJWK(jwk: Fields): KeyMaterial {
 }
 
 /** A parser's error is dropped, since it may quote the key. */
-function readable<T>(parse: () => T): T {
+function readable<T>(parse: () => T, hint = ''): T {
   try {
     return parse();
   } catch {
-    throw new Error('cannot be read as a JWK, or as PEM without a passphrase');
+    throw new Error(`cannot be read as a JWK, or as PEM without a passphrase${hint}`);
   }
 }
 

@@ -78,11 +78,6 @@ export function text(value: unknown): string {
   return value.trim();
 }
 
-/** PEM with the line ends that a `.env` file has turned into `\n`. */
-export function withLineEnds(pem: string): string {
-  return pem.replace(/(\\r)?\\n/g, '\n');
-}
-
 export function flag(value: unknown): boolean {
   must(typeof value === 'boolean', 'must be true or false');
   return value;

@@ -7,15 +7,8 @@ import {
   type KeyMaterial,
   type TokenKey,
 } from '../core/key-material.js';
-import {
-  beside,
-  must,
-  oneOf,
-  optional,
-  text,
-  withLineEnds,
-  type OptionChecks,
-} from '../core/options.js';
+import { beside, must, oneOf, optional, text, type OptionChecks } from '../core/options.js';
+import { pemHintFor, tidyPEM } from '../core/pem.js';
 import { compact, type Fields } from '../core/values.js';
 import type { Server } from './endpoints.js';
 import type { AssertionRules } from './provider.js';
@@ -110,17 +103,19 @@ function privateKeyIn(value: unknown): KeyMaterial {
   const material = unlessUnreadable(() => keyMaterialOf(value));
   must(
     material?.key.type === 'private',
-    "must be a private key, as a JWK, a KeyObject or a PEM file's contents without a passphrase",
+    "must be a private key, as a JWK, a KeyObject or a PEM file's contents without a passphrase" +
+      pemHintFor(value),
   );
   algorithmsOf(material);
   return material;
 }
 
 function certificateIn(value: unknown): X509Certificate {
-  const certificate = unlessUnreadable(
-    () => new X509Certificate(value instanceof Uint8Array ? value : withLineEnds(text(value))),
-  );
-  must(certificate, "must be the contents of a certificate's PEM file");
+  const bytes = value instanceof Uint8Array ? Buffer.from(value) : undefined;
+  const certificate =
+    unlessUnreadable(() => new X509Certificate(tidyPEM(text(bytes?.toString() ?? value)))) ??
+    unlessUnreadable(() => bytes && new X509Certificate(bytes)); // Bytes may also be DER.
+  must(certificate, `must be the contents of a certificate's PEM file${pemHintFor(value)}`);
   return certificate;
 }
 

@@ -10,9 +10,9 @@ import {
   protective,
   secretKey,
   text,
-  withLineEnds,
   type OptionChecks,
 } from '../core/options.js';
+import { pemHintFor, tidyPEM } from '../core/pem.js';
 import { isFields } from '../core/values.js';
 
 /** A provider's URLs. A provider definition may add names of its own. */
@@ -227,13 +227,13 @@ function urlsByName(value: unknown): Endpoints {
   return Object.fromEntries(checked);
 }
 
-/** A private key of the given type, also as PEM whose line ends a `.env` file turned into `\n`. */
+/** A private key of the given type, as a key object or as PEM. */
 export function privateKey(type: 'ec' | 'rsa'): (value: unknown) => KeyObject {
   return (value) => {
     const key = value instanceof KeyObject ? value : parsePEM(value);
     must(
       key?.type === 'private' && key.asymmetricKeyType === type,
-      `must be the contents of a PEM file with a private ${type.toUpperCase()} key`,
+      `must be the contents of a PEM file with a private ${type.toUpperCase()} key${pemHintFor(value)}`,
     );
     return key;
   };
@@ -242,7 +242,7 @@ export function privateKey(type: 'ec' | 'rsa'): (value: unknown) => KeyObject {
 function parsePEM(value: unknown): KeyObject | undefined {
   const pem = text(value instanceof Uint8Array ? Buffer.from(value).toString() : value);
   try {
-    return createPrivateKey(withLineEnds(pem));
+    return createPrivateKey(tidyPEM(pem));
   } catch {
     return undefined;
   }

@@ -20,7 +20,7 @@ export interface AppleOptions extends Omit<OAuth2Options, 'clientSecret' | 'clie
   teamID: string;
   /** The ID of the key in `privateKey`. */
   keyID: string;
-  /** The contents of the `.p8` file. Its line ends may be written as `\n`. */
+  /** The contents of the `.p8` file. It may be in quotes or on one line, with or without `\n`. */
   privateKey: string | Uint8Array | KeyObject;
 }
 
