@@ -66,6 +66,9 @@ export interface PasskeyOptions {
    * An origin on another domain works in browsers that support related origins. List it here beside
    * one of your own, and serve `{ "origins": ["https://example.de"] }` at
    * `https://<rpID>/.well-known/webauthn`. Browsers need only honour five site names there.
+   *
+   * For an Android app, add `android:apk-key-hash:` and the SHA-256 fingerprint of its signing
+   * certificate, in base64url. The list must have a web origin too.
    */
   origin: string | readonly string[];
   /**

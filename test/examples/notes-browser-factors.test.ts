@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import jsQR from 'jsqr';
+import { PASSWORD_MANAGER } from '../support/authenticator.js';
 import { launchBrowser } from '../support/browser.js';
 import { closingAfterEach } from '../support/http.js';
 import { appCode, openNotes, openNotesWithMail, PASSWORD } from './notes-support.js';
@@ -204,6 +205,19 @@ describe('notes app: e-mail, second factor and passkeys in Chromium', function (
     await tab.press('Profile');
     await tab.press('Remove');
     expect(await tab.notice()).to.include('A passkey was removed');
+  });
+
+  it("adds and uses a passkey through a password manager's own objects", async () => {
+    await plugInDevice();
+    await page.addInitScript(PASSWORD_MANAGER);
+    await tab.register('ada');
+    await tab.press('Profile');
+    await tab.press('Add a passkey');
+    expect(await tab.notice()).to.include('A passkey was added');
+    await tab.press('Sign out');
+    await tab.go('/profile');
+    await tab.press('Continue with a passkey');
+    expect(tab.address).to.equal('/profile');
   });
 
   it('takes a passkey as the second factor, and says when the device has none', async () => {

@@ -71,6 +71,25 @@ export class Authenticator {
   }
 }
 
+/**
+ * A script for a page. Like some browser extensions, it returns copies that have the browser's
+ * prototypes, so that every method throws "Illegal invocation".
+ */
+export const PASSWORD_MANAGER = `{
+  const copyOf = (real) => {
+    const copy = Object.create(Object.getPrototypeOf(real));
+    for (const name in real) {
+      const value = name === 'response' ? copyOf(real.response) : real[name];
+      if (typeof value !== 'function') Object.defineProperty(copy, name, { value });
+    }
+    return copy;
+  };
+  for (const name of ['create', 'get']) {
+    const ask = navigator.credentials[name].bind(navigator.credentials);
+    navigator.credentials[name] = (options) => ask(options).then(copyOf);
+  }
+}`;
+
 /** The four storage functions of `PasskeyStrategy`, on the Map `rows` of JSON text by ID. */
 export function passkeysInMemory(rows = new Map()) {
   const all = () => [...rows.values()].map((row) => JSON.parse(row));

@@ -33,13 +33,35 @@ async function askDevice(mediation) {
         mediation,
         signal,
       });
-  post(JSON.stringify(credential));
+  post(answerFrom(credential));
 }
 
 function post(credential) {
   form.elements.credential.value = credential;
   form.action = formAction;
   form.submit();
+}
+
+// Some password managers return an object whose toJSON throws, so this reads the fields.
+function answerFrom({ id, type, response }) {
+  const answer = { id, rawId: id, type, response: {} };
+  const names = [
+    'clientDataJSON',
+    'attestationObject',
+    'authenticatorData',
+    'signature',
+    'userHandle',
+  ];
+  for (const name of names.filter((name) => response[name])) {
+    const base64 = btoa(String.fromCharCode(...new Uint8Array(response[name])));
+    answer.response[name] = base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+  }
+  try {
+    answer.response.transports = response.getTransports?.();
+  } catch {
+    // They are only a hint.
+  }
+  return JSON.stringify(answer);
 }
 
 async function offerAutofill() {

@@ -47,7 +47,8 @@ export function answerIn(body: Fields): Answer {
   // Refuse a page that was in another site's frame. @simplewebauthn/server would allow it if the
   // browser does not name that site.
   const isFramed = Boolean(crossOrigin) || topOrigin !== undefined;
-  if (typeof challenge !== 'string' || isFramed) throw badAnswer();
+  if (isFramed) throw badAnswer('in_frame');
+  if (typeof challenge !== 'string') throw badAnswer();
   return { id, clientDataJSON, challenge, origin, response };
 }
 
@@ -73,9 +74,29 @@ export function transportsIn({ response: { transports } }: Answer): string[] {
   return names.filter((it): it is string => typeof it === 'string' && /^[a-z\d-]{1,32}$/.test(it));
 }
 
-/** Every bad answer gets the same failure, which reveals nothing about the stored passkeys. */
-export function badAnswer(): Refused {
+/** The check that an answer failed. docs/passkeys.md explains each. */
+export type Reason =
+  | 'malformed'
+  | 'in_frame'
+  | 'wrong_origin'
+  | 'wrong_rp_id'
+  | 'user_not_present'
+  | 'user_not_verified'
+  | 'unknown_passkey'
+  | 'wrong_user'
+  | 'unknown_user'
+  | 'bad_signature'
+  | 'counter_too_low'
+  | 'unusable_key'
+  | 'already_added';
+
+/**
+ * Every bad answer gets the same failure, which reveals nothing about the stored passkeys. Only the
+ * app's `onEvent` learns the reason.
+ */
+export function badAnswer(reason: Reason = 'malformed'): Refused {
   return new Refused('token_invalid', {
+    reason,
     message: 'That passkey could not be confirmed. Please try again, or use another.',
   });
 }

@@ -24,7 +24,7 @@ export interface Passkey<Id extends UserId = UserId> {
   transports: string[];
   /** Whether a PIN or biometrics were checked when it was added. If not, it is only a second factor. */
   userVerified: boolean;
-  /** Whether it can be synced to other devices. */
+  /** Whether it could be synced to other devices when it was last seen. */
   backupEligible: boolean;
   /** Whether it was synced when it was last seen. */
   backedUp: boolean;

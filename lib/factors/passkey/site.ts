@@ -16,18 +16,41 @@ export interface Site {
 export function originsOption(value: unknown): string[] {
   const list: unknown[] = Array.isArray(value) ? Array.from(value) : [value];
   must(list.length > 0, 'is an empty list');
-  return list.map(text).map((written) => {
-    must(
-      /^https?:\/\/[^\s/\\?#@*]+\/?$/i.test(written) && isURL(written),
-      "must be an origin like 'https://app.example', with no path or wildcard, or a list of them",
-    );
-    const { protocol, hostname, origin } = new URL(written);
-    must(
-      protocol === 'https:' || /(^|\.)localhost$|^127\.0\.0\.1$|^\[::1]$/.test(hostname),
-      'must use HTTPS, since browsers offer passkeys over plain HTTP only on localhost',
-    );
-    return origin;
-  });
+  const origins = list
+    .map(text)
+    .map((written) => (isApp(written) ? appOrigin(written) : webOrigin(written)));
+  must(
+    !origins.every(isApp),
+    "needs a web origin like 'https://app.example' beside an Android app's",
+  );
+  return origins;
+}
+
+function isApp(origin: string): boolean {
+  return /^android:/i.test(origin);
+}
+
+/** An Android app names itself by the hash of the certificate that signed it. */
+function appOrigin(written: string): string {
+  must(
+    /^android:apk-key-hash:[\w-]{43}$/.test(written),
+    "must name an Android app as 'android:apk-key-hash:' and then its certificate's SHA-256 " +
+      'fingerprint, in base64url without padding (43 characters)',
+  );
+  return written;
+}
+
+function webOrigin(written: string): string {
+  must(
+    /^https?:\/\/[^\s/\\?#@*]+\/?$/i.test(written) && isURL(written),
+    "must be an origin like 'https://app.example', with no path or wildcard, or a list of them",
+  );
+  const { protocol, hostname, origin } = new URL(written);
+  must(
+    protocol === 'https:' || /(^|\.)localhost$|^127\.0\.0\.1$|^\[::1]$/.test(hostname),
+    'must use HTTPS, since browsers offer passkeys over plain HTTP only on localhost',
+  );
+  return origin;
 }
 
 export function rpIDOption(value: unknown): string {
@@ -36,14 +59,14 @@ export function rpIDOption(value: unknown): string {
     /^[^\s/\\?#@*:]+$/.test(written) && isURL(`https://${written}`),
     "must be a domain like 'app.example', with no protocol, port or path",
   );
-  return frameworkOf(`https://${written}`);
+  return hostnameOf(`https://${written}`);
 }
 
 export function siteFrom(
   { origin: origins, rpID: chosen, rpName }: { origin: string[]; rpID?: string; rpName: string },
   warn: Warn,
 ): Site {
-  const hostnames = origins.map(frameworkOf);
+  const hostnames = origins.filter((origin) => !isApp(origin)).map(hostnameOf);
   const rpID = chosen ?? hostnames[0]!;
   const isUnderRpID = (hostname: string): boolean =>
     hostname === rpID || hostname.endsWith(`.${rpID}`);
@@ -65,6 +88,6 @@ export function siteFrom(
   return { origins, rpID, rpName };
 }
 
-function frameworkOf(origin: string): string {
+function hostnameOf(origin: string): string {
   return new URL(origin).hostname;
 }

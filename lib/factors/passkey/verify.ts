@@ -1,4 +1,6 @@
 // Verifies a browser's answer with @simplewebauthn/server, and adds the checks that it leaves out.
+import { createHash } from 'node:crypto';
+import { Refused } from '../../core/refusals.js';
 import type { UserId } from '../../core/users.js';
 import {
   badAnswer,
@@ -15,6 +17,10 @@ import type { Site } from './site.js';
 
 const MAX_KEY_BYTES = 1024;
 
+/** A device's data begins with the hash of the rpID, a byte of flags, and a counter. */
+const [FLAGS_AT, LEAST_DATA_BYTES] = [32, 37];
+const [USER_PRESENT, USER_VERIFIED] = [0b001, 0b100];
+
 /** Returns the passkey that the answer registers. The caller must have checked the challenge. */
 export function newPasskeyFrom(
   site: Site,
@@ -22,19 +28,21 @@ export function newPasskeyFrom(
   owner: { userId: UserId; userHandle: string },
 ): Promise<Passkey> {
   return withPeer(async (peer) => {
-    const attestationObject = withoutAttestation(peer, answer);
+    const posted = bytesOf(encoded(answer.response, 'attestationObject'));
+    const authData = peer.decodeAttestationObject(posted).get('authData');
+    checkSiteAndUser(site, answer, authData, { mustVerify: false });
+    checkKey(peer, authData);
+    const attestationObject = withoutAttestation(peer, authData);
     const { registrationInfo: info } = await peer.verifyRegistrationResponse({
       ...expectationsOf(site, answer, { attestationObject }),
       requireUserVerification: false, // A key without it still serves as a second factor.
       supportedAlgorithmIDs: ALGORITHMS,
     });
-    if (!info) return undefined;
+    if (!info) throw badAnswer();
     // Use the ID inside the device's data, because the one posted beside it can be anything.
     const { id, publicKey, counter } = info.credential;
     const idBytes = Buffer.byteLength(id, 'base64url');
-    if (idBytes === 0 || idBytes > MAX_BYTES.id) return undefined;
-    if (publicKey.length > MAX_KEY_BYTES) return undefined;
-    if (!isSoundKey(peer.isoCBOR.decodeFirst<CoseKey>(publicKey))) return undefined;
+    if (idBytes === 0 || idBytes > MAX_BYTES.id) throw badAnswer();
     return {
       id,
       ...owner,
@@ -63,13 +71,16 @@ export function usedPasskeyFrom(
 ): Promise<Passkey> {
   return withPeer(async (peer) => {
     const userHandle = userHandleIn(answer);
-    if (userHandle === undefined ? isOnlyFactor : userHandle !== passkey.userHandle) return;
+    if (userHandle === undefined ? isOnlyFactor : userHandle !== passkey.userHandle)
+      throw badAnswer('wrong_user');
     // Whoever finds a security key that has no PIN can give it one of their own.
-    if (isOnlyFactor && !passkey.userVerified) return;
+    if (isOnlyFactor && !passkey.userVerified) throw badAnswer('user_not_verified');
+    const authenticatorData = encoded(answer.response, 'authenticatorData');
+    checkSiteAndUser(site, answer, bytesOf(authenticatorData), { mustVerify: isOnlyFactor });
 
     const { verified, authenticationInfo: info } = await peer.verifyAuthenticationResponse({
       ...expectationsOf(site, answer, {
-        authenticatorData: encoded(answer.response, 'authenticatorData'),
+        authenticatorData,
         signature: encoded(answer.response, 'signature'),
       }),
       // Counter 0 turns off the package's own check, which comes before the signature is verified.
@@ -77,11 +88,13 @@ export function usedPasskeyFrom(
       credential: { id: passkey.id, publicKey: bytesOf(passkey.publicKey), counter: 0 },
       requireUserVerification: isOnlyFactor,
     });
-    if (!verified) return;
-    if ((info.credentialDeviceType === 'multiDevice') !== passkey.backupEligible) return;
+    if (!verified) throw badAnswer('bad_signature');
     return {
       ...passkey,
       counter: info.newCounter,
+      // WebAuthn says that this never changes, but iCloud and KeePassXC have changed it for existing
+      // passkeys. Nothing is decided by it, and whoever has the key can sign any value.
+      backupEligible: info.credentialDeviceType === 'multiDevice',
       backedUp: info.credentialBackedUp,
       lastUsedAt: new Date().toISOString(),
     };
@@ -93,14 +106,35 @@ export function isCounterInOrder(before: Passkey, after: Passkey): boolean {
   return before.counter === 0 || after.counter > before.counter;
 }
 
-/**
- * Refuses if `check` returns nothing or throws. The package's errors quote the visitor's answer, so
- * they are not passed on.
- */
-async function withPeer(check: (peer: Peer) => Promise<Passkey | undefined>): Promise<Passkey> {
-  const passkey = await check(await loadPeer()).catch(() => undefined);
-  if (!passkey) throw badAnswer();
-  return passkey;
+/** The package checks these too, but its errors do not tell them apart. */
+function checkSiteAndUser(
+  site: Site,
+  answer: Answer,
+  authData: Uint8Array,
+  { mustVerify }: { mustVerify: boolean },
+): void {
+  if (authData.length < LEAST_DATA_BYTES) throw badAnswer();
+  if (!site.origins.includes(answer.origin as string)) throw badAnswer('wrong_origin');
+  const rpIDHash = createHash('sha256').update(site.rpID).digest();
+  if (!rpIDHash.equals(authData.subarray(0, FLAGS_AT))) throw badAnswer('wrong_rp_id');
+  const flags = authData[FLAGS_AT]!;
+  if (!(flags & USER_PRESENT)) throw badAnswer('user_not_present');
+  if (mustVerify && !(flags & USER_VERIFIED)) throw badAnswer('user_not_verified');
+}
+
+function checkKey(peer: Peer, authData: Uint8Array<ArrayBuffer>): void {
+  // The parser may write to what it is given.
+  const { credentialPublicKey: key } = peer.parseAuthenticatorData(new Uint8Array(authData));
+  const isUsable =
+    key && key.length <= MAX_KEY_BYTES && isSoundKey(peer.isoCBOR.decodeFirst<CoseKey>(key));
+  if (!isUsable) throw badAnswer('unusable_key');
+}
+
+/** The package's errors quote the visitor's answer, so they are not passed on. */
+async function withPeer(check: (peer: Peer) => Promise<Passkey>): Promise<Passkey> {
+  return check(await loadPeer()).catch((thrown: unknown) => {
+    throw thrown instanceof Refused ? thrown : badAnswer();
+  });
 }
 
 interface Expectations<Signed> {
@@ -131,12 +165,11 @@ function expectationsOf<Signed>(site: Site, answer: Answer, signed: Signed): Exp
  * Removes the attestation. @simplewebauthn/server verifies any that is posted, although we ask for
  * none, and would fetch the revocation lists that a visitor's own certificates name.
  */
-function withoutAttestation({ decodeAttestationObject, isoCBOR }: Peer, answer: Answer): string {
-  const posted = decodeAttestationObject(bytesOf(encoded(answer.response, 'attestationObject')));
+function withoutAttestation({ isoCBOR }: Peer, authData: Uint8Array): string {
   const bare = new Map<string, string | Uint8Array | Map<string, never>>([
     ['fmt', 'none'],
     ['attStmt', new Map<string, never>()],
-    ['authData', posted.get('authData')],
+    ['authData', authData],
   ]);
   return Buffer.from(isoCBOR.encode(bare)).toString('base64url');
 }

@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import express from 'express';
 import { Passport } from 'passport';
 import * as root from 'passport-signin';
-import { Authenticator } from '../../support/authenticator.js';
+import { Authenticator, PASSWORD_MANAGER } from '../../support/authenticator.js';
 import { launchBrowser } from '../../support/browser.js';
 import { later } from '../../support/clock.js';
 import { closingAfterEach, serve, Visitor } from '../../support/http.js';
@@ -63,6 +63,12 @@ async function startExample({ query }, { asSecondFactor } = {}) {
 }
 
 describe('the manual on passkeys', () => {
+  it("makes an Android app's origin from its fingerprint", () => {
+    const env = { ORIGIN: 'https://app.example', ANDROID_SHA256: Array(32).fill('FB').join(':') };
+    const origin = run(blockWith('apk-key-hash'), { env }, 'origin');
+    expect(origin).to.eql([env.ORIGIN, `android:apk-key-hash:${'-_v7'.repeat(10)}-_s`]);
+  });
+
   onEachDatabase((openFreshTables) => {
     const closing = closingAfterEach();
     let db, example;
@@ -183,6 +189,14 @@ describe('the manual on passkeys', () => {
       await page.click('button');
       expect(await notice()).to.match(/already has a passkey/);
 
+      await visitAfresh('/login');
+      await press();
+      expect(await shown()).to.equal('ada by passkey');
+    });
+
+    it("adds a passkey and signs in with a password manager's own objects", async () => {
+      await page.addInitScript(PASSWORD_MANAGER);
+      await addPasskey();
       await visitAfresh('/login');
       await press();
       expect(await shown()).to.equal('ada by passkey');

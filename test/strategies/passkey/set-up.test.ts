@@ -32,6 +32,9 @@ describe('setting up PasskeyStrategy', () => {
     [{ origin: 'https://*.app.example' }, /wildcard/],
     [{ origin: 'http://app.example' }, /must use HTTPS/],
     [{ origin: ['https://www.app.example', ORIGIN] }, /give "rpID"/],
+    [{ origin: `android:apk-key-hash:${'A'.repeat(43)}` }, /needs a web origin/],
+    [{ origin: [ORIGIN, 'android:apk-key-hash:'] }, /in base64url without padding/],
+    [{ origin: [ORIGIN, 'android:apk-key-hash:91:F7:CB'] }, /in base64url without padding/],
     [{ rpID: ORIGIN }, /"rpID" must be a domain/],
     [{ rpID: 'app.example:443' }, /"rpID" must be a domain/],
     [{ rpID: 'pp.example' }, /"rpID" must be the host of an origin/],
@@ -109,7 +112,7 @@ describe('setting up PasskeyStrategy', () => {
     it('names a missing peer at the start, with its cure', async () => {
       const folder = mkdtempSync(join(tmpdir(), 'signin-no-peer-'));
       closing({ close: () => rmSync(folder, { recursive: true }) });
-      for (const path of ['lib', 'strategies/passkey.ts', 'package.json']) {
+      for (const path of ['lib', 'strategies', 'package.json']) {
         cpSync(join(ROOT, path), join(folder, path), { recursive: true });
       }
       mkdirSync(join(folder, 'node_modules'));

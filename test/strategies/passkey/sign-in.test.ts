@@ -78,6 +78,24 @@ describe('a passkey as the only factor', () => {
     expect(Date.parse(lastUsedAt)).to.be.closeTo(Date.now(), 20_000);
   });
 
+  it('signs in after its provider has changed whether it can be synced', async () => {
+    await open();
+    for (const flag of [true, false]) {
+      const flags = { backupEligible: flag, backedUp: flag };
+      expect(await attempt(flags)).to.equal('ada');
+      expect(stored()).to.include(flags);
+    }
+  });
+
+  it('is added and used in a listed Android app, and in no other', async () => {
+    const [ours, other] = ['A', 'B'].map((it) => `android:apk-key-hash:${it.repeat(40)}-_w`);
+    const clientData = { androidPackageName: 'example.notes', crossOrigin: undefined };
+    await open({ strategy: { origin: [ours, ORIGIN] } }, { origin: ours, clientData });
+    expect((await signInOptions(app.client())).rpId).to.equal('app.example');
+    expect([await attempt(), await attempt({ origin: ORIGIN })]).to.eql(['ada', 'ada']);
+    expect(await attempt({ origin: other })).to.equal('token_invalid');
+  });
+
   const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
   const FAULTS = {
     "another key's signature": { privateKey },
@@ -94,7 +112,6 @@ describe('a passkey as the only factor', () => {
     'no user handle': { userHandle: undefined },
     'another user handle': { userHandle: 'AAAA' },
     'an unknown ID': { id: 'AAAA' },
-    'a changed backup eligibility': { backupEligible: true },
     'a backup that it is not eligible for': { backedUp: true },
   };
   for (const [fault, changes] of Object.entries(FAULTS)) {
