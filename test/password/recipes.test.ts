@@ -9,15 +9,57 @@ import { blocksOf, run } from './pages.js';
 import { PASSWORD } from './support.js';
 
 const blockWith = await blocksOf('imported-hashes.md');
-const RECIPES = ['function tutorial', 'function passlib', 'function argon2'];
+const RECIPES = ['tutorial', 'passlib', 'argon2', 'keycloak', 'firebase'];
+/** From the example in the README of github.com/firebase/scrypt. */
+const env = {
+  FIREBASE_SIGNER_KEY:
+    'jxspr8Ki0RYycVU8zykbdLGjFQ3McFUH0uiiTvC8pVMXAn210wjLNmdZJzxUECKbm0QsEmYUSDzZvpjeJ9WmXA==',
+  FIREBASE_SALT_SEPARATOR: 'Bw==',
+};
 const recipesWith = (modules) =>
-  Object.assign({}, ...RECIPES.map((words) => run(blockWith(words), {}, modules)));
+  Object.assign({}, ...RECIPES.map((name) => run(blockWith(`function ${name}`), { env }, modules)));
 
 const hex = (text) => Buffer.from(text, 'hex');
 const row = (passwordHash) => ({ passwordHash });
+const credential = (algorithm, hashIterations, salt, value, additionalParameters = {}) => ({
+  secretData: JSON.stringify({ value, salt, additionalParameters: {} }),
+  credentialData: JSON.stringify({ hashIterations, algorithm, additionalParameters }),
+});
 
-/** Each is of the password "correct horse", and was made by the package that it names. */
+/**
+ * Each was made by the package that it names, from the password "correct horse". Those with a
+ * password of their own are published examples.
+ */
 const VECTORS = {
+  Firebase: [
+    'firebase',
+    {
+      salt: '42xEC+ixf3L2lw==',
+      hash: 'lSrfV15cpx95/sZS2W9c9Kp6i/LVgQNDNC/qzrCnh1SAyZvqmZqAjTdn3aoItz+VHjoZilo78198JAdRuid5lQ==',
+    },
+    'user1password',
+  ],
+  "Keycloak's PBKDF2": [
+    'keycloak',
+    credential(
+      'pbkdf2-sha256',
+      27_500,
+      'Td6XuopYK6JNfUnIlqYMOQ==',
+      'ZXVC08Hf4jBOoYzVoNWYjQijsMC2oc/OUa9LciiIJ/1XHPF/qPiY1DqwLLDN2hYFmf/1kApkveD8/Pr7GVqjgw==',
+    ),
+    'RdaRfqP7Y89vy2',
+  ],
+  "Keycloak's argon2": [
+    'keycloak',
+    credential(
+      'argon2',
+      5,
+      'RJ0aLMQ2qKbZuROs7qQhcA==',
+      'BuViHNDGmCq80fvpty/QoggTI8NSt0CuNDGgeoa5f5A=',
+      { hashLength: ['32'], memory: ['7168'], type: ['id'], version: ['1.3'], parallelism: ['1'] },
+    ),
+    'iceberg',
+  ],
   'passport-local-mongoose 9': [
     'mongoose',
     {
@@ -101,7 +143,9 @@ describe('the recipes for imported hashes', () => {
   /** The page's first block, in an app whose stamp is the hash, at the lowest cost. */
   async function start(matches, columns) {
     const db = closing(new Database(':memory:'));
-    db.exec('CREATE TABLE users (id, passwordHash, salt, hash, hashed_password)');
+    db.exec(
+      'CREATE TABLE users (id, passwordHash, salt, hash, hashed_password, secretData, credentialData)',
+    );
     const names = Object.keys(columns);
     db.prepare(
       `INSERT INTO users (id, ${names}) VALUES ('ada', ${names.map((it) => `@${it}`)})`,
@@ -120,7 +164,7 @@ describe('the recipes for imported hashes', () => {
     return { app, stored: () => get('ada').passwordHash };
   }
 
-  for (const [source, [recipe, columns]] of Object.entries(VECTORS)) {
+  for (const [source, [recipe, columns, password = PASSWORD]] of Object.entries(VECTORS)) {
     it(`${source}: signs in, becomes bcrypt, and signs in again`, async () => {
       let asked = 0;
       const { app, stored } = await start(
@@ -131,7 +175,7 @@ describe('the recipes for imported hashes', () => {
       expect(wrong.json.code).to.equal('bad_credentials');
 
       for (const visitor of [app.client(), app.client()]) {
-        await logIn(visitor);
+        await logIn(visitor, 'ada', { password });
         expect(await whoIs(visitor)).to.equal('ada');
         expect(stored()).to.match(/^\$2b\$04\$.{53}$/);
       }
@@ -143,6 +187,33 @@ describe('the recipes for imported hashes', () => {
     const { salt } = VECTORS['passport-local-mongoose 9'][1];
     const hash = crypto.pbkdf2Sync(PASSWORD, salt, 25_000, 512, 'sha256').toString('hex');
     expect(await recipes.mongoose(PASSWORD, { salt, hash })).to.equal(true);
+  });
+
+  it("reads Keycloak's other kinds of PBKDF2 and Argon2", async () => {
+    const salt = Buffer.alloc(16, 7);
+    const settings = {
+      algorithm: 1,
+      version: 0,
+      memoryCost: 64,
+      timeCost: 2,
+      parallelism: 2,
+      salt,
+    };
+    const named = { type: ['i'], version: ['1.0'], memory: ['64'], parallelism: ['2'] };
+    for (const [algorithm, hash, parameters] of [
+      ['pbkdf2', crypto.pbkdf2Sync(PASSWORD, salt, 2, 64, 'sha1')],
+      ['pbkdf2-sha512', crypto.pbkdf2Sync(PASSWORD, salt, 2, 64, 'sha512')],
+      ['argon2', await argon2.hashRaw(PASSWORD, settings), named],
+    ]) {
+      const user = credential(
+        algorithm,
+        2,
+        salt.toString('base64'),
+        hash.toString('base64'),
+        parameters,
+      );
+      expect(await recipes.keycloak(PASSWORD, user), algorithm).to.equal(true);
+    }
   });
 
   it('normalises the password as Better Auth does', async () => {
@@ -161,7 +232,7 @@ describe('the recipes for imported hashes', () => {
       const fail = () => expect.fail('It began to hash.');
       unable = recipesWith({
         'node:crypto': { ...crypto, pbkdf2: fail, scrypt: fail },
-        '@node-rs/argon2': { ...argon2, verify: fail },
+        '@node-rs/argon2': { ...argon2, verify: fail, hashRaw: fail },
       });
     });
 
@@ -179,6 +250,21 @@ describe('the recipes for imported hashes', () => {
         for (const user of [...none, ...others.map(([, it]) => it)]) {
           expect(await recipe(PASSWORD, user), name).to.equal(false);
         }
+      }
+    });
+
+    it('for a Keycloak hash that is too costly, empty or of an unknown kind', async () => {
+      for (const [kind, column, part, changed] of [
+        ['PBKDF2', 'credentialData', '27500', '3000001'],
+        ['PBKDF2', 'credentialData', 'pbkdf2-sha256', 'md5-crypt'],
+        ['PBKDF2', 'secretData', /ZXVC[^"]+/, ''],
+        ['argon2', 'credentialData', '7168', '262145'],
+        ['argon2', 'credentialData', ':5', ':11'],
+        ['argon2', 'credentialData', '["1"]', '["17"]'],
+      ]) {
+        const [, user, password] = VECTORS[`Keycloak's ${kind}`];
+        const altered = { ...user, [column]: user[column].replace(part, changed) };
+        expect(await unable.keycloak(password, altered)).to.equal(false);
       }
     });
 
