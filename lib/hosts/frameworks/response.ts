@@ -1,7 +1,8 @@
 // Sets headers and answers requests, on any framework.
 import { misconfigured } from '../../core/errors.js';
-import { fieldsOf } from '../../core/values.js';
+import { defineHidden, fieldsOf } from '../../core/values.js';
 import { frameworkOf, RequestSlot } from '../current.js';
+import { errorHandlerOf, express } from './express.js';
 import type { Answer } from './framework.js';
 import { koa } from './koa.js';
 import type { SignInRequest } from './request.js';
@@ -45,4 +46,30 @@ export function flash(req: SignInRequest, type: string, message: string): void {
     throw misconfigured('The route option "failureFlash" needs req.flash, as connect-flash adds.');
   }
   add.call(req, type, message);
+}
+
+/**
+ * Makes Express's `res.redirect` wait for the session's store, if a message is left from now on.
+ * express-session sends the headers first, and a browser would follow them before a slow store had
+ * the message. The other frameworks wait by themselves.
+ */
+export function storeMessagesBeforeRedirect(req: SignInRequest): void {
+  const res = fieldsOf(fieldsOf(req).res);
+  const { redirect } = res;
+  const handleError = errorHandlerOf(req);
+  if (frameworkOf(req) !== express || typeof redirect !== 'function' || !handleError) return;
+
+  const messages = (): string =>
+    JSON.stringify([fieldsOf(req.session).messages, fieldsOf(req.session).flash]);
+  const before = messages();
+  defineHidden(res, 'redirect', (...args: unknown[]): void => {
+    res.redirect = redirect;
+    const go = (): void => void redirect.apply(res, args);
+    const { save } = fieldsOf(req.session);
+    if (typeof save !== 'function' || messages() === before) return go();
+    const saved = new Promise<void>((resolve, reject) => {
+      save.call(req.session, (error?: Error) => (error ? reject(error) : resolve()));
+    });
+    saved.then(go).catch(handleError);
+  });
 }
