@@ -4,7 +4,7 @@ import { request as httpRequest } from 'node:http';
 import { setImmediate } from 'node:timers/promises';
 import { expect } from 'chai';
 import fastify56 from 'fastify56';
-import { EmailStrategy, setUpSignIn } from 'passport-signin';
+import { EmailStrategy, LocalStrategy, setUpSignIn } from 'passport-signin';
 import { closingAfterEach, serve } from '../support/http.js';
 import { SECRET } from '../support/set-up-app.js';
 import { registerSessions } from './apps/fastify.js';
@@ -15,16 +15,20 @@ const { Authenticator } = require('@fastify/passport');
 
 const ASK = { email: 'ada@example.com' };
 const refusingWith = (answer) => (passport) =>
-  passport.authenticate('email', async (_request, reply) => void answer(reply));
+  passport.authenticate('local', async (_request, reply) => void answer(reply));
 
 /** What each route does before its handler, the body that is posted, and the reply's status. */
 const ROUTES = {
-  'a request for a mail': [(passport) => passport.authenticate('email'), ASK],
-  'a refusal': [(passport) => passport.authenticate('email'), { code: 'wrong' }],
+  'a refusal': [(passport) => passport.authenticate('local'), {}, 400],
   'an empty 202': [refusingWith((reply) => reply.code(202).send()), {}, 202],
   'an empty 403': [refusingWith((reply) => reply.code(403).send()), {}, 403],
   'a 200 with JSON': [refusingWith((reply) => reply.send({ ok: false })), {}, 200],
   'an error as the reply': [refusingWith((reply) => reply.send(new Error('No.'))), {}, 500],
+};
+
+const SET_UP_ROUTES = {
+  'a request for a mail': [(passport) => passport.authenticate('email'), ASK, 202],
+  "another package's refusal": [(passport) => passport.authenticate('theirs'), {}, 401],
 };
 
 for (const [version, fastify] of Object.entries({ 5.6: fastify56, 5: require('fastify') })) {
@@ -38,6 +42,13 @@ for (const [version, fastify] of Object.entries({ 5.6: fastify56, 5: require('fa
         if (isSetUp) setUpSignIn(passport, { findUser() {} });
         const options = { secret: SECRET, callbackURL: 'http://localhost/code', send() {} };
         passport.use(new EmailStrategy(options, () => false));
+        passport.use(new LocalStrategy({ findUser() {} }));
+        passport.use({
+          name: 'theirs',
+          authenticate() {
+            this.fail();
+          },
+        });
 
         const app = closing(fastify());
         await registerSessions(app, new (require('@fastify/session').MemoryStore)());
@@ -55,7 +66,9 @@ for (const [version, fastify] of Object.entries({ 5.6: fastify56, 5: require('fa
           if (++seen.replies > 1) await new Promise(() => {}); // It would end the test run.
         });
         const preHandler = async () => void seen.reached.push('a later hook');
-        app.post('/', { schema, preValidation: stepFor(passport), preHandler }, async () => {
+        // Without setUpSignIn, a later hook of the same phase may run, as docs/hosts.md says.
+        const preValidation = [stepFor(passport), ...(isSetUp ? [preHandler] : [])];
+        app.post('/', { schema, preValidation, preHandler }, async () => {
           seen.reached.push('the handler');
           return 'secret';
         });
@@ -80,11 +93,11 @@ for (const [version, fastify] of Object.entries({ 5.6: fastify56, 5: require('fa
       const hangUp = (client, response) => (client.destroy(), once(response, 'close'));
       const ONE_REPLY = { reached: [], replies: 1 };
 
-      for (const [name, route] of Object.entries(ROUTES)) {
+      for (const [name, route] of Object.entries({ ...ROUTES, ...(isSetUp && SET_UP_ROUTES) })) {
         it(`is the only one, and nothing more runs, after ${name}`, async () => {
           const { seen, status } = await post(route);
           expect(seen).to.eql(ONE_REPLY);
-          if (route[2]) expect(status).to.equal(route[2]);
+          expect(status).to.equal(route[2]);
         });
 
         it(`is so too if the client hangs up, after ${name}`, async () => {
