@@ -4,9 +4,10 @@ import { misconfigured } from '../core/errors.js';
 import type { PendingName } from '../core/session-keys.js';
 import { compact, fieldsOf } from '../core/values.js';
 import {
-  canReread,
   entriesOf,
   findSession,
+  hasStore,
+  isNewSession,
   livesInCookie,
   readRow,
   requireSession,
@@ -138,7 +139,7 @@ export function pendingInSession<Entry extends Pending>(
  */
 export async function rereadPending(req: SignInRequest, kinds: PendingKind[]): Promise<boolean> {
   const session = findSession(req);
-  if (!session || !canReread(req)) return true;
+  if (!session || !hasStore(req) || livesInCookie(req) || isNewSession(req)) return true;
   const stored = await readRow(req, storedIdOf(req)!);
   if (!stored) return false;
   const keys = sessionKeysOf(req);

@@ -1,7 +1,7 @@
 // koa-session, which keeps a session's data and its cookie's lifetime when it regenerates.
 import type { ServerResponse } from 'node:http';
 import { toError } from '../../core/errors.js';
-import { defineHidden, fieldsOf, isFields, type Fields } from '../../core/values.js';
+import { defineHidden, fieldsOf, isFields, textOf, type Fields } from '../../core/values.js';
 import { contextOf } from '../frameworks/koa.js';
 import type { SignInRequest } from '../frameworks/request.js';
 import { toCallback } from '../passports/passport.js';
@@ -26,6 +26,8 @@ interface ContextSession {
 export const koaSession: SessionLayer = {
   ...expressSession,
   owns: (session) => typeof session.manuallyCommit === 'function',
+  // The session's own `externalKey` is not updated when it regenerates.
+  idOf: (req, session) => textOf(contextSessionOf(req)?.externalKey ?? session.externalKey),
   storeOf: (req) => storeIn(contextOf(req)),
   lifetimeOf: (_req, session) => session.maxAge,
   setLifetime(_req, session, lifetime) {
