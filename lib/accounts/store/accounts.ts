@@ -9,7 +9,9 @@ import { forUpdate, query, type Job, type Row, type Statement } from './sql.js';
 import { ACCOUNTS, identityHashOf, idOf, LOGINS, PASSKEYS, sortKeyOf } from './tables.js';
 import type { Account, AccountRow, Login, NewAccount } from './types.js';
 
-const MOST_MATCHES = 20;
+// Given only a LIMIT, PostgreSQL may read a whole table in the hope of an early match. It does so
+// after an import, while its statistics are out of date.
+const OLDEST = 'ORDER BY created_at LIMIT 20';
 
 const LOOKUPS = {
   id: { where: 'id = ?', valueOf: idOf },
@@ -21,7 +23,8 @@ const LOOKUPS = {
     valueOf: identityHashOf,
   },
   hint: {
-    where: 'id IN (SELECT account_id FROM signin_identities WHERE hint = ?)',
+    where: `id IN (SELECT account_id FROM
+      (SELECT account_id FROM signin_identities WHERE hint = ? ${OLDEST}) AS hinted)`,
     valueOf: sought,
   },
 };
@@ -60,8 +63,8 @@ export class StoredAccounts {
   }
 
   /** Up to 20 accounts without their lists, oldest first, in one query. */
-  async findAll(by: 'usernameKey' | 'hint', value: string): Promise<AccountRow[]> {
-    return (await this.lookUp(by, value)).sort((one, other) => one.createdAt - other.createdAt);
+  findAll(by: 'usernameKey' | 'hint', value: string): Promise<AccountRow[]> {
+    return this.lookUp(by, value);
   }
 
   /** All that a signed-in request needs, in one query. The login may have expired. */
@@ -85,7 +88,9 @@ export class StoredAccounts {
   }
 
   async anyHasTotp(): Promise<boolean> {
-    const sql = 'SELECT 1 FROM signin_accounts WHERE totp IS NOT NULL LIMIT 1';
+    // The order keeps PostgreSQL on the index.
+    const order = this.db.dialect === 'postgres' ? 'ORDER BY id' : '';
+    const sql = `SELECT 1 FROM signin_accounts WHERE totp IS NOT NULL ${order} LIMIT 1`;
     return (await this.read({ sql, values: [] })).length > 0;
   }
 
@@ -164,7 +169,7 @@ export class StoredAccounts {
 
   private async lookUp(by: keyof typeof LOOKUPS, value: UserId): Promise<AccountRow[]> {
     const { where, valueOf } = LOOKUPS[by];
-    const sql = `${SELECT_ACCOUNTS} WHERE ${where} LIMIT ${MOST_MATCHES}`;
+    const sql = `${SELECT_ACCOUNTS} WHERE ${where} ${OLDEST}`;
     return (await this.read({ sql, values: [valueOf(value)] })).map(accountRowOf);
   }
 

@@ -45,7 +45,9 @@ export function* load(clause: string, ...values: Value[]): Job<Account[]> {
 
 export function* insert(all: NewAccount[]): Job<void> {
   const defaults = { isStampImported: false, fields: {}, ...emptyLists() };
-  for (const given of batchesOf(all)) {
+  // Rows go in faster in the order of their keys.
+  const sorted = all.toSorted((one, other) => (String(one.id) < String(other.id) ? -1 : 1));
+  for (const given of batchesOf(sorted)) {
     const batch = given.map((account) => ({ ...defaults, ...compact(account) }) as Account);
     const rows = batch.map((account) => ACCOUNTS.valuesOf(account));
     // A taken ID is reported before any other clash, since the caller must then leave that user be.

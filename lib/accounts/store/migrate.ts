@@ -21,6 +21,7 @@ const LOCK: Record<Dialect, string> = {
 
 export async function prepareDatabase(db: Database, mayMigrate: boolean): Promise<void> {
   if (db.dialect === 'mysql') await db.run('read', checkAutocommit);
+  if (db.dialect === 'postgres') await db.run('read', checkTextMode);
   const version = await db.run('snapshot', () => versionOf(db.dialect));
   if (version === VERSION) return;
   if (!mayMigrate) {
@@ -55,4 +56,11 @@ function* checkAutocommit(): Job<void> {
   const [row] = yield* query('SELECT @@autocommit + 0');
   if (Number(row?.[0]) === 1) return;
   throw misconfigured('"database" must be a pool whose connections have autocommit on.');
+}
+
+/** In pg's binary mode, which no query can turn off, integers would be read wrongly. */
+function* checkTextMode(): Job<void> {
+  const [row] = yield* query('SELECT CAST(? AS BIGINT)', 1);
+  if (row?.[0] === '1') return;
+  throw misconfigured('"database" must be a pool without the option "binary".');
 }

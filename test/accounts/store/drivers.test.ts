@@ -184,7 +184,7 @@ for (const kind of ALL_KINDS.filter((it) => dialectOf(it) === 'sqlite')) {
       expect(statements).to.have.length.above(30);
       for (const sql of [...atStart, ...statements]) {
         const plan = (await db.query(`EXPLAIN QUERY PLAN ${sql}`)).map(({ detail }) => detail);
-        expect(plan.join('\n'), sql).not.to.match(/^SCAN (?!.*signin_accounts_totp)/m);
+        expect(plan.join('\n'), sql).not.to.match(/^SCAN (?!hinted|.*signin_accounts_totp)/m);
       }
     });
   });
@@ -296,6 +296,11 @@ for (const kind of ALL_KINDS.filter((it) => dialectOf(it) !== 'sqlite')) {
         await expectToWork(
           await databases.fresh({ types: { getTypeParser: () => () => 'wrong' } }),
         );
+      });
+
+      it('refuses a pool in binary mode', async () => {
+        const db = await databases.fresh({ binary: true });
+        expect((await rejectionOf(storeOn(db))).message).to.include('"binary"');
       });
 
       it('sees the latest lists after a wait, whatever the default isolation', async () => {

@@ -14,7 +14,8 @@ const BEGIN_WRITE = 'BEGIN IMMEDIATE';
 const BEGIN_READ = 'BEGIN; PRAGMA schema_version';
 
 interface Sqlite {
-  open?: boolean;
+  /** In node:sqlite this is a method. */
+  open?: unknown;
   isOpen?: boolean;
   inTransaction?: boolean;
   isTransaction?: boolean;
@@ -36,7 +37,7 @@ export function isSqlite(value: unknown): value is Sqlite {
 
 export function sqliteDriver(db: Sqlite): Driver {
   const isNodeSqlite = !('pragma' in db);
-  const isOpen = (): boolean => (db.open ?? db.isOpen) === true;
+  const isOpen = (): boolean => (db.isOpen ?? db.open) === true;
   // libsql aborts the process if a closed database is asked this.
   const inTransaction = (): boolean => isOpen() && (db.inTransaction ?? db.isTransaction) === true;
   const prepared = new Map<string, NativeStatement>();
