@@ -80,7 +80,8 @@ export { GoogleIdTokenStrategy, type GoogleIdTokenOptions } from './strategies/g
 export { userTokens, type UserTokens, type UserTokensOptions } from './lib/tokens/user-tokens.js';
 export type { TokenKey } from './lib/core/key-material.js';
 
-export { setUpSignIn, type Login, type SignIn } from './lib/set-up/set-up-sign-in.js';
+export { setUpSignIn } from './lib/set-up/set-up-sign-in.js';
+export type { Login, SignIn } from './lib/set-up/methods.js';
 export type {
   SecondFactorOptions,
   SignInEvent,
@@ -93,7 +94,7 @@ export type { AnyFailure } from './lib/core/refusals.js';
 
 export { SignedInStrategy, type SignedInOptions } from './strategies/signed-in.js';
 export { isolate, type Isolated } from './lib/set-up/isolate.js';
-export { returnPathOf } from './lib/session/return-path.js';
+export { returnPathOf } from './lib/login/main-passport.js';
 export { signOut, type SignOutOptions } from './lib/login/sign-out.js';
 export { userIdSessions } from './lib/session/user-id-sessions.js';
 export type { UserIdSessions } from './lib/session/user-id-sessions.js';

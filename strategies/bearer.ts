@@ -1,16 +1,16 @@
+import { askApp } from '../lib/core/deadline.js';
 import { SignInError, type FailureCode } from '../lib/core/errors.js';
 import { callable, checkOptions, must, optional, text } from '../lib/core/options.js';
 import { Refused } from '../lib/core/refusals.js';
-import { asUser, type UserId } from '../lib/core/users.js';
+import { foundUser, isSameId, type UserId } from '../lib/core/users.js';
 import { fieldsOf, type Awaitable } from '../lib/core/values.js';
-import { beforePassportLogin, type SignInRequest } from '../lib/hosts/index.js';
+import type { SignInRequest } from '../lib/hosts/index.js';
 import type { RouteOptions } from '../lib/http/route-options.js';
-import { routes } from '../lib/passport/context.js';
-import { failure, type Outcome } from '../lib/passport/outcome.js';
-import { success } from '../lib/passport/success.js';
+import type { StrategyContext } from '../lib/passport/context.js';
+import type { Outcome } from '../lib/passport/outcome.js';
 import { isRecent } from '../lib/session/login-record.js';
 import { claimsIn, type UserTokens } from '../lib/tokens/user-tokens.js';
-import { SignInStrategy } from './base/strategy.js';
+import { CONTEXT, SignInStrategy } from './base/strategy.js';
 
 // Fixed texts, since they go into a header.
 const INVALID = 'error="invalid_token", error_description="The token is invalid or has expired"';
@@ -20,7 +20,10 @@ const TOO_OLD = 'error="insufficient_user_authentication", error_description="Si
 export interface BearerOptions<User = Express.User, Id extends UserId = UserId> {
   /** The object that `userTokens` returned. */
   tokens: Pick<UserTokens<Id>, 'verify'>;
-  /** Returns the user with this ID. If it returns nothing, the token is refused. */
+  /**
+   * Returns the user with this ID. If it returns nothing, the token is refused. If it takes over
+   * 30 seconds or returns another user, the request fails.
+   */
   findUser: (id: Id) => Awaitable<User | false | null | undefined>;
   /** The realm in the `WWW-Authenticate` header. Default: `api`. */
   realm?: string | undefined;
@@ -56,8 +59,9 @@ export class BearerStrategy<
   }
 
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const context = this[CONTEXT](req, options);
     const token = tokenIn(req);
-    if (token === undefined) return this.challenge(req, 'not_signed_in');
+    if (token === undefined) return this.challenge(context, 'not_signed_in');
 
     const { tokens, findUser } = this.bearerOptions;
     let id: Id;
@@ -65,36 +69,43 @@ export class BearerStrategy<
       id = await tokens.verify(token);
     } catch (thrown) {
       if (!(thrown instanceof SignInError && thrown.code === 'token_invalid')) throw thrown;
-      return this.challenge(req, 'token_invalid', INVALID);
+      return this.challenge(context, 'token_invalid', INVALID);
     }
-    const user = asUser<User>(await findUser(id), 'findUser');
-    if (!user) return this.challenge(req, 'token_invalid', INVALID);
+    const found = await askApp('findUser', () => findUser(id));
+    const user = foundUser(found, id, (it) => subjectOf(it, id, context.idOf(it)), this.warnOnce);
+    if (!user) return this.challenge(context, 'token_invalid', INVALID);
 
-    const { maxAge, session } = options;
+    const { maxAge } = options;
     if (maxAge !== undefined && !isRecent(Number(claimsIn(token).iat) * 1000, maxAge)) {
-      return this.challenge(
-        req,
-        'reauthentication_required',
-        TOO_OLD,
-        `max_age="${Math.floor(maxAge)}"`,
-      );
+      const demand = `max_age="${Math.floor(maxAge)}"`;
+      return this.challenge(context, 'reauthentication_required', TOO_OLD, demand);
     }
-    if (session === true) return success(req, options, { user, info: {} }, { kind: 'token' });
-    const route = routes.get(req);
-    if (route) route.proof = { user, kind: 'token' };
-    // Without `session: false`, Passport would make a session login that outlives the token.
-    if (session !== false) beforePassportLogin(req, options, () => ({ session: false }));
-    return (actions) => actions.success(user, {});
+    return context.tokenAccepted(user, async () => tokens.verify(token));
   }
 
   /**
    * Fails with a challenge (RFC 6750, 3). Passport puts it in the header only if it is a string.
    */
-  private challenge(req: SignInRequest, code: FailureCode, ...details: string[]): Outcome {
+  private challenge(context: StrategyContext, code: FailureCode, ...details: string[]): Outcome {
     const { realm = 'api' } = this.bearerOptions;
     const challenge = [`Bearer realm="${realm}"`, ...details].join(', ');
-    return failure(req, new Refused(code, { isGuard: true }), challenge);
+    const refusal = new Refused(code, { isGuard: true });
+    return context.failure(refusal, challenge, refusal.status);
   }
+}
+
+/**
+ * The user's ID as a token would name it. An app's tokens may name users by another field, such as
+ * a public ID, or by their ID with a prefix, as in `acme:42`.
+ */
+function subjectOf(user: object, subject: UserId, id: UserId | undefined): UserId | undefined {
+  if (typeof subject !== 'string' || /^\d+$/.test(subject) || isSameId(id, subject)) return id;
+  const { toJSON } = user as { toJSON?: () => unknown };
+  const names = [
+    ...Object.values(fieldsOf(toJSON?.call(user) ?? user)),
+    ...(subject.split(/[:/|]/).includes(String(id)) ? [subject] : []),
+  ];
+  return names.includes(subject) ? subject : id;
 }
 
 /** Reads only the header. A query or body can end up in logs, and other sites can send one. */

@@ -3,7 +3,7 @@ import { Refused, withDetails } from '../lib/core/refusals.js';
 import { defineHidden, textOf } from '../lib/core/values.js';
 import { checkVerify, runVerify, type Verify } from '../lib/core/verify.js';
 import { addressIn } from '../lib/factors/email/address.js';
-import { CODE_LIFETIME_S, Codes, takeTry, type CodeRecord } from '../lib/factors/email/codes.js';
+import { CODE_LIFETIME_S, Codes, type CodeRecord } from '../lib/factors/email/codes.js';
 import { deliver } from '../lib/factors/email/delivery.js';
 import {
   appRequestOf,
@@ -17,12 +17,10 @@ import { isAuthorizeRoute, type RouteOptions } from '../lib/http/route-options.j
 import { checkMayLink, loginDigestOf, userToLink } from '../lib/login/linking.js';
 import type { SetUp } from '../lib/login/set-up.js';
 import { identityOf } from '../lib/oauth/identity.js';
-import { CHECKS_LINKS, type StrategyContext } from '../lib/passport/context.js';
+import { CHECKS_LINKS, type RouteContext } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
-import { linked, success } from '../lib/passport/success.js';
 import { isSessionOwner } from '../lib/session/owner.js';
 import { appStateFrom, type Pending, type PendingKind } from '../lib/session/pending.js';
-import { returnPathOf } from '../lib/session/return-path.js';
 import { MailThrottle, type EmailThrottleOptions } from '../lib/throttle/mails.js';
 import {
   MemoryReplayCache,
@@ -37,7 +35,7 @@ import {
   type EmailSettings,
   type EmailToSend,
 } from './base/email-options.js';
-import { FactorStrategy } from './base/factor-strategy.js';
+import { FactorStrategy, nothingPending } from './base/factor-strategy.js';
 import { withRequest } from './base/identity.js';
 
 export type { EmailIdentity, EmailOptions, EmailThrottleOptions, EmailToSend };
@@ -73,7 +71,8 @@ const ACCEPTED: Answer = {
  * `passport.authorize('email')` proves an address for the signed-in user, and needs a session. Only
  * that user can finish, and a sign-out or a new stamp cancels the code. If the code is posted to
  * the `authorize` route, its next handler runs with verify's user in `req.account`. An
- * `authenticate` route redirects instead, and signs nobody in.
+ * `authenticate` route redirects instead, and signs nobody in. So a script that wants JSON posts the
+ * code to the `authorize` route.
  */
 export class EmailStrategy extends FactorStrategy {
   // These long names leave `options`, `mailer` and the like free for a subclass, as in a Nest app.
@@ -120,7 +119,7 @@ export class EmailStrategy extends FactorStrategy {
   }
 
   private async startWithMail(
-    route: StrategyContext,
+    route: RouteContext,
     req: SignInRequest,
     options: RouteOptions,
     typed: unknown,
@@ -137,9 +136,10 @@ export class EmailStrategy extends FactorStrategy {
     const details = {
       address,
       ...(isLink && (await linkerOf(setUp, req))),
-      returnTo: returnPathOf(req, options),
+      returnTo: route.returnPath(),
       state: appStateFrom(options.state),
       remember: setUp.wantsRemembering(req) || undefined,
+      replacesOne: list.all().length > 0 || undefined,
     };
 
     const refund = await this.mailThrottle?.consume(address, appRequestOf(req));
@@ -147,7 +147,7 @@ export class EmailStrategy extends FactorStrategy {
     try {
       // Mark the previous code as used. If it were only removed, a copy of the cookie could still
       // use it.
-      for (const last of list.live()) await this.singleUseOn(setUp).spend(last);
+      for (const last of list.live()) await this.singleUseOn(route).spend(last);
       await list.add({ ...details, ...record }).save();
     } catch (error) {
       await refund?.();
@@ -156,11 +156,11 @@ export class EmailStrategy extends FactorStrategy {
     watchForWithheldCookie(req, this.warnOnce);
     this.mailCode(route, req, { to: address, code, purpose: isLink ? 'link' : 'sign-in' });
     const { callbackURL } = this.emailSettings;
-    return () => route.answer(isPageRequest(req) ? redirectTo(callbackURL, 303) : ACCEPTED);
+    return route.answer(isPageRequest(req) ? redirectTo(callbackURL, 303) : ACCEPTED);
   }
 
   private mailCode(
-    { setUp, name }: StrategyContext,
+    { setUp, name }: RouteContext,
     req: SignInRequest,
     content: Omit<EmailToSend, 'url' | 'req'>,
   ): void {
@@ -168,7 +168,7 @@ export class EmailStrategy extends FactorStrategy {
     const mail = { ...content, url: withParams(callbackURL, { code: content.code }) };
     defineHidden(mail, 'req', appRequestOf(req));
     deliver(mail.code, () => send(mail as EmailToSend)).catch((thrown: unknown) => {
-      setUp.emitError(req, toError(thrown), name);
+      setUp.report(req, toError(thrown), name);
       this.warnOnce(
         '"send" failed or gave no answer in 30 seconds, so a visitor is waiting for a mail that ' +
           'may not come. Give setUpSignIn an "onEvent" to see each error.',
@@ -177,13 +177,13 @@ export class EmailStrategy extends FactorStrategy {
   }
 
   private async finishWithCode(
-    route: StrategyContext,
+    route: RouteContext,
     req: SignInRequest,
     options: RouteOptions,
     typed: unknown,
   ): Promise<Outcome> {
     const [pending] = route.setUp.pending<PendingCode>(req, CODES).all();
-    if (!pending) throw new Refused('session_lost');
+    if (!pending) throw await nothingPending(route, req, 'session_lost');
     const { address, returnTo, state, remember = false } = pending;
     try {
       const linkTo = await userToLinkFor(route.setUp, req, options, pending);
@@ -192,9 +192,10 @@ export class EmailStrategy extends FactorStrategy {
       const names = { name: this.name, keyPrefix: 'email' };
       const identity = { ...identityOf({ id: address }, names, this.emailSettings), address };
       const subject = withRequest(identity, req, linkTo) as EmailIdentity;
+      if (linkTo) await route.checkLoginStands();
       const verified = await runVerify(this.verifyAddress, subject);
-      if (linkTo && !isAuthorizeRoute(options)) return linked(req, options, returnTo);
-      return success(req, options, verified, { returnTo, state, remember });
+      if (linkTo && !isAuthorizeRoute(options)) return route.linked(returnTo);
+      return await route.success(verified, { returnTo, state, remember });
     } catch (thrown) {
       throw withDetails(thrown, { returnTo });
     }
@@ -204,36 +205,29 @@ export class EmailStrategy extends FactorStrategy {
    * Uses the code up. Throws a failure if it is wrong or expired, or another request has used it.
    */
   private async spendCode(
-    route: StrategyContext,
+    route: RouteContext,
     req: SignInRequest,
     pending: PendingCode,
     typed: unknown,
   ): Promise<void> {
-    const ownPage = this.emailSettings.callbackURL;
-    if (typeof typed !== 'string' || typed === '') {
-      throw new Refused('missing_credentials', {
-        ownPage,
-        message: 'Enter the code from the mail.',
-      });
-    }
-    const singleUse = this.singleUseOn(route.setUp);
+    const singleUse = this.singleUseOn(route);
     const drop = (): Promise<void> => route.setUp.pending(req, CODES).remove().save();
-    const isGood =
-      pending.expires > Date.now() &&
-      (await takeTry(singleUse, pending)) &&
-      this.emailCodes.matches(typed, pending, subjectOf(route, pending)) &&
-      (await spendOn(singleUse, pending, drop));
-    if (!isGood) throw new Refused('code_rejected', { ownPage });
+    try {
+      await this.emailCodes.check(singleUse, typed, pending, subjectOf(route, pending));
+      if (!(await spendOn(singleUse, pending, drop))) throw new Refused('code_rejected');
+    } catch (thrown) {
+      throw withDetails(thrown, { ownPage: this.emailSettings.callbackURL });
+    }
   }
 
-  private singleUseOn(setUp: SetUp): SingleUse {
-    return setUp.settings.singleUse ? setUp.singleUse : this.spentCodes;
+  private singleUseOn(route: RouteContext): SingleUse {
+    return route.sharedSingleUse ?? this.spentCodes;
   }
 }
 
 /** What a code proves. It is hashed with the code, so that none of it can be changed afterwards. */
 function subjectOf(
-  { name }: StrategyContext,
+  { name }: RouteContext,
   pending: Pick<PendingCode, 'address' | 'linkFor'>,
 ): unknown {
   return [name, pending.address, pending.linkFor];

@@ -13,13 +13,11 @@ import { isAuthorizeRoute, type RouteOptions } from '../lib/http/route-options.j
 import { userToLink } from '../lib/login/linking.js';
 import { IdTokenClient } from '../lib/oauth/id-token-client.js';
 import { identityChecks, type IdentityOptions } from '../lib/oauth/settings.js';
-import { CHECKS_LINKS, routes } from '../lib/passport/context.js';
+import { CHECKS_LINKS } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
-import { success } from '../lib/passport/success.js';
-import { returnPathOf } from '../lib/session/return-path.js';
 import { withRequest, type Identity } from './base/identity.js';
 import { checkNotForged } from './base/one-tap-csrf.js';
-import { NO_BODY_PARSER, SignInStrategy } from './base/strategy.js';
+import { CONTEXT, NO_BODY_PARSER, SignInStrategy } from './base/strategy.js';
 import { google, type GoogleOptions } from './providers/google.js';
 
 type Restriction = Pick<GoogleOptions, 'hostedDomains'>;
@@ -85,19 +83,18 @@ export class GoogleIdTokenStrategy extends SignInStrategy {
   }
 
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const context = this[CONTEXT](req, options);
     if (hasUnreadBody(req)) this.warnOnce(NO_BODY_PARSER);
     const token = tokenIn(req);
     checkNotForged(req);
-    if (isAuthorizeRoute(options)) routes.get(req)?.setUp.recentUserOf(req, options);
+    if (isAuthorizeRoute(options)) context.checkRecentLogin();
     const linkTo = isAuthorizeRoute(options) ? userToLink(req) : undefined;
     if (options.session !== false) checkCookieCanBeSet(req);
 
     const identity = await this.idTokens.identify(token, await this.nonceFor(req));
+    if (linkTo) await context.checkLoginStands();
     const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
-    return success(req, options, verified, {
-      returnTo: returnPathOf(req, options),
-      state: options.state,
-    });
+    return context.success(verified, { returnTo: context.returnPath(), state: options.state });
   }
 
   private async nonceFor(req: SignInRequest): Promise<string | undefined> {

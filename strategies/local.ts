@@ -10,13 +10,10 @@ import {
   hasClientGone,
   hasUnreadBody,
   RequestSlot,
-  watchForWithheldCookie,
   type SignInRequest,
 } from '../lib/hosts/index.js';
 import type { RouteOptions } from '../lib/http/route-options.js';
-import { routes } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
-import { success } from '../lib/passport/success.js';
 import {
   Accounts,
   fingerprintOf,
@@ -29,7 +26,6 @@ import {
 import { credentialsIn, type CredentialFields } from '../lib/password/credentials.js';
 import { costOption } from '../lib/password/hash.js';
 import { inHashingSlot } from '../lib/password/slots.js';
-import { returnPathOf } from '../lib/session/return-path.js';
 import { clientOf } from '../lib/throttle/address.js';
 import {
   Throttle,
@@ -38,7 +34,7 @@ import {
   type Target,
   type ThrottleOptions,
 } from '../lib/throttle/passwords.js';
-import { NO_BODY_PARSER, SignInStrategy } from './base/strategy.js';
+import { CONTEXT, NO_BODY_PARSER, SignInStrategy } from './base/strategy.js';
 
 /** The options of `LocalStrategy`. */
 export interface LocalOptions<User = Express.User> extends AccountOptions<User>, CredentialFields {
@@ -132,7 +128,8 @@ export class LocalStrategy<User extends object = Express.User> extends SignInStr
   }
 
   protected async decide(req: SignInRequest, options: LocalRouteOptions): Promise<Outcome> {
-    routes.get(req)?.setUp.checkSameOrigin(req);
+    const context = this[CONTEXT](req, options);
+    context.checkSameOrigin();
     if (options.session !== false) checkCookieCanBeSet(req);
     if (hasUnreadBody(req)) this.warnOnce(NO_BODY_PARSER);
     const { tenantOf, throttle } = this.passwordOptions;
@@ -148,10 +145,10 @@ export class LocalStrategy<User extends object = Express.User> extends SignInStr
 
     const login = await checkThrottled(req, claim, this.passwordAccounts, this.passwordThrottle);
     const verified = await this.passwordAccounts.accept(login);
-    if (options.session !== false && !routes.get(req)) watchForWithheldCookie(req, this.warnOnce);
-    return success(req, options, verified, {
-      returnTo: returnPathOf(req, options),
+    return context.success(verified, {
+      returnTo: context.returnPath(),
       state: options.state,
+      confirm: () => this.passwordAccounts.confirm(login),
     });
   }
 }

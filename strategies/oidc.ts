@@ -13,11 +13,13 @@ import type { OAuth2Client } from '../lib/oauth/oauth2-client.js';
 import type { OAuth2Provider } from '../lib/oauth/provider.js';
 import type { OAuth2Options } from '../lib/oauth/settings.js';
 import { moreProfile } from '../lib/oauth/userinfo.js';
-import { ATTACH } from '../lib/passport/context.js';
+import { ATTACH, type StrategyContext } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
+import type { ProviderSessionRef } from '../lib/session/logout-marks.js';
 import { BackchannelLogout } from './base/backchannel-logout.js';
 import type { Identity } from './base/identity.js';
-import { ProviderStrategy } from './base/provider-strategy.js';
+import { PROVIDER_SESSION, ProviderStrategy } from './base/provider-strategy.js';
+import { CONTEXT } from './base/strategy.js';
 import { entraErrorOf, entraRefreshScopes, looksLikeEntra } from './providers/entra.js';
 
 /** The options of `OidcStrategy`. A public client has neither `clientSecret` nor `privateKey`. */
@@ -125,17 +127,20 @@ export class OidcStrategy extends ProviderStrategy {
     throw misconfigured(`${this.name}: handleLogout needs the option "backchannelLogout: true".`);
   }
 
-  /** Called when the strategy is registered. */
-  [ATTACH](setUp: SetUp): void {
+  override [ATTACH](setUp: SetUp): void {
+    super[ATTACH](setUp);
     this.logouts?.attach(setUp);
   }
 
-  protected override decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
-    this.logouts?.checkRoute(req);
-    return super.decide(req, options);
+  override [PROVIDER_SESSION](
+    context: StrategyContext,
+    claims: Fields,
+  ): ProviderSessionRef | undefined {
+    return this.logouts?.sessionIn(context, claims);
   }
 
-  protected override noteClaims(claims: Fields, req: SignInRequest): void {
-    this.logouts?.tie(req, claims);
+  protected override decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    this.logouts?.checkRoute(this[CONTEXT](req, options), req);
+    return super.decide(req, options);
   }
 }

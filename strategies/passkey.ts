@@ -47,11 +47,10 @@ import {
 import { userToLink } from '../lib/login/linking.js';
 import { getPendingSecondFactor } from '../lib/login/second-factor.js';
 import type { SetUp } from '../lib/login/set-up.js';
-import type { StrategyContext } from '../lib/passport/context.js';
+import { noteNewFactor } from '../lib/login/standing.js';
+import type { RouteContext } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
-import { success } from '../lib/passport/success.js';
 import type { PendingKind } from '../lib/session/pending.js';
-import { returnPathOf } from '../lib/session/return-path.js';
 import { FactorStrategy } from './base/factor-strategy.js';
 
 export type { Passkey, PasskeyCreationJSON, PasskeyRequestJSON, Passkeys };
@@ -195,19 +194,17 @@ export class PasskeyStrategy extends FactorStrategy {
       : this.signIn(route, req, options);
   }
 
-  /**
-   * A passkey that was added after this login does not count, so that a user can add two in a row.
-   */
   protected override async hadFactor(userId: UserId, at: number): Promise<boolean> {
     const passkeys = await this.passkeys.listOf(userId);
     return passkeys.some(({ createdAt }) => !(Date.parse(createdAt) >= at));
   }
 
   private async add(
-    { setUp }: StrategyContext,
+    route: RouteContext,
     req: SignInRequest,
     options: AllRouteOptions,
   ): Promise<Outcome> {
+    const { setUp } = route;
     const userId = await this.ownerIdOf(setUp, req, options);
     const user = userToLink(req);
     try {
@@ -216,8 +213,10 @@ export class PasskeyStrategy extends FactorStrategy {
       const { userHandle } = challenge;
       const passkey = await newPasskeyFrom(this.site, answer, { userId, userHandle });
       await spend(setUp, challenge);
+      await this.ownerIdOf(setUp, req, options); // The checks above took time.
       if (!(await this.passkeys.add(passkey))) throw badAnswer();
-      return success(req, options, { user, info: { passkey } }, infoOf(req, options));
+      await noteNewFactor(setUp, req, route.name, false);
+      return await route.success({ user, info: { passkey } }, infoOf(route));
     } catch (thrown) {
       // The user is signed in, so the sign-in page is no place to show this.
       throw withDetails(thrown, { userId, ownPage: options.failureRedirect ?? referrerOf(req) });
@@ -225,7 +224,7 @@ export class PasskeyStrategy extends FactorStrategy {
   }
 
   private async signIn(
-    route: StrategyContext,
+    route: RouteContext,
     req: SignInRequest,
     options: RouteOptions,
   ): Promise<Outcome> {
@@ -246,8 +245,11 @@ export class PasskeyStrategy extends FactorStrategy {
     const user = await setUp.logins.find(passkey.userId);
     if (!user) throw badAnswer();
     await noteUse();
-    const details = { ...infoOf(req, options), kind: 'both_factors' } as const;
-    return success(req, options, { user, info: {} }, details);
+    const confirm = async (): Promise<void> => {
+      const stored = await this.passkeys.find(passkey.id);
+      if (!isSameId(stored?.userId, passkey.userId)) throw badAnswer();
+    };
+    return route.success({ user, info: {} }, { ...infoOf(route), isTwoFactor: true, confirm });
   }
 
   /** Checks a sign-in's answer and uses up its challenge. Returns the updated passkey to store. */
@@ -321,6 +323,6 @@ async function spend(setUp: SetUp, challenge: Challenge): Promise<void> {
   if (!(await setUp.singleUse.spend(challenge))) throw new Refused('state_mismatch');
 }
 
-function infoOf(req: SignInRequest, options: RouteOptions): SignInInfo {
-  return { returnTo: returnPathOf(req, options), state: options.state };
+function infoOf(route: RouteContext): SignInInfo {
+  return { returnTo: route.returnPath(), state: route.options.state };
 }

@@ -1,6 +1,6 @@
 import { isFailure, misconfigured } from '../lib/core/errors.js';
 import { checkOptions, integer, must, optional, secretKeys, text } from '../lib/core/options.js';
-import { Refused, withDetails, type RefusalDetails } from '../lib/core/refusals.js';
+import { Refused, withDetails } from '../lib/core/refusals.js';
 import { Sealer } from '../lib/core/seal.js';
 import { typedCode } from '../lib/core/typed.js';
 import { isUserId, type UserId } from '../lib/core/users.js';
@@ -22,11 +22,15 @@ import { isAuthorizeRoute, type AllRouteOptions } from '../lib/http/route-option
 import { userToLink } from '../lib/login/linking.js';
 import { getPendingSecondFactor } from '../lib/login/second-factor.js';
 import type { SetUp } from '../lib/login/set-up.js';
-import type { StrategyContext } from '../lib/passport/context.js';
+import type { RouteContext } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
-import { success } from '../lib/passport/success.js';
 import type { Pending, PendingKind } from '../lib/session/pending.js';
-import { FactorStrategy } from './base/factor-strategy.js';
+import {
+  backToForm,
+  FactorStrategy,
+  IS_ONLY_SECOND,
+  nothingPending,
+} from './base/factor-strategy.js';
 
 export type { TotpKey, TotpRecords };
 
@@ -81,6 +85,7 @@ interface NewKey extends Pending {
  * another if saving fails.
  */
 export class TotpStrategy extends FactorStrategy {
+  override readonly [IS_ONLY_SECOND] = true;
   private readonly issuer: string;
   private readonly authenticators: Authenticators;
   private readonly newKeySealer: Sealer;
@@ -186,27 +191,23 @@ export class TotpStrategy extends FactorStrategy {
   }
 
   private async finishSignIn(
-    route: StrategyContext,
+    route: RouteContext,
     req: SignInRequest,
     options: AllRouteOptions,
   ): Promise<Outcome> {
     const waiting = await getPendingSecondFactor(route.setUp, req);
-    if (!waiting) throw new Refused('state_mismatch');
-    const { userId, returnTo } = waiting.pending;
+    if (!waiting) throw await nothingPending(route, req, 'state_mismatch');
+    const { pending } = waiting;
     try {
-      const spend = await this.authenticators.check(userId, this.codeIn(req));
+      const spend = await this.authenticators.check(pending.userId, this.codeIn(req));
       return await this.finishSecondFactor(route, req, options, waiting, spend);
     } catch (thrown) {
-      throw backToForm(thrown, {
-        userId,
-        returnTo,
-        ownPage: route.setUp.settings.secondFactor?.url,
-      });
+      throw backToForm(route.setUp, pending, thrown);
     }
   }
 
   private async confirmKey(
-    route: StrategyContext,
+    route: RouteContext,
     req: SignInRequest,
     options: AllRouteOptions,
   ): Promise<Outcome> {
@@ -221,11 +222,13 @@ export class TotpStrategy extends FactorStrategy {
     try {
       const key = this.newKeyIn(setUp, req, userId);
       if (!key) throw new Refused('state_mismatch');
-      const recoveryCodes = await this.authenticators.confirm(userId, key, this.codeIn(req));
+      // Another browser may confirm a key at this moment, so the check is made for each write.
+      const check = (): Promise<unknown> => this.ownerIdOf(setUp, req, options);
+      const recoveryCodes = await this.authenticators.confirm(userId, key, this.codeIn(req), check);
       await setUp.pending(req, NEW_KEYS).remove().save();
       await this.countAsSecondFactor(route, req);
       forbidCaching(req);
-      return success(req, options, { user, info: { recoveryCodes } });
+      return route.success({ user, info: { recoveryCodes } });
     } catch (thrown) {
       throw withDetails(thrown, { userId, ownPage: options.failureRedirect ?? referrerOf(req) });
     }
@@ -281,12 +284,6 @@ declare global {
 
 const NO_GATE =
   'No sign-in ever asks for a code, because setUpSignIn has no option "secondFactor". Give it one.';
-
-/** Sends the visitor back to the form for the code, unless their sign-in has ended. */
-function backToForm(thrown: unknown, details: RefusalDetails): unknown {
-  const isOver = isFailure(thrown) && ['not_allowed', 'state_mismatch'].includes(thrown.code);
-  return withDetails(thrown, isOver ? { ...details, ownPage: undefined } : details);
-}
 
 function recordsOption(value: unknown): TotpRecords<UserId> {
   const { get, replace } = fieldsOf(value);

@@ -21,8 +21,11 @@ export async function withDeadline<T>(
 /** Calls one of the app's functions, with a time limit. Whatever it throws becomes an Error. */
 export async function askApp<T>(name: string, call: () => Awaitable<T>): Promise<T> {
   try {
+    const answer = call();
+    // This runs at every signed-in request, so an answer that is there already gets no timer.
+    if (typeof (answer as Partial<PromiseLike<T>> | undefined)?.then !== 'function') return answer;
     const silence = (): Error => misconfigured(`${name} gave no answer in 30 seconds.`);
-    return await withDeadline(Promise.resolve(call()), 30_000, silence);
+    return await withDeadline(Promise.resolve(answer), 30_000, silence);
   } catch (thrown) {
     throw toError(thrown);
   }

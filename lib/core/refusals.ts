@@ -24,6 +24,18 @@ const MESSAGES: Record<AnyFailureCode, string> = {
   cross_site: 'That request came from another site, so it was refused.',
 };
 
+/** More exact messages for `code_rejected`. A redirect names one in its query, as `hint`. */
+const HINTS = {
+  newest_mail: 'That code is wrong. You asked more than once, so use the code in the newest mail.',
+  new_code: 'That code has expired, or was tried too often. Please ask for a new one.',
+};
+
+export type Hint = keyof typeof HINTS;
+
+export function isHint(value: unknown): value is Hint {
+  return typeof value === 'string' && Object.hasOwn(HINTS, value);
+}
+
 /** Why a sign-in was refused, as `failureOf` gives it. */
 export interface AnyFailure {
   /** Switch on this, since messages may change. Later versions may add codes. */
@@ -37,6 +49,7 @@ export interface AnyFailure {
 export interface RefusalDetails {
   /** Replaces the code's fixed message in this request. */
   message?: string | undefined;
+  hint?: Hint | undefined;
   retryAfter?: number | undefined;
   /** For `onEvent`: who was refused. */
   userId?: UserId | undefined;
@@ -50,8 +63,8 @@ export interface RefusalDetails {
   loginURL?: string | undefined;
   /** The request asked for a page or an action, and was not an attempt to sign in. */
   isGuard?: boolean | undefined;
-  /** A provider's callback that matches no sign-in under way, as after the Back button. */
-  isSpentCallback?: boolean | undefined;
+  /** The request may repeat one that has finished a sign-in, as after the Back button. */
+  isRepeat?: boolean | undefined;
 }
 
 /**
@@ -62,7 +75,8 @@ export class Refused extends SignInError {
   readonly #details: RefusalDetails;
 
   constructor(code: AnyFailureCode, details: RefusalDetails = {}) {
-    super(code as FailureCode, details.message ?? messageFor(code, details.retryAfter));
+    const { message, hint, retryAfter } = details;
+    super(code as FailureCode, message ?? (hint ? HINTS[hint] : messageFor(code, retryAfter)));
     this.#details = details;
   }
 

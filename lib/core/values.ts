@@ -32,3 +32,8 @@ export function isPlainObject(value: unknown): value is Fields {
 export function defineHidden(target: object, name: PropertyKey, value: unknown): void {
   Object.defineProperty(target, name, { value, configurable: true, writable: true });
 }
+
+/** Whether a form's checkbox is on. A form with a hidden field beside the box sends a list. */
+export function isTicked(value: unknown): boolean {
+  return [value].flat().some((it) => [true, 1, 'on', 'true', '1'].includes(it as string));
+}

@@ -4,7 +4,7 @@ import { detailsOf } from '../core/refusals.js';
 import type { Warn } from '../core/warnings.js';
 import { currentUser, send, type Answer, type SignInRequest } from '../hosts/index.js';
 import { isSessionOwner } from '../session/owner.js';
-import { localPath, returnPathOf } from '../session/return-path.js';
+import { returnPathIn, safeReturnPath } from '../session/return-path.js';
 import { publicPartOf, unanswerable, type RouteFailure } from './failures.js';
 import {
   isPageRequest,
@@ -20,6 +20,7 @@ import { isAuthorizeRoute } from './route-options.js';
 /** What an app has said about its pages. */
 export interface Site {
   loginURL: string | undefined;
+  returnOrigins: readonly string[] | undefined;
   warn: Warn;
 }
 
@@ -30,11 +31,11 @@ export function answerFailure(req: SignInRequest, failure: RouteFailure, site: S
 
 function answerTo(req: SignInRequest, failure: RouteFailure, site: Site): Answer {
   const { refusal, options = {} } = failure;
-  const { ownPage, loginURL, isGuard } = detailsOf(refusal);
+  const { ownPage, loginURL, isGuard, hint } = detailsOf(refusal);
   const { failureRedirect } = options;
   const redirect = (url: string): Answer => redirectTo(url, redirectStatusFor(req));
 
-  const landing = landingAfterBackButton(req, failure);
+  const landing = landingAfterRepeat(req, failure);
   if (landing) return redirect(landing);
   if (!isPageRequest(req)) {
     const redirects = failureRedirect && !leadsBackHere(req, failureRedirect);
@@ -53,17 +54,20 @@ function answerTo(req: SignInRequest, failure: RouteFailure, site: Site): Answer
   }
   const { code, retryAfter } = publicPartOf(refusal);
   const isPlain = isGuard && code === 'not_signed_in';
-  const returnTo = wayBackOf(req, failure);
-  return redirect(withParams(page, { failure: isPlain ? undefined : code, retryAfter, returnTo }));
+  const returnTo = wayBackOf(req, failure, site.returnOrigins);
+  const params = { failure: isPlain ? undefined : code, hint, retryAfter, returnTo };
+  return redirect(withParams(page, params));
 }
 
-/** The route's success address, if a signed-in visitor has repeated a provider's callback. */
-export function landingAfterBackButton(
+/** The route's success address, if a signed-in visitor has repeated the last step of their sign-in. */
+export function landingAfterRepeat(
   req: SignInRequest,
   { refusal, options = {} }: RouteFailure,
 ): string | undefined {
-  if (!detailsOf(refusal).isSpentCallback || !isSessionOwner(req)) return undefined;
-  return options.successReturnToOrRedirect ?? options.successRedirect;
+  const { isRepeat, returnTo } = detailsOf(refusal);
+  if (!isRepeat || !isSessionOwner(req)) return undefined;
+  if (options.successReturnToOrRedirect) return returnTo ?? options.successReturnToOrRedirect;
+  return options.successRedirect;
 }
 
 export const GUARDED_LOGIN_PAGE =
@@ -89,13 +93,14 @@ export function answerInPlace(req: SignInRequest, failure: RouteFailure): Answer
 function wayBackOf(
   req: SignInRequest,
   { refusal, options = {} }: RouteFailure,
+  origins?: readonly string[],
 ): string | undefined {
   const { returnTo, isGuard } = detailsOf(refusal);
-  if (returnTo !== undefined || !isGuard) return returnTo ?? returnPathOf(req, options);
+  if (returnTo !== undefined || !isGuard) return returnTo ?? returnPathIn(req, options, origins);
   // On a route that links an account, the option names the page after the link.
-  const chosen = isAuthorizeRoute(options) ? undefined : localPath(options.returnTo);
+  const chosen = isAuthorizeRoute(options) ? undefined : safeReturnPath(options.returnTo, origins);
   // A form's address may have no page, so the way back is the page that the form was on.
-  if (req.method !== 'GET') return chosen ?? referrerOf(req) ?? returnPathOf(req, options);
+  if (req.method !== 'GET') return chosen ?? referrerOf(req) ?? returnPathIn(req, options, origins);
   return chosen ?? pageAddressOf(req);
 }
 

@@ -1,6 +1,6 @@
 // Remembers why a request was refused, for `failureOf` and for the response.
 import { isFailureCode, SignInError, type AnyFailureCode } from '../core/errors.js';
-import { detailsOf, Refused, type AnyFailure } from '../core/refusals.js';
+import { detailsOf, isHint, Refused, type AnyFailure } from '../core/refusals.js';
 import { textOf } from '../core/values.js';
 import { queryOf, RequestSlot, type SignInRequest } from '../hosts/index.js';
 import type { AllRouteOptions } from './route-options.js';
@@ -41,10 +41,13 @@ export function routeFailureOf(req: SignInRequest): RouteFailure | undefined {
 }
 
 export function failureInQuery(req: SignInRequest): RouteFailure | undefined {
-  const { failure: code, retryAfter: wait } = queryOf(req);
+  const { failure: code, retryAfter: wait, hint } = queryOf(req);
   if (!isFailureCode(code)) return undefined;
   const isWait = code === 'throttled' && /^[1-9]\d{0,6}$/.test(textOf(wait) ?? '');
-  const refusal = new Refused(code, { retryAfter: isWait ? Number(wait) : undefined });
+  const refusal = new Refused(code, {
+    retryAfter: isWait ? Number(wait) : undefined,
+    hint: code === 'code_rejected' && isHint(hint) ? hint : undefined,
+  });
   return { refusal, wouldLoop: true };
 }
 

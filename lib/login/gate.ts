@@ -1,123 +1,145 @@
-// The one place that decides whether a user is let in: `mayEnter`, and then the second factor.
+// The one way to a login. `decideLogin` says what the evidence is worth, and this file then asks
+// the app: `mayEnter`, and whether the user has a second factor.
 import { askApp } from '../core/deadline.js';
 import { Refused } from '../core/refusals.js';
-import { isUserId, type UserId } from '../core/users.js';
-import { isPlainObject } from '../core/values.js';
-import { handlerRequestOf, type SignInRequest } from '../hosts/index.js';
+import { isSameId, type UserId } from '../core/users.js';
+import { isPlainObject, type Awaitable } from '../core/values.js';
+import { handlerRequestOf, storedLoginOf, type SignInRequest } from '../hosts/index.js';
 import type { SignInInfo } from '../http/route-options.js';
-import type { LoginRecord } from '../session/login-record.js';
+import { loginRecordOf } from '../session/login-record.js';
 import { appStateFrom } from '../session/pending.js';
-import { spendOn } from '../throttle/single-use.js';
-import { dropPendingSignIn, startSecondFactor, type Waiting } from './second-factor.js';
-import type { ApprovedLogin, SetUp } from './set-up.js';
+import { decideLogin, type Decision, type ExistingLogin } from './evidence.js';
+import { hasSecondFactor } from './factors.js';
+import type { ApprovedLogin, Candidate } from './request-login.js';
+import { startSecondFactor } from './second-factor.js';
+import type { SetUp } from './set-up.js';
+import { isTrustedBrowser } from './trusted-browser.js';
 
 const SHARED_ID =
   'A strategy gave something that does not look like a user, but has the ID of one who must give a ' +
   'second factor. It was refused. Have verify return the user, or an object without that ID.';
 
-/** A user who wants to sign in, and how they were identified. */
-export interface LoginRequest {
-  user: object;
-  /** The strategy's registered name. There is none for `req.login` and `signIn`. */
-  strategy?: string | undefined;
-  /** What the login will record. */
-  record: LoginRecord;
-  /** No second factor is asked for, even of a user who has one. */
-  isExempt?: boolean | undefined;
-  /** An earlier login or token identified the user, so the new login will not count as recent. */
-  isOld?: boolean | undefined;
+const NOT_FOUND =
+  'A user was refused because findUser does not find their ID. Store a new user before they are ' +
+  'signed in, and check "idOf".';
+
+/** A candidate, and what is to become of their login. */
+export interface LoginRequest extends Omit<Candidate, 'id' | 'approved'> {
+  /** Whether the login goes into the session next, with none of the app's code in between. */
+  isStored: boolean;
+  /** By default a renewed login stays as it was, and a new one follows the field `remember`. */
+  remember?: boolean | undefined;
+  /** What a pending second factor is to carry on. */
+  info?: SignInInfo;
+  /** The route wants a second factor, so a trusted browser is asked for it too. */
+  wantsSecondFactor?: boolean | undefined;
   /** The user is looked up even if no rule needs them. */
   mustExist?: boolean | undefined;
   /** The object may not be one of the app's users. If it is not, the checks are skipped. */
   mayNotBeAppUser?: boolean | undefined;
-  remember?: boolean | undefined;
-  info?: SignInInfo;
+  /** Uses a second factor up. It is called last, so that no other failure costs a recovery code. */
+  spend?: (() => Awaitable<unknown>) | undefined;
 }
 
 /**
  * Lets the user in, or throws `not_allowed`. If they need a second factor, it stores the unfinished
  * sign-in and throws `second_factor_required`.
  */
-export async function checkLoginPolicy(
+export async function approve(
   setUp: SetUp,
   req: SignInRequest,
   request: LoginRequest,
 ): Promise<ApprovedLogin> {
   const { logins, settings } = setUp;
-  const { user, strategy, record, remember = false, mayNotBeAppUser } = request;
-  const secondFactor = request.isExempt ? undefined : settings.secondFactor;
-  const hasRules = Boolean(settings.mayEnter ?? secondFactor ?? request.mustExist);
-  const found = hasRules && !mayNotBeAppUser ? logins.idOf(user) : looseIdOf(setUp, user);
-  const approved = { user, id: found, strategy, record, remember, isAnnounced: false };
-  if (!hasRules || found === undefined) return approved;
+  const { user, evidence, isStored } = request;
+  const id = logins.looseIdOf(user);
+  const strategy = 'method' in evidence ? evidence.method : undefined;
+  const existing = existingLoginOf(setUp, req, id);
+  const { providerSession } = setUp.requestLogin(req);
+  const decision = decideLogin(evidence, { now: Date.now(), isStored, existing, providerSession });
+  const { record, needsSession, isFresh } = decision;
+  const isNew = isFresh || !existing;
+  const remember =
+    request.remember ?? (Boolean(record.remember) || (isNew && setUp.wantsRemembering(req)));
 
-  // A strategy may give a partial row, in which a missing field would look like "no second factor".
-  const whole = await logins.find(found);
-  if (!whole) {
-    if (mayNotBeAppUser) return approved;
-    setUp.warn(
-      'A user was refused because findUser does not find their ID. Store a new user before they ' +
-        'are signed in, and check "idOf".',
-    );
-    throw new Refused('not_allowed');
-  }
-  await checkMayEnter(setUp, req, whole, strategy);
-  if (!secondFactor || !(await askApp('secondFactor.when', () => secondFactor.when(whole)))) {
-    return approved;
-  }
+  // The stamp is read first. Whatever changes it from here on also ends this login.
+  const isUsersProof = evidence.kind === 'proof' && setUp.hasRules && !request.mayNotBeAppUser;
+  const stamp =
+    record.stamp ?? (isStored || isUsersProof ? await logins.stampFor(user) : undefined);
+  const owing = await checkLoginPolicy(setUp, req, request, decision, strategy);
+  if (settings.stampOf) await request.confirm?.();
 
-  if (mayNotBeAppUser && !mayBePartialCopy(whole, user)) {
-    setUp.warn(SHARED_ID);
-    throw new Refused('second_factor_required');
+  if (owing !== undefined) {
+    const login = { id: owing, stamp: stamp ?? (await logins.stampFor(user)) };
+    const mayTrust = decision.secondFactor === 'asked_unless_trusted' && !request.wantsSecondFactor;
+    if (!mayTrust || !isTrustedBrowser(setUp, req, login)) {
+      const { returnTo, state } = request.info ?? {};
+      await startSecondFactor(setUp, req, {
+        userId: login.id,
+        stamp: login.stamp,
+        methods: strategy === undefined ? [] : [strategy],
+        tie: record.tie,
+        isOld: !isFresh || undefined,
+        remember: remember || undefined,
+        returnTo,
+        state: appStateFrom(state),
+      });
+      setUp.emit('second_factor_required', req, { strategy, userId: owing });
+      const ownPage = settings.secondFactor?.url;
+      throw new Refused('second_factor_required', { ownPage, returnTo });
+    }
   }
-  const { returnTo, state } = request.info ?? {};
-  await startSecondFactor(setUp, req, {
-    userId: found,
-    stamp: await logins.stampFor(user),
-    methods: strategy === undefined ? [] : [strategy],
-    tie: record.tie,
-    isOld: request.isOld || record.at === undefined || undefined,
-    remember: remember || undefined,
-    returnTo,
-    state: appStateFrom(state),
-  });
-  setUp.emit('second_factor_required', req, { strategy, userId: found });
-  throw new Refused('second_factor_required', { ownPage: secondFactor.url, returnTo });
+  await request.spend?.();
+  const approved = { strategy, record, remember, needsSession, isAnnounced: false };
+  if (isStored || record.actor) return { ...approved, record: { ...record, stamp } };
+
+  // The app's code runs next, and may change the stamp before it logs the user in. So the login
+  // takes the stamp then, and this is the last chance to notice that another request changed it.
+  if (stamp !== undefined && stamp !== (await logins.stampFor(user))) {
+    throw new Refused('state_mismatch', { userId: id });
+  }
+  return { ...approved, record: { ...record, stamp: undefined } };
 }
 
-/**
- * Lets the pending user in. `spend` uses up their second factor, and is called last, so that no
- * failure of the app's own functions costs a recovery code.
- */
-export async function admitWithSecondFactor(
+function existingLoginOf(
   setUp: SetUp,
   req: SignInRequest,
-  { pending, user }: Waiting,
-  strategy: string,
-  spend: () => Promise<unknown>,
-): Promise<ApprovedLogin> {
-  await checkMayEnter(setUp, req, user, strategy);
-  if (!(await spendOn(setUp.singleUse, pending, spend))) throw new Refused('state_mismatch');
-  dropPendingSignIn(setUp, req);
-  const { userId: id, stamp, methods, tie, isOld, remember = false } = pending;
-  const record: LoginRecord = {
-    [isOld ? 'since' : 'at']: Date.now(),
-    stamp,
-    methods: [...methods, strategy],
-    secondFactor: true,
-    tie,
-  };
-  return { user, id, strategy, record, remember, isAnnounced: false };
+  id: UserId | undefined,
+): ExistingLogin | undefined {
+  const { session } = setUp.requestLogin(req);
+  const isInSession = isSameId(id, storedLoginOf(req));
+  if (session && isSameId(id, session.id)) {
+    return { record: session.record, state: isInSession || session.hasEnded ? 'checked' : 'wiped' };
+  }
+  return isInSession ? { record: loginRecordOf(req), state: 'unchecked' } : undefined;
 }
 
-/** The ID of whatever a strategy gave, if it has one. */
-export function looseIdOf({ logins }: SetUp, user: object): UserId | undefined {
-  try {
-    const id = logins.idIn(user);
-    return isUserId(id) ? id : undefined;
-  } catch {
-    return undefined; // `idOf` was written for the app's users, and this may be something else.
+/** Throws unless the user may enter. Returns their ID if they owe a second factor. */
+async function checkLoginPolicy(
+  setUp: SetUp,
+  req: SignInRequest,
+  { user, mustExist, mayNotBeAppUser }: LoginRequest,
+  decision: Decision,
+  strategy: string | undefined,
+): Promise<UserId | undefined> {
+  const { logins, settings } = setUp;
+  const asksSecondFactor = settings.secondFactor && decision.secondFactor !== 'skipped';
+  if (!settings.mayEnter && !asksSecondFactor && !mustExist) return undefined;
+  const id = mayNotBeAppUser ? logins.looseIdOf(user) : logins.idOf(user);
+  if (id === undefined) return undefined;
+
+  // A strategy may give a partial row, in which a missing field would look like "no second factor".
+  const whole = await logins.find(id);
+  if (!whole) {
+    if (mayNotBeAppUser) return undefined;
+    setUp.warn(NOT_FOUND);
+    throw new Refused('not_allowed');
   }
+  await checkMayEnter(setUp, req, { id, user: whole, strategy });
+  if (!asksSecondFactor || !(await hasSecondFactor(setUp, id, whole))) return undefined;
+  if (!mayNotBeAppUser || mayBePartialCopy(whole, user)) return id;
+  setUp.warn(SHARED_ID);
+  throw new Refused('second_factor_required');
 }
 
 /**
@@ -132,15 +154,15 @@ function mayBePartialCopy(whole: object, given: object): boolean {
 async function checkMayEnter(
   setUp: SetUp,
   req: SignInRequest,
-  user: object,
-  strategy: string | undefined,
+  { id, user, strategy }: { id: UserId; user: object; strategy: string | undefined },
 ): Promise<void> {
   const { mayEnter } = setUp.settings;
   if (!mayEnter) return;
   const how = { strategy, req: handlerRequestOf(req) as never };
   const answer: unknown = await askApp('mayEnter', () => mayEnter(user, how));
   if (answer === true) return;
-  if (answer !== false)
+  if (answer !== false) {
     setUp.warn('mayEnter gave neither true nor false. Only true lets a user in.');
-  throw new Refused('not_allowed', { userId: looseIdOf(setUp, user) });
+  }
+  throw new Refused('not_allowed', { userId: id });
 }

@@ -1,5 +1,6 @@
 // A sign-in that has passed its first factor, and waits for the second.
 import { randomToken } from '../core/crypto.js';
+import { Refused } from '../core/refusals.js';
 import type { UserId } from '../core/users.js';
 import {
   checkCookieCanBeSet,
@@ -8,23 +9,19 @@ import {
   watchForWithheldCookie,
   type SignInRequest,
 } from '../hosts/index.js';
-import { isLoggedOut, type ProviderSessionRef } from '../session/logout-marks.js';
+import { isLoggedOut } from '../session/logout-marks.js';
 import type { Pending, PendingKind } from '../session/pending.js';
 import { regenerateKeeping } from '../session/regenerate.js';
-import type { Spendable } from '../throttle/single-use.js';
+import { spendOn, type Spendable } from '../throttle/single-use.js';
+import type { FirstStep } from './evidence.js';
 import type { SetUp } from './set-up.js';
+import { trustIfAsked } from './trusted-browser.js';
 
 const SECOND_FACTOR: PendingKind = { name: 'secondFactor', limit: 1, bytes: 3900 };
 const PENDING_MS = 10 * 60 * 1000;
 
-export interface PendingSignIn extends Pending, Spendable {
+export interface PendingSignIn extends Pending, Spendable, FirstStep {
   userId: UserId;
-  /** The hash of the user's stamp when the first factor passed. */
-  stamp: string | undefined;
-  methods: string[];
-  tie?: ProviderSessionRef | undefined;
-  /** The first step only recognised an earlier login, so the new one will not be recent. */
-  isOld?: boolean | undefined;
   remember?: boolean | undefined;
   state?: unknown;
 }
@@ -66,6 +63,18 @@ export async function getPendingSecondFactor(
   return user && pending.stamp === (await setUp.logins.stampFor(user))
     ? { pending, user }
     : undefined;
+}
+
+/** Uses up the second factor and its pending sign-in, so that a copied cookie cannot finish it too. */
+export async function spendSecondFactor(
+  setUp: SetUp,
+  req: SignInRequest,
+  pending: PendingSignIn,
+  spend: () => Promise<unknown>,
+): Promise<void> {
+  if (!(await spendOn(setUp.singleUse, pending, spend))) throw new Refused('state_mismatch');
+  dropPendingSignIn(setUp, req);
+  trustIfAsked(setUp, req, { id: pending.userId, stamp: pending.stamp });
 }
 
 /** Takes the pending sign-in out of the session or its cookie. A copy of either could still have it. */

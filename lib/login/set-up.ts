@@ -1,8 +1,9 @@
 // What the routes and strategies of one instance share, once `setUpSignIn` has been called on it.
-import { misconfigured, SignInError } from '../core/errors.js';
+import { isFailure, misconfigured, SignInError, toError } from '../core/errors.js';
+import { detailsOf } from '../core/refusals.js';
 import { Sealer } from '../core/seal.js';
 import { isSameId, type UserId } from '../core/users.js';
-import { compact, defineHidden } from '../core/values.js';
+import { compact, defineHidden, isTicked } from '../core/values.js';
 import type { Warn } from '../core/warnings.js';
 import {
   bodyOf,
@@ -17,32 +18,28 @@ import {
 } from '../hosts/index.js';
 import { checkSameOrigin } from '../http/cross-site.js';
 import type { Site } from '../http/failure-answer.js';
+import { recordFailure } from '../http/failures.js';
 import type { LoginRecord } from '../session/login-record.js';
 import { Logins } from '../session/logins.js';
 import { ownLoginRecordOf } from '../session/owner.js';
 import type { Pending, PendingKind, PendingList } from '../session/pending.js';
+import { returnPathIn } from '../session/return-path.js';
 import { pendingIn } from '../session/sealed-cookies.js';
 import { MemoryReplayCache, SharedReplayCache, type SingleUse } from '../throttle/single-use.js';
 import { checkLogin, type LoginDemands } from './login-demands.js';
+import type { Candidate, RequestLogin } from './request-login.js';
 import type { SignInEvent, SignInSettings } from './sign-in-options.js';
 
 /** How recent a login must be, in seconds, to add a way to sign in. */
 const RECENT_S = 10 * 60;
 
-/** A user who has passed every check in this request. */
-export interface ApprovedLogin {
-  user: object;
-  /** It can be missing if no option made it necessary to look the user up. */
-  id: UserId | undefined;
-  strategy: string | undefined;
-  record: LoginRecord;
-  remember: boolean;
-  /** Whether `onEvent` has been told, or is not to be. */
-  isAnnounced: boolean;
+/** What a strategy that stores second factors can say about them. */
+export interface Factor {
+  /** Whether the user has one that was made before `at`. */
+  had: (userId: UserId, at: number) => Promise<boolean>;
+  /** It is of no use but as a second factor, unlike a passkey. */
+  isOnlySecond: boolean;
 }
-
-/** Whether the user has a second factor of one kind that a login at `at` could have used. */
-export type HadFactor = (userId: UserId, at: number) => Promise<boolean>;
 
 export type EventDetails = {
   [Field in Exclude<keyof SignInEvent, 'type' | 'req'>]?: SignInEvent[Field] | undefined;
@@ -52,9 +49,11 @@ export class SetUp {
   readonly logins: Logins;
   readonly warn: Warn;
   readonly singleUse: SingleUse;
-  readonly admissions = new RequestSlot<ApprovedLogin>();
-  /** One function for each strategy that stores second factors. */
-  readonly factors = new Map<object, HadFactor>();
+  /** Whether the gate can refuse anyone. */
+  readonly hasRules: boolean;
+  /** One entry for each strategy that stores second factors. */
+  readonly factors = new Map<object, Factor>();
+  readonly #requests = new RequestSlot<RequestLogin>();
   readonly #settings: Readonly<SignInSettings>; // Private, so that a log shows no secret.
   readonly #sealer: Sealer | undefined;
 
@@ -66,6 +65,7 @@ export class SetUp {
     this.#sealer = settings.secret && new Sealer(settings.secret, 'pending');
     this.logins = new Logins('setUpSignIn', { ...settings, isStrict: true });
     this.warn = this.logins.warn;
+    this.hasRules = Boolean(settings.mayEnter ?? settings.secondFactor);
     this.singleUse = settings.singleUse
       ? new SharedReplayCache(settings.singleUse)
       : new MemoryReplayCache();
@@ -80,7 +80,8 @@ export class SetUp {
   }
 
   get site(): Site {
-    return { loginURL: this.settings.loginURL, warn: this.warn };
+    const { loginURL, returnOrigins } = this.settings;
+    return { loginURL, returnOrigins, warn: this.warn };
   }
 
   /** The app's request as this instance sees it. */
@@ -107,16 +108,41 @@ export class SetUp {
     return this.sealer !== undefined || findSession(req) !== undefined;
   }
 
+  /** What this Passport knows about the request's login so far. */
+  requestLogin(req: SignInRequest): RequestLogin {
+    let login = this.#requests.get(req);
+    if (!login) this.#requests.set(req, (login = { candidates: [] }));
+    return login;
+  }
+
+  addCandidate(req: SignInRequest, given: Omit<Candidate, 'id'>): Candidate {
+    const candidate = { ...given, id: this.logins.looseIdOf(given.user) };
+    this.requestLogin(req).candidates.push(candidate);
+    return candidate;
+  }
+
+  candidateFor(req: SignInRequest, user: object): Candidate | undefined {
+    return this.requestLogin(req).candidates.findLast(
+      (it) => it.user === user || isSameId(it.id, this.logins.looseIdOf(user)),
+    );
+  }
+
+  /** Takes back every approval. A user whom a token has identified is still known by that token. */
+  forgetApprovals(req: SignInRequest): void {
+    const login = this.requestLogin(req);
+    login.candidates = login.candidates
+      .filter(({ evidence }) => evidence.kind === 'token')
+      .map((candidate) => ({ ...candidate, approved: undefined }));
+  }
+
   /** The login of the request's user: one made in this request, or else the session's. */
   loginOf(req: SignInRequest): LoginRecord | undefined {
     const user = currentUser(req);
-    return user && (this.admissionOf(req, user)?.record ?? ownLoginRecordOf(req));
+    return user && (this.candidateFor(req, user)?.approved?.record ?? ownLoginRecordOf(req));
   }
 
-  admissionOf(req: SignInRequest, user: object): ApprovedLogin | undefined {
-    const approved = this.admissions.get(req);
-    if (!approved || approved.user === user) return approved;
-    return isSameId(approved.id, this.logins.idIn(user)) ? approved : undefined;
+  returnPathOf(req: SignInRequest, route?: { returnTo?: unknown }): string | undefined {
+    return returnPathIn(req, route, this.settings.returnOrigins);
   }
 
   /**
@@ -136,9 +162,7 @@ export class SetUp {
 
   /** Whether the request that begins a sign-in asks to stay signed in. */
   wantsRemembering(req: SignInRequest): boolean {
-    // A form with a hidden field beside its checkbox sends a list.
-    const values = [bodyOf(req).remember ?? queryOf(req).remember].flat();
-    const isAsked = values.some((it) => [true, 1, 'on', 'true', '1'].includes(it as string));
+    const isAsked = isTicked(bodyOf(req).remember ?? queryOf(req).remember);
     if (isAsked && !this.settings.rememberFor) {
       this.warn('A sign-in has the field "remember". It has no effect without "rememberFor".');
     }
@@ -149,15 +173,36 @@ export class SetUp {
   emit(type: SignInEvent['type'], req: SignInRequest, details: EventDetails = {}): void {
     const { onEvent } = this.settings;
     if (!onEvent) return;
-    const event = { type, ...compact(details) } as SignInEvent;
+    const actorId = details.actorId ?? this.requestLogin(req).session?.record.actor?.id;
+    const event = { type, ...compact({ ...details, actorId }) } as SignInEvent;
     defineHidden(event, 'req', handlerRequestOf(req));
     new Promise((resolve) => resolve(onEvent(event))).catch(() =>
       this.warn('onEvent threw or rejected, so an event may be lost. Catch its errors there.'),
     );
   }
 
-  emitError(req: SignInRequest, error: Error, strategy?: string): void {
-    const code = error instanceof SignInError ? error.code : undefined;
-    this.emit('error', req, { strategy, code, error });
+  /** Tells `onEvent` why a request was refused, or what broke. */
+  report(req: SignInRequest, error: Error, strategy?: string): void {
+    const code = error instanceof SignInError ? (error.code as SignInEvent['code']) : undefined;
+    if (!isFailure(error)) return this.emit('error', req, { strategy, code, error });
+    const { isGuard, userId, reason } = detailsOf(error);
+    // The first has an event of its own, and the second is only a visitor who has yet to sign in.
+    if (code === 'second_factor_required' || (isGuard && code === 'not_signed_in')) return;
+    this.emit('failed', req, { strategy, code, userId, reason });
+  }
+
+  /**
+   * Runs work that no route will answer for. What it throws is reported, and a failure is recorded
+   * so that `sendFailure` can answer it.
+   */
+  async reporting<T>(req: SignInRequest, work: () => Promise<T>, strategy?: string): Promise<T> {
+    try {
+      return await work();
+    } catch (thrown) {
+      const error = toError(thrown);
+      if (isFailure(error)) recordFailure(req, { refusal: error });
+      this.report(req, error, strategy);
+      throw error;
+    }
   }
 }

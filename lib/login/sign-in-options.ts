@@ -4,6 +4,7 @@ import { misconfigured, type AnyFailureCode, type ErrorCode } from '../core/erro
 import {
   callable,
   checkOptions,
+  integer,
   must,
   optional,
   protective,
@@ -20,6 +21,8 @@ import { limiterOption } from '../throttle/limiter-option.js';
 
 const DEFAULT_LIFETIME_S = 30 * 24 * 60 * 60;
 const LONGEST_PENDING_S = 15 * 60;
+/** Browsers keep no cookie for longer. */
+const LONGEST_COOKIE_S = 400 * 24 * 60 * 60;
 
 /** Who must give a second factor, and where. */
 export interface SecondFactorOptions<User = Express.User> {
@@ -29,6 +32,13 @@ export interface SecondFactorOptions<User = Express.User> {
   url: string;
   /** The registered names of strategies that need no second factor, such as `jwt`. Default: none. */
   except?: readonly string[] | undefined;
+  /**
+   * For how many seconds a browser stays trusted, after a second factor was posted with the field
+   * `trust` set to `on`, `true` or `1`. That user's first factor is then enough there, until their
+   * stamp changes. Such a login does not count as having a second factor. It needs the options
+   * `secret` and `stampOf`, and is at most 400 days. By default `trust` has no effect.
+   */
+  trustFor?: number | undefined;
 }
 
 /** What `onEvent` gets. It holds no secret, so you can log it whole. */
@@ -38,13 +48,25 @@ export interface SignInEvent<Id extends UserId = UserId> {
    * that one passed the first step. `failed` is a refused request, but not the guard's plain
    * `not_signed_in`. Later versions may add types.
    */
-  type: 'signed_in' | 'signed_out' | 'linked' | 'second_factor_required' | 'failed' | 'error';
+  type:
+    | 'signed_in'
+    | 'signed_out'
+    | 'linked'
+    | 'second_factor_required'
+    | 'failed'
+    | 'error'
+    | 'impersonation_started'
+    | 'impersonation_ended';
   /** The registered name of the strategy, if one was involved. */
   strategy?: string;
   /** The code of a failure, or of one of this library's errors. */
   code?: AnyFailureCode | ErrorCode;
+  /** For some failures, such as a refused passkey: which check failed, in words for you. */
+  reason?: string;
   /** The user's ID, if it is known. */
   userId?: Id;
+  /** During an impersonation: the ID of the user who is acting. */
+  actorId?: Id;
   /** With the type `error`: what went wrong. */
   error?: Error;
   /**
@@ -100,6 +122,11 @@ export interface SignInOptions<
    */
   trustedOrigins?: readonly string[] | undefined;
   /**
+   * Other origins that a visitor may be sent back to, such as `https://app.example` for a separate
+   * front end. A `returnTo` that is a whole URL on one of them is followed. Default: none.
+   */
+  returnOrigins?: readonly string[] | undefined;
+  /**
    * For an app with no session: encrypts the cookies that hold sign-ins under way. It needs 32
    * bytes or more. In a list the first encrypts and all can decrypt, so to change it, give
    * `[newSecret, oldSecret]` for 15 minutes. By default there is none. Codes, passkeys and a second
@@ -135,6 +162,7 @@ export function signInSettingsFrom(options: unknown): Readonly<SignInSettings> {
     secondFactor: protective(secondFactorOption),
     tokenStrategies: optional(strategyNames),
     trustedOrigins: optional(originList),
+    returnOrigins: optional(webOrigins),
     secret: optional(secretKeys),
     singleUse: optional(singleUseOption),
     onEvent: optional(callable<SignInSettings['onEvent']>),
@@ -145,6 +173,12 @@ export function signInSettingsFrom(options: unknown): Readonly<SignInSettings> {
         'Both are in seconds.',
     );
   }
+  if (settings.secondFactor?.trustFor && !(settings.secret && settings.stampOf)) {
+    throw misconfigured(
+      'setUpSignIn: "trustFor" needs the options "secret", which seals its cookie, and "stampOf", ' +
+        'without which nothing could end the trust.',
+    );
+  }
   return settings;
 }
 
@@ -153,12 +187,22 @@ function secondFactorOption(value: unknown): SecondFactorOptions<object> {
     when: callable,
     url: pathOrURL,
     except: optional(strategyNames),
+    trustFor: optional(integer(1, LONGEST_COOKIE_S)),
   });
 }
 
 function strategyNames(names: unknown): string[] {
   must(Array.isArray(names), "must be a list of strategies' names, such as ['jwt']");
   return Array.from(names, text);
+}
+
+function webOrigins(value: unknown): string[] {
+  const origins = originList(value);
+  must(
+    origins.every((origin) => /^https?:/.test(origin)),
+    'must hold only http and https origins',
+  );
+  return origins;
 }
 
 function singleUseOption(value: unknown): Limiter {

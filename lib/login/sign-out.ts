@@ -1,7 +1,22 @@
+import { toError } from '../core/errors.js';
 import { checkOptions, flag, optional } from '../core/options.js';
-import { instanceOf, RequestSlot, type SignInRequest } from '../hosts/index.js';
+import { PENDING_NAMES } from '../core/session-keys.js';
+import { isUserId } from '../core/users.js';
+import {
+  findSession,
+  sessionKeysOf,
+  storedLoginOf,
+  write,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { forgetRemembered } from '../session/cookie-lifetime.js';
 import { endLogin } from '../session/end-login.js';
-import type { LoginHooks } from './login-hooks.js';
+import { loginRecordOf } from '../session/login-record.js';
+import { clearSealedCookies } from '../session/sealed-cookies.js';
+import { signOutNoteOf } from '../session/session-ended.js';
+import { mainSetUpOf } from './main-passport.js';
+import { dropPendingSignIn } from './second-factor.js';
+import type { SetUp } from './set-up.js';
 
 /** The options of `signOut`. */
 export interface SignOutOptions {
@@ -12,23 +27,57 @@ export interface SignOutOptions {
   all?: boolean | undefined;
 }
 
-/** The hooks of the app's own Passport, if it uses `setUpSignIn` and has seen this request. */
-export const mainPassportHooks = new RequestSlot<LoginHooks>();
-
 /**
  * Ends the login and any sign-in that is under way, and gives the browser a new session. It is
  * harmless to call it twice. On Koa, give it the context.
  */
 export function signOut(req: SignInRequest, options: SignOutOptions = {}): Promise<void> {
-  return signOutWith(instanceOf(req) ? undefined : mainPassportHooks.get(req), req, options);
+  return signOutWith(mainSetUpOf(req), req, options);
 }
 
 export async function signOutWith(
-  hooks: LoginHooks | undefined,
+  setUp: SetUp | undefined,
   req: SignInRequest,
   options: SignOutOptions,
 ): Promise<void> {
   const { all } = checkOptions<SignOutOptions>('signOut', options, { all: optional(flag) });
   const end = (): Promise<void> => endLogin(req, all);
-  await (hooks ? hooks.logOut(req, end) : end());
+  await (setUp ? logOut(setUp, req, end) : end());
+}
+
+/** Wraps whatever ends the login: `signOut`, or Passport's own logout. */
+export async function logOut(
+  setUp: SetUp,
+  req: SignInRequest,
+  proceed: () => Promise<unknown>,
+): Promise<void> {
+  const userId = storedLoginOf(req);
+  const actorId = loginRecordOf(req).actor?.id;
+  const pending = dropPendingSignIn(setUp, req);
+  const note = (isUserId(userId) || pending) && signOutNoteOf(req);
+  setUp.forgetApprovals(req);
+  // The note stops requests that are running. The sign-out must work even if it cannot be left.
+  const noting = Promise.resolve(note && setUp.singleUse.spend(note)).catch((thrown: unknown) =>
+    setUp.report(req, toError(thrown)),
+  );
+  await proceed();
+  await noting;
+  if (pending) await setUp.singleUse.spend(pending);
+  if (!isUserId(userId)) return;
+  if (actorId !== undefined) setUp.emit('impersonation_ended', req, { userId, actorId });
+  setUp.emit('signed_out', req, { userId, actorId });
+}
+
+/**
+ * Removes our session keys. Passport's logout would leave them under `keepSessionInfo`, or with
+ * session middleware that keeps its data.
+ */
+export function tidyBeforeLogOut(req: SignInRequest): void {
+  const session = findSession(req);
+  if (!session) return clearSealedCookies(req);
+  forgetRemembered(req);
+  const keys = sessionKeysOf(req);
+  // Wherever another package's `state` survives, so must our note of who started that link.
+  const names = PENDING_NAMES.filter((name) => name !== 'detours');
+  for (const name of ['record', ...names] as const) write(session, keys[name], undefined);
 }

@@ -1,35 +1,75 @@
-// What this library's strategies and `setUpSignIn` tell each other during a request.
+// What a strategy may ask of its Passport during one run. There is always a context, so no strategy
+// needs to know whether `setUpSignIn` was called.
 import type { SignInError } from '../core/errors.js';
-import { RequestSlot, type Answer } from '../hosts/index.js';
-import type { ApprovedLogin, SetUp } from '../login/set-up.js';
+import type { Sealer } from '../core/seal.js';
+import type { UserId } from '../core/users.js';
+import type { Awaitable } from '../core/values.js';
+import type { Verified } from '../core/verify.js';
+import type { Answer } from '../hosts/index.js';
+import type { RouteOptions, SignInInfo } from '../http/route-options.js';
+import type { FirstStep } from '../login/evidence.js';
+import type { LoginRequest } from '../login/gate.js';
+import type { SetUp } from '../login/set-up.js';
+import type { LoginRecord } from '../session/login-record.js';
+import type { ProviderSessionRef } from '../session/logout-marks.js';
+import type { SingleUse } from '../throttle/single-use.js';
+import type { Outcome } from './outcome.js';
 
-/** Says what kind of success a strategy had, if it is more or less than a plain first factor. */
-export interface Proof {
-  user: object;
-  /** A session or a token only recognises an earlier login. A passkey can be both factors. */
-  kind?: 'session' | 'token' | 'both_factors' | undefined;
-  /** For a sign-in whose second factor has just passed. */
-  approved?: ApprovedLogin | undefined;
-  /** For a sign-in that began in an earlier request: whether that one asked to be remembered. */
-  remember?: boolean | undefined;
+/** How a strategy's user proved who they are. With no details, they gave a first factor just now. */
+export interface Proof extends SignInInfo, Pick<LoginRequest, 'remember' | 'confirm' | 'spend'> {
+  /** They gave two factors at once. */
+  isTwoFactor?: boolean;
+  /** They gave the second factor for this first step. */
+  first?: FirstStep;
+  providerSession?: ProviderSessionRef | undefined;
 }
 
-/** One run of one strategy, in one request. */
 export interface StrategyContext {
-  readonly setUp: SetUp;
   /** The name that the route knows the strategy by. */
   readonly name: string;
-  readonly hasCallback: boolean;
-  /** Answers the request, in place of one of Passport's actions. */
-  answer(answer: Answer): void;
-  /** Set by the strategy just before it succeeds. */
-  proof?: Proof;
-  /** Set by the strategy just before it fails. */
-  refusal?: SignInError;
+  /** The app's key for cookies that hold unfinished sign-ins, if it has given one. */
+  readonly sealer: Sealer | undefined;
+  /** The list of used sign-ins that the app's servers share, if they share one. */
+  readonly sharedSingleUse: SingleUse | undefined;
+
+  /** For what cannot work without `setUpSignIn`. `subject` starts the error's message. */
+  requireSetUp(subject: string): RouteContext;
+  /** The user's ID, if it can be known. */
+  idOf(user: object): UserId | undefined;
+  /** The login of the request's user. */
+  login(): LoginRecord | undefined;
+  /** The page that the visitor wanted. */
+  returnPath(): string | undefined;
+  /** The value, if a visitor may be sent there. */
+  safeReturnPath(value: unknown): string | undefined;
+  wantsRemembering(): boolean;
+
+  /** Throws `cross_site` for a request that another site's page has posted. */
+  checkSameOrigin(): void;
+  /** Throws a failure if the login is too old to add a way to sign in. */
+  checkRecentLogin(): void;
+  /** Throws a failure if the login has ended since this request began. */
+  checkLoginStands(): Promise<void>;
+
+  /** The user has proved who they are. */
+  success(verified: Verified, proof?: Proof): Awaitable<Outcome>;
+  /** A token shows who the user is. It becomes a login only on a route with `session: true`. */
+  tokenAccepted(user: object, confirm: () => Promise<unknown>): Outcome;
+  /** The request's user may pass, and their login stays as it is. */
+  guardPassed(user: object): Outcome;
+  /** Ends a link on a route that signs people in. `success` would log in, and a link must not. */
+  linked(returnTo: string | undefined): Outcome;
+  /** Passport and a custom callback get `challenge` and `status`, in place of the refusal. */
+  failure(refusal: SignInError, challenge: unknown, status: number | undefined): Outcome;
 }
 
-/** Holds the route while a strategy runs. It is empty without `setUpSignIn`. */
-export const routes = new RequestSlot<StrategyContext>();
+/** The context on a route of a Passport that is set up. */
+export interface RouteContext extends StrategyContext {
+  readonly setUp: SetUp;
+  readonly options: RouteOptions;
+  /** Answers the request, in place of one of Passport's actions. */
+  answer(answer: Answer): Outcome;
+}
 
 /** A strategy with this method is told which instance it was registered on. */
 export const ATTACH = Symbol('attach');

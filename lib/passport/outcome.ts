@@ -3,26 +3,16 @@ import { toError, type SignInError } from '../core/errors.js';
 import { detailsOf } from '../core/refusals.js';
 import { compact, fieldsOf } from '../core/values.js';
 import {
-  answerWithoutCrashing,
   errorHandlerOf,
   frameworkOf,
   isUpgrade,
   type Actions,
   type SignInRequest,
 } from '../hosts/index.js';
-import { publicPartOf, recordFailure, routeFailureOf, unanswerable } from '../http/failures.js';
-import { routes } from './context.js';
+import { publicPartOf, routeFailureOf, unanswerable } from '../http/failures.js';
 
 /** How a request ends: one call to one action. */
 export type Outcome = (actions: Actions) => void;
-
-/** Fails with `challenge`, which Passport and a custom callback get in place of the refusal. */
-export function failure(req: SignInRequest, refusal: SignInError, challenge: unknown): Outcome {
-  const route = routes.get(req);
-  if (route) route.refusal = refusal;
-  else recordFailure(req, { refusal });
-  return (actions) => answerWithoutCrashing(req, () => actions.fail(challenge, refusal.status));
-}
 
 export function challengeFor(refusal: SignInError): object {
   return compact({ ...publicPartOf(refusal), returnTo: detailsOf(refusal).returnTo });

@@ -15,11 +15,11 @@ import {
   type RouteCall,
   type SignInRequest,
 } from '../hosts/index.js';
-import { answerFailure, landingAfterBackButton } from '../http/failure-answer.js';
+import { answerFailure, landingAfterRepeat } from '../http/failure-answer.js';
 import { forgetFailure, recordFailure } from '../http/failures.js';
 import type { AllRouteOptions } from '../http/route-options.js';
-import type { LoginHooks } from '../login/login-hooks.js';
 import type { SetUp } from '../login/set-up.js';
+import { unwatched } from './early-routes.js';
 import { actionsOf, carryOut, errorOutcome, type Outcome } from './outcome.js';
 import { StrategyRun, type Failed, type Verdict } from './run-strategy.js';
 import { offerReturnPath, prepareForLogin } from './success.js';
@@ -33,7 +33,6 @@ const failuresToRepeat = new RequestSlot<Failed[]>();
 export class RouteRunner {
   constructor(
     private readonly setUp: SetUp,
-    private readonly hooks: LoginHooks,
     private readonly passport: PassportAdapter,
     /** The guard that `setUpSignIn` registers. */
     private readonly guard: AnyStrategy,
@@ -70,24 +69,24 @@ export class RouteRunner {
   }
 
   private async decide(req: SignInRequest, call: RouteCall): Promise<Outcome> {
-    const { setUp, hooks, passport } = this;
+    const { setUp, passport } = this;
     const failures: Failed[] = [];
     for (const given of call.strategies) {
       const name = nameOf(given);
       try {
-        const registered = passport.strategyNamed(name);
+        const registered = unwatched(passport.strategyNamed(name));
         const strategy = typeof given === 'string' ? registered : given;
         if (!strategy) throw new Error(`Unknown authentication strategy "${name}"`);
         const resolved = resolveStrategy(setUp.settings, strategy, name, strategy === registered);
-        const verdict = await new StrategyRun(setUp, hooks, req, call, resolved).verdict();
-        if (verdict.kind !== 'failed') return outcomeOf(req, call, verdict);
+        const verdict = await new StrategyRun(setUp, req, call, resolved).verdict();
+        if (verdict.kind !== 'failed') return outcomeOf(setUp, req, call, verdict);
         // Passport reports the first failure.
         if (verdict.isFinal) failures.unshift(verdict);
         else failures.push(verdict);
         if (verdict.isFinal) break;
       } catch (thrown) {
         const error = toError(thrown);
-        hooks.report(req, error, name);
+        setUp.report(req, error, name);
         return errorOutcome(error);
       }
     }
@@ -104,8 +103,8 @@ export class RouteRunner {
       .flatMap(({ challenge }) => textOf(challenge) ?? [])
       .filter(isChallenge);
     const failure = recordFailure(req, { refusal, challenges, options, wouldLoop });
-    const shouldReport = !wouldLoop && !landingAfterBackButton(req, failure);
-    if (shouldReport) this.hooks.report(req, refusal, strategy);
+    const shouldReport = !wouldLoop && !landingAfterRepeat(req, failure);
+    if (shouldReport) this.setUp.report(req, refusal, strategy);
 
     if (!wouldLoop && (call.hasCallback || options.failWithError)) {
       failuresToRepeat.set(req, failures);
@@ -122,6 +121,7 @@ export class RouteRunner {
 }
 
 function outcomeOf(
+  setUp: SetUp,
   req: SignInRequest,
   call: RouteCall,
   verdict: Exclude<Verdict, Failed>,
@@ -135,8 +135,9 @@ function outcomeOf(
     return (actions) => call.end(req, actions);
   }
   const { user, info, returnTo, isLogin } = verdict;
-  if (isLogin) prepareForLogin(req, options, returnTo);
-  else offerReturnPath(req, options, undefined);
+  const { returnOrigins } = setUp.settings;
+  if (isLogin) prepareForLogin(req, options, returnTo, returnOrigins);
+  else offerReturnPath(req, options, undefined, returnOrigins);
   // Not every Passport does this under `authorize`.
   if (options.assignProperty && options.authInfo !== false) fieldsOf(req).authInfo = info ?? {};
   return (actions) => actions.success(user, info);

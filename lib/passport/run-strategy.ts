@@ -1,9 +1,8 @@
-// Runs one strategy under `setUpSignIn`, and applies `mayEnter` and the second factor to its
-// result.
+// Runs one strategy under `setUpSignIn`, and takes its user to the gate.
 import { isFailure, misconfigured, toError, type SignInError } from '../core/errors.js';
 import { Refused, withDetails } from '../core/refusals.js';
 import { asUser, isSameId } from '../core/users.js';
-import { fieldsOf, isPlainObject } from '../core/values.js';
+import { isPlainObject } from '../core/values.js';
 import {
   currentUser,
   type Actions,
@@ -14,20 +13,28 @@ import {
 } from '../hosts/index.js';
 import { failureInQuery } from '../http/failures.js';
 import { redirectTo } from '../http/pages.js';
-import { isAuthorizeRoute, type RouteOptions, type SignInInfo } from '../http/route-options.js';
-import { checkMayChangeFactors } from '../login/factor-changes.js';
-import { checkLoginPolicy, looseIdOf } from '../login/gate.js';
+import { isAuthorizeRoute, type RouteOptions } from '../http/route-options.js';
+import type { Evidence } from '../login/evidence.js';
+import { checkMayChangeFactors } from '../login/factors.js';
+import { approve, type LoginRequest } from '../login/gate.js';
 import { checkMayLink, loginDigestOf } from '../login/linking.js';
-import { providerSessions, type LoginHooks } from '../login/login-hooks.js';
+import { announce } from '../login/log-in.js';
 import type { SetUp } from '../login/set-up.js';
-import { isRecent, type LoginRecord } from '../session/login-record.js';
+import { isRecent } from '../session/login-record.js';
 import { isSessionOwner } from '../session/owner.js';
-import { returnPathOf } from '../session/return-path.js';
-import { CHECKS_LINKS, OWN_STRATEGY, routes, type StrategyContext } from './context.js';
+import { CHECKS_LINKS, OWN_STRATEGY, type Proof } from './context.js';
 import { challengeFor } from './outcome.js';
-import { keepRedirect, redirectOf, refusalFor, type ResolvedStrategy } from './third-party.js';
+import { runningContexts, SetUpContext, type Report } from './route-context.js';
+import {
+  keepRedirect,
+  linkStarterOf,
+  looksLikeCallback,
+  redirectOf,
+  refusalFor,
+  type ResolvedStrategy,
+} from './third-party.js';
 
-/** How a strategy's turn ended. */
+/** How a strategy's run ended. */
 export type Verdict =
   | {
       kind: 'success';
@@ -63,35 +70,29 @@ type Action =
 export class StrategyRun {
   private readonly name: string;
   private readonly options: RouteOptions;
-  private readonly isOurs: boolean;
-  private route: StrategyContext | undefined;
+  /** The route links an account, and the strategy leaves the checks of that to us. */
+  private readonly checksLink: boolean;
 
   constructor(
     private readonly setUp: SetUp,
-    private readonly hooks: LoginHooks,
     private readonly req: SignInRequest,
     private readonly call: RouteCall,
     private readonly resolved: ResolvedStrategy,
   ) {
     this.name = resolved.name;
     this.options = call.options;
-    this.isOurs = OWN_STRATEGY in resolved.strategy;
+    this.checksLink =
+      isAuthorizeRoute(call.options) && !Reflect.get(resolved.strategy, CHECKS_LINKS);
   }
 
   /** Rejects for an error. A failure is returned, as a verdict. */
   async verdict(): Promise<Verdict> {
-    const { setUp, req, options, resolved } = this;
     try {
-      const isLink = isAuthorizeRoute(options);
-      const checksLink = isLink && !Reflect.get(resolved.strategy, CHECKS_LINKS);
-      if (checksLink && !this.isBackFromLink()) checkMayLink(setUp, req, options);
-      // Linking a strategy that skips the second factor needs the same check as adding a factor.
-      const linker = isLink && resolved.isExcepted && currentUser(req);
-      if (linker) await checkMayChangeFactors(setUp, req, setUp.logins.idOf(linker));
-      const action = await this.act();
-      if (action.kind === 'success') return await this.succeeded(action.user, action.info);
-      if (action.kind === 'fail') return this.failed(action.challenge, action.status);
-      if (action.kind === 'redirect') return await this.redirected(action, checksLink);
+      await this.checkLink();
+      const [action, report] = await this.act();
+      if (action.kind === 'success') return await this.succeeded(action, report);
+      if (action.kind === 'fail') return this.failed(action, report);
+      if (action.kind === 'redirect') return await this.redirected(action);
       return action;
     } catch (thrown) {
       if (!isFailure(thrown)) throw thrown;
@@ -99,105 +100,136 @@ export class StrategyRun {
     }
   }
 
-  /** The first action wins, since a promise settles once. */
-  private act(): Promise<Action> {
-    const { setUp, req, name, call } = this;
-    const { strategy } = this.resolved;
-    const outer = routes.get(req);
-    return new Promise<Action>((resolve, reject) => {
-      const error = (thrown: unknown): void => reject(toError(thrown));
-      const actions: Actions = {
-        success: (user, info) => resolve({ kind: 'success', user, info }),
-        fail: (challenge, status) =>
-          typeof challenge === 'number'
-            ? resolve({ kind: 'fail', challenge: undefined, status: challenge })
-            : resolve({ kind: 'fail', challenge, status }),
-        redirect: (url, status) => resolve({ kind: 'redirect', url, status: status || 302 }),
-        pass: () => resolve({ kind: 'pass' }),
-        error,
-      };
-      const answer = (given: Answer): void => resolve({ kind: 'answer', answer: given });
-      this.route = { setUp, name, hasCallback: call.hasCallback, answer };
-      routes.set(req, this.route);
-      const copy = Object.assign(Object.create(strategy) as AnyStrategy, actions);
-      const result = copy.authenticate(req, call.options);
-      if (result instanceof Promise) result.catch(error);
-    }).finally(() => routes.set(req, outer));
+  /** Runs before the strategy, since its verify function may do the linking. */
+  private async checkLink(): Promise<void> {
+    const { setUp, req, options, name } = this;
+    const starter = linkStarterOf(req, name);
+    const isStarter = isSessionOwner(req) && starter?.digest === loginDigestOf(req);
+    if (starter && !isStarter && looksLikeCallback(req)) throw new Refused('state_mismatch');
+    if (!isAuthorizeRoute(options)) return;
+
+    // The login was recent when the link began, and need not be when the visitor comes back.
+    if (this.checksLink && !(isStarter && starter?.isLive)) checkMayLink(setUp, req, options);
+    // Linking a strategy that skips the second factor needs the same check as adding a factor.
+    const linker = this.resolved.isExcepted && currentUser(req);
+    if (linker) await checkMayChangeFactors(setUp, req, setUp.logins.idOf(linker));
   }
 
-  private async succeeded(given: unknown, info: unknown): Promise<Verdict> {
-    const { setUp, hooks, req, options, name } = this;
+  /** The first action wins, since a promise settles once. */
+  private act(): Promise<[Action, Report | undefined]> {
+    const { setUp, req, name, call } = this;
+    const outer = runningContexts.get(req);
+    return new Promise<[Action, Report | undefined]>((resolve, reject) => {
+      const end = (action: Action): void => resolve([action, context.report]);
+      const error = (thrown: unknown): void => reject(toError(thrown));
+      const actions: Actions = {
+        success: (user, info) => end({ kind: 'success', user, info }),
+        fail: (challenge, status) =>
+          typeof challenge === 'number'
+            ? end({ kind: 'fail', challenge: undefined, status: challenge })
+            : end({ kind: 'fail', challenge, status }),
+        redirect: (url, status) => end({ kind: 'redirect', url, status: status || 302 }),
+        pass: () => end({ kind: 'pass' }),
+        error,
+      };
+      const send = (answer: Answer): void => end({ kind: 'answer', answer });
+      const context = new SetUpContext(setUp, name, req, call, send);
+      runningContexts.set(req, context);
+      const copy = Object.assign(Object.create(this.resolved.strategy) as AnyStrategy, actions);
+      const result = copy.authenticate(req, call.options);
+      if (result instanceof Promise) result.catch(error);
+    }).finally(() => runningContexts.set(req, outer));
+  }
+
+  private async succeeded(
+    { user: given, info }: { user: unknown; info: unknown },
+    report: Report | undefined,
+  ): Promise<Verdict> {
+    const { setUp, req, options, name } = this;
     const user = asUser<object>(given, `The strategy "${name}"`);
     if (!user) throw misconfigured(`The strategy "${name}" succeeded without a user.`);
-    const proof = this.route?.proof?.user === user ? this.route.proof : undefined;
-
-    if (proof?.kind === 'session' || proof?.kind === 'token') {
-      if (proof.kind === 'token' && options.secondFactor) throw reauthenticationRequired();
-      const mayLogIn = proof.kind === 'token' && options.session === true;
-      hooks.recognised.set(req, { user, mayLogIn });
-      return { kind: 'success', user, info, isLogin: mayLogIn };
-    }
+    // A wrapper round our strategy may have put another user in the place of the reported one.
+    const own = report?.kind !== 'refusal' && report?.user === user ? report : undefined;
+    if (own && own.kind !== 'proof') return this.recognised(user, info, own);
 
     const redirect = redirectOf(req, name);
     await keepRedirect(req, name);
-    const { returnTo, state }: SignInInfo = proof
-      ? fieldsOf(info)
-      : { returnTo: redirect?.returnTo ?? returnPathOf(req, options) };
-    const id = looseIdOf(setUp, user);
-    const isLink = isAuthorizeRoute(options);
-    const linker = isLink ? looseIdOf(setUp, currentUser(req) ?? {}) : undefined;
-    const isToken = !proof && this.resolved.takesTokens;
-    const hasBoth = proof?.kind === 'both_factors';
-    const methods = [name];
-    const record: LoginRecord = isToken
-      ? (hooks.earlierRecordOf(req, id) ?? { since: Date.now(), methods })
-      : {
-          at: Date.now(),
-          methods,
-          secondFactor: hasBoth || undefined,
-          tie: providerSessions.get(req),
-        };
-    const remember =
-      proof?.remember ?? (redirect ? redirect.remember : setUp.wantsRemembering(req));
-    const request = {
-      user,
-      strategy: name,
-      record,
-      remember,
-      isExempt: hasBoth || this.resolved.isExcepted,
-      isOld: isToken,
-      info: { returnTo, state },
+    const proof: Proof = own?.proof ?? {
+      returnTo: redirect?.returnTo ?? setUp.returnPathOf(req, options),
+      remember: redirect && Boolean(redirect.remember),
     };
+    const { returnTo, state, remember, confirm, spend, providerSession } = proof;
+    if (providerSession) setUp.requestLogin(req).providerSession = providerSession;
+    const evidence = this.evidenceOf(own?.proof);
+    const request = { user, evidence, remember, confirm, spend, info: { returnTo, state } };
+    if (isAuthorizeRoute(options)) return this.linked(request, info);
 
-    if (isLink) {
-      // The handler might sign in the user that it gets, so any other user must pass the checks.
-      if (!isSameId(id, linker))
-        await checkLoginPolicy(setUp, req, { ...request, mayNotBeAppUser: true });
-      setUp.emit('linked', req, { strategy: name, userId: linker });
-      return { kind: 'success', user, info, isLogin: false };
-    }
-    const isStoredNext =
-      !this.call.hasCallback && !options.assignProperty && options.session !== false;
-    // If the next request cannot find the user, the guard and a provider redirect to each other.
-    const mustExist = isStoredNext && req.method === 'GET';
-    const approved =
-      proof?.approved ?? (await checkLoginPolicy(setUp, req, { ...request, mustExist }));
-    if (options.secondFactor && (isToken || !approved.record.secondFactor))
-      throw reauthenticationRequired();
-    if (isToken && !isRecent(record.at, options.maxAge)) throw reauthenticationRequired();
-    if (isToken) hooks.recognised.set(req, { user, mayLogIn: false });
-    // The app's own code may change the user before it logs them in.
-    if (!isStoredNext) approved.record.stamp = undefined;
-    setUp.admissions.set(req, { ...approved, isAnnounced: isToken && !isStoredNext });
-    if (!isStoredNext) hooks.announce(req);
-    const isOpen = returnTo !== undefined && !proof && (info === undefined || isPlainObject(info));
+    await this.passGate(request).catch((thrown: unknown) => {
+      throw withDetails(thrown, { returnTo });
+    });
+    const isOpen = returnTo !== undefined && !own && (info === undefined || isPlainObject(info));
     const withPath = isOpen ? { returnTo, ...info } : info;
     return { kind: 'success', user, info: withPath, returnTo, isLogin: true };
   }
 
-  private failed(challenge: unknown, status: number | undefined): Failed {
+  private evidenceOf(proof: Proof | undefined): Evidence {
+    const { name: method, isExcepted: isExempt, takesTokens } = this.resolved;
+    if (!proof && takesTokens) return { kind: 'token', method, isExempt };
+    if (proof?.first) return { kind: 'second_factor', method, first: proof.first };
+    return { kind: 'proof', method, isTwoFactor: proof?.isTwoFactor, isExempt };
+  }
+
+  private async passGate(request: Omit<LoginRequest, 'isStored'>): Promise<void> {
+    const { setUp, req, options, call } = this;
+    const { user, evidence } = request;
+    const isStored = !call.hasCallback && !options.assignProperty && options.session !== false;
+    // If the next request cannot find the user, the guard and a provider redirect to each other.
+    const mustExist = isStored && req.method === 'GET';
+    const wantsSecondFactor = options.secondFactor;
+    const all = { ...request, isStored, mustExist, wantsSecondFactor };
+    const approved = await approve(setUp, req, all);
+
+    const { at, secondFactor } = approved.record;
+    const isToken = evidence.kind === 'token';
+    if (wantsSecondFactor && (isToken || !secondFactor)) throw reauthenticationRequired();
+    if (isToken && !isRecent(at, options.maxAge)) throw reauthenticationRequired();
+    // A token on an API's route is no news.
+    approved.isAnnounced = isToken && !isStored;
+    const candidate = setUp.addCandidate(req, { user, evidence, approved });
+    if (!isStored) announce(setUp, req, candidate);
+  }
+
+  /** The guard or `BearerStrategy` has found an earlier login, which needs no gate. */
+  private recognised(user: object, info: unknown, report: Report): Verdict {
+    const { setUp, req, options } = this;
+    const token = report.kind === 'token' ? report : undefined;
+    if (token && options.secondFactor) throw reauthenticationRequired();
+    const isLogin = token !== undefined && options.session === true;
+    if (!setUp.candidateFor(req, user)?.approved) {
+      const evidence = { kind: 'token', isExempt: isLogin } as const;
+      setUp.addCandidate(req, { user, evidence, confirm: token?.confirm });
+    }
+    return { kind: 'success', user, info, isLogin };
+  }
+
+  private async linked(request: Omit<LoginRequest, 'isStored'>, info: unknown): Promise<Verdict> {
+    const { setUp, req, name } = this;
+    const { user } = request;
+    const linker = setUp.logins.looseIdOf(currentUser(req) ?? {});
+    // The handler might sign in the user that it gets, so any other user must pass the gate.
+    if (!isSameId(setUp.logins.looseIdOf(user), linker)) {
+      await approve(setUp, req, { ...request, isStored: false, mayNotBeAppUser: true });
+    }
+    setUp.emit('linked', req, { strategy: name, userId: linker });
+    return { kind: 'success', user, info, isLogin: false };
+  }
+
+  private failed(
+    { challenge, status }: { challenge: unknown; status: number | undefined },
+    report: Report | undefined,
+  ): Failed {
     const { req, name, resolved } = this;
-    const own = this.route?.refusal;
+    const own = report?.kind === 'refusal' ? report.refusal : undefined;
     const returnTo = redirectOf(req, name)?.returnTo;
     const refusal = own ?? withDetails(refusalFor(req, resolved, challenge, status), { returnTo });
     const isFinal = own?.code === 'not_allowed';
@@ -218,11 +250,8 @@ export class StrategyRun {
     };
   }
 
-  private async redirected(
-    { url, status }: { url: string; status: number },
-    checksLink: boolean,
-  ): Promise<Verdict> {
-    const { setUp, req, options, name } = this;
+  private async redirected({ url, status }: { url: string; status: number }): Promise<Verdict> {
+    const { setUp, req, options, name, checksLink } = this;
     // An app whose sign-in page is a provider's route would send a visitor who cancels back there.
     const earlier = req.method === 'GET' && failureInQuery(req);
     if (earlier) return { ...this.refused(earlier.refusal), wouldLoop: true };
@@ -230,20 +259,12 @@ export class StrategyRun {
     if (checksLink) checkMayLink(setUp, req, options);
     await keepRedirect(req, name, {
       linkFor: checksLink ? loginDigestOf(req) : undefined,
-      ...(!this.isOurs && {
+      ...(!(OWN_STRATEGY in this.resolved.strategy) && {
         remember: setUp.wantsRemembering(req) || undefined,
-        returnTo: returnPathOf(req, options),
+        returnTo: setUp.returnPathOf(req, options),
       }),
     });
     return { kind: 'answer', answer: redirectTo(url, status) };
-  }
-
-  /**
-   * Whether this request finishes a link. The login was recent at its start, and need not be now.
-   */
-  private isBackFromLink(): boolean {
-    const linkFor = redirectOf(this.req, this.name)?.linkFor;
-    return linkFor !== undefined && isSessionOwner(this.req) && linkFor === loginDigestOf(this.req);
   }
 }
 

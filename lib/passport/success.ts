@@ -1,55 +1,36 @@
-import { compact } from '../core/values.js';
-import type { Verified } from '../core/verify.js';
+// What has to be done between a strategy's success and Passport's handling of it.
 import {
   beforePassportLogin,
-  currentUser,
   findSession,
   requireSession,
   write,
   type SignInRequest,
 } from '../hosts/index.js';
-import type { AllRouteOptions, RouteOptions, SignInInfo } from '../http/route-options.js';
-import { looseIdOf } from '../login/gate.js';
+import type { AllRouteOptions, RouteOptions } from '../http/route-options.js';
 import { carryNewMessages, carryThroughLogin } from '../session/carry.js';
 import { keepWhenRegenerated } from '../session/regenerate.js';
-import { localPath, pathOnSite } from '../session/return-path.js';
-import { routes, type Proof } from './context.js';
+import { pathOnSite, safeReturnPath } from '../session/return-path.js';
 import type { Outcome } from './outcome.js';
 
-/** Succeeds, and prepares the session for the login that Passport performs next. */
-export function success(
-  req: SignInRequest,
-  options: AllRouteOptions,
-  { user, info }: Verified,
-  { returnTo, state, ...proof }: SignInInfo & Omit<Proof, 'user'> = {},
-): Outcome {
-  const route = routes.get(req);
-  // Under `setUpSignIn`, the session is prepared later, once the user has passed its checks.
-  if (route) route.proof = { ...proof, user };
-  else prepareForLogin(req, options, returnTo);
-  return (actions) => actions.success(user, { ...info, ...compact({ returnTo, state }) });
-}
-
-/** Ends a link on a route that signs people in. `success` would log in, and a link must not. */
-export function linked(
-  req: SignInRequest,
-  options: RouteOptions,
-  returnTo: string | undefined,
-): Outcome {
-  const route = routes.get(req);
-  const userId = route && looseIdOf(route.setUp, currentUser(req)!);
-  route?.setUp.emit('linked', req, { strategy: route.name, userId });
+export function afterLink(options: RouteOptions, returnTo: string | undefined): Outcome {
   const url = returnTo ?? options.successReturnToOrRedirect ?? options.successRedirect ?? '/';
   return (actions) => actions.redirect(url);
 }
 
+/** Without `session: false`, Passport would make a session login that outlives the token. */
+export function keepTokenOutOfSession(req: SignInRequest, options: RouteOptions): void {
+  if (options.session !== false) beforePassportLogin(req, options, () => ({ session: false }));
+}
+
+/** Prepares the session for the login that Passport performs next. */
 export function prepareForLogin(
   req: SignInRequest,
   options: AllRouteOptions,
   returnTo: string | undefined,
+  origins?: readonly string[],
 ): void {
   if (findSession(req)) {
-    if (offerReturnPath(req, options, returnTo)) {
+    if (offerReturnPath(req, options, returnTo, origins)) {
       keepWhenRegenerated(req, { keep: (key) => key === 'returnTo' });
     }
     if (options.successMessage || options.successFlash) carryNewMessages(req);
@@ -71,9 +52,11 @@ export function offerReturnPath(
   req: SignInRequest,
   options: AllRouteOptions,
   returnTo: string | undefined,
+  origins?: readonly string[],
 ): boolean {
   const session = findSession(req);
   if (!session || !options.successReturnToOrRedirect || options.assignProperty) return false;
-  write(session, 'returnTo', localPath(returnTo) ?? pathOnSite(req, session.returnTo));
+  const stored = pathOnSite(req, session.returnTo) ?? safeReturnPath(session.returnTo, origins);
+  write(session, 'returnTo', safeReturnPath(returnTo, origins) ?? stored);
   return true;
 }

@@ -1,7 +1,13 @@
 // Supports other packages' strategies, which give no failure codes and keep no return path.
 import type { AnyFailureCode, SignInError } from '../core/errors.js';
 import { Refused } from '../core/refusals.js';
-import { findSession, queryOf, type AnyStrategy, type SignInRequest } from '../hosts/index.js';
+import {
+  bodyOf,
+  findSession,
+  queryOf,
+  type AnyStrategy,
+  type SignInRequest,
+} from '../hosts/index.js';
 import type { SignInSettings } from '../login/sign-in-options.js';
 import { pendingInSession, type Pending, type PendingKind } from '../session/pending.js';
 
@@ -10,6 +16,10 @@ const REDIRECT_MS = 15 * 60 * 1000;
 
 /** The names under which the usual packages recognise a token or an old cookie. */
 const TOKEN_STRATEGIES = ['jwt', 'bearer', 'headerapikey', 'localapikey', 'cookie', 'remember-me'];
+
+/** What OAuth, OpenID, SAML, CAS and WS-Federation providers send back. */
+const ANSWER_FIELDS =
+  'code id_token access_token token oauth_token openid.mode SAMLResponse ticket wresult'.split(' ');
 
 const CODES_BY_STATUS: Record<number, AnyFailureCode> = {
   400: 'missing_credentials',
@@ -89,6 +99,26 @@ export function redirectOf(req: SignInRequest, strategy: string): ThirdPartyRedi
   return redirects.find((redirect) => redirect.strategy === strategy);
 }
 
+/**
+ * Who started the link that the strategy has not finished. The other package's own `state` never
+ * expires, so neither does this.
+ */
+export function linkStarterOf(
+  req: SignInRequest,
+  strategy: string,
+): { digest: string; isLive: boolean } | undefined {
+  if (!findSession(req)) return undefined;
+  const redirects = pendingInSession<ThirdPartyRedirect>(req, REDIRECTS).all();
+  const { linkFor, expires = 0 } = redirects.find((it) => it.strategy === strategy) ?? {};
+  return linkFor === undefined ? undefined : { digest: linkFor, isLive: expires > Date.now() };
+}
+
+/** Whether the request has a provider's answer. Only the strategy knows for sure. */
+export function looksLikeCallback(req: SignInRequest): boolean {
+  const fields = { ...queryOf(req), ...bodyOf(req) };
+  return ANSWER_FIELDS.some((name) => name in fields);
+}
+
 /** Replaces the strategy's redirect. With nothing to remember, it only drops the last one. */
 export async function keepRedirect(
   req: SignInRequest,
@@ -96,7 +126,11 @@ export async function keepRedirect(
   details: Omit<ThirdPartyRedirect, 'strategy' | 'expires'> = {},
 ): Promise<void> {
   const isWorthKeeping = Object.values(details).some(Boolean);
-  if (!findSession(req) || (!isWorthKeeping && !redirectOf(req, strategy))) return;
+  if (
+    !findSession(req) ||
+    !(isWorthKeeping || redirectOf(req, strategy) || linkStarterOf(req, strategy))
+  )
+    return;
   const redirects = pendingInSession<ThirdPartyRedirect>(req, REDIRECTS).remove(
     (it) => it.strategy === strategy,
   );

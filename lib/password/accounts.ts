@@ -1,6 +1,7 @@
 import { digestOf } from '../core/crypto.js';
-import { withDeadline } from '../core/deadline.js';
+import { askApp, withDeadline } from '../core/deadline.js';
 import { misconfigured, SignInError } from '../core/errors.js';
+import { Refused } from '../core/refusals.js';
 import { typedName } from '../core/typed.js';
 import { asUser, isUserId } from '../core/users.js';
 import { fieldsOf, type Awaitable } from '../core/values.js';
@@ -118,11 +119,26 @@ export class Accounts<User extends object> {
    * login.
    */
   async accept(login: Login<User>): Promise<Verified> {
+    // `findUser` may return a shared object, which a change of password has altered meanwhile.
+    await this.checkUnchanged(login, await askApp('hashOf', () => this.hashOf(login.user)));
     const isCheap = this.options.onRehash && login.match.cost < this.cost;
     // `stampOf` may return the hash, so the user who is signed in must have the newly stored one.
     const fresh = isCheap ? await this.rehash(login).catch(() => undefined) : undefined;
     const user = fresh ?? login.user;
     return this.verify ? runVerify(this.verify, user) : { user, info: {} };
+  }
+
+  /** Looks the name up again, and throws unless it still has this password. */
+  async confirm(login: Login<User>): Promise<void> {
+    await this.checkUnchanged(login, (await this.find(login.claim)).hash);
+  }
+
+  /** Another hash may be of the same password, as after an upgrade by this or a parallel login. */
+  private async checkUnchanged({ claim, hash }: Login<User>, now: unknown): Promise<void> {
+    if (now !== undefined && storedTextOf(now) === hash) return;
+    if (hash === '' && !storedTextOf(now)) return; // `compareImported` keeps this password elsewhere.
+    const compare = (): Promise<unknown> => matchPassword(claim.password, now, this.cost);
+    if (!(await inHashingSlot(compare, claim.asker))) throw new Refused('bad_credentials');
   }
 
   /**

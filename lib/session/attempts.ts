@@ -13,7 +13,6 @@ import {
   type PendingKind,
   type PendingList,
 } from './pending.js';
-import { localPath } from './return-path.js';
 import { hasSealedCookie, pendingIn, type Sealing } from './sealed-cookies.js';
 
 const ATTEMPTS: PendingKind = { name: 'attempts', limit: 5, bytes: 3900 };
@@ -70,11 +69,11 @@ export class Attempts {
     return [...this.real.live(), ...this.prefetched.live()].flatMap(this.sift);
   }
 
-  /** The return path of an attempt that has expired, or was dropped to make room. */
+  /** The return path of an attempt that has expired, or was dropped to make room. It is unchecked. */
   lapsed(state: unknown): Pending | undefined {
     const known = [...this.real.all(), ...this.prefetched.all(), ...(this.waysBack?.live() ?? [])];
     const found = known.find((it) => it.state === state && state !== undefined);
-    return found && { expires: found.expires, returnTo: localPath(found.returnTo) };
+    return found && { expires: found.expires, returnTo: found.returnTo };
   }
 
   /** Resolves once the store has the attempt. A prefetch replaces only other prefetches. */

@@ -1,4 +1,5 @@
 import { misconfigured } from '../core/errors.js';
+import type { UserId } from '../core/users.js';
 import { fieldsOf } from '../core/values.js';
 import { findSession, sessionKeysOf, type SignInRequest } from '../hosts/index.js';
 import type { ProviderSessionRef } from './logout-marks.js';
@@ -21,6 +22,21 @@ export interface LoginRecord {
   tie?: ProviderSessionRef | undefined;
   /** The visitor asked to stay signed in. `usual` is the cookie's lifetime without that. */
   remember?: { usual?: unknown } | undefined;
+  /** This login has added a passkey. */
+  addedFactor?: true | undefined;
+  /** Set if another user is acting as this one. */
+  actor?: Actor | undefined;
+}
+
+export interface StoredLogin {
+  id: UserId;
+  record: LoginRecord;
+}
+
+/** The login of a user who is impersonating another. */
+export interface Actor extends StoredLogin {
+  /** When the impersonation ends, in epoch milliseconds. */
+  until: number;
 }
 
 export function loginRecordOf(req: SignInRequest): LoginRecord {

@@ -4,7 +4,7 @@ import { askApp } from '../core/deadline.js';
 import { misconfigured } from '../core/errors.js';
 import { callable, integer, optional, type OptionChecks } from '../core/options.js';
 import { isIncomplete, isOpaque, OPAQUE_STAMP } from '../core/stamp.js';
-import { asUser, isUserId, type UserId } from '../core/users.js';
+import { foundUser, isUserId, type UserId } from '../core/users.js';
 import { compact, fieldsOf, type Awaitable } from '../core/values.js';
 import { oneTimeWarnings, type Warn } from '../core/warnings.js';
 import {
@@ -13,7 +13,6 @@ import {
   frameworkOf,
   livesInCookie,
   noteSessionUse,
-  RequestSlot,
   requireSession,
   sessionKeysOf,
   setCookieLifetime,
@@ -23,7 +22,7 @@ import {
 } from '../hosts/index.js';
 import { noteCookieLifetime } from './cookie-lifetime.js';
 import { endLogin } from './end-login.js';
-import { isRecent, loginRecordOf, type LoginRecord } from './login-record.js';
+import { isRecent, loginRecordOf, type LoginRecord, type StoredLogin } from './login-record.js';
 import { isLoggedOut } from './logout-marks.js';
 import { markSessionOwner } from './owner.js';
 
@@ -46,7 +45,8 @@ const JUST_NOW_S = 10;
 export interface UserIdSessionsOptions<User, Id extends UserId> {
   /**
    * Returns the user with this ID, at each request that has a login. If it returns `undefined`, the
-   * visitor is signed out. If it throws, the request fails and the login stays.
+   * visitor is signed out. If it throws, takes over 30 seconds or returns anyone else, the request
+   * fails and the login stays.
    */
   findUser: (id: Id) => Awaitable<User | false | null | undefined>;
   /**
@@ -82,16 +82,12 @@ interface LoginSettings extends UserIdSessionsOptions<object, UserId> {
   isStrict?: boolean;
 }
 
-export interface StoredLogin {
-  id: UserId;
-  record: LoginRecord;
+export interface Restored {
+  user: object;
+  login: StoredLogin;
 }
 
 export class Logins {
-  /** The session's login, once this request has checked or created it. */
-  readonly known = new RequestSlot<StoredLogin>();
-  /** The record for the login that is being made. By default it holds only the time. */
-  readonly planned = new RequestSlot<LoginRecord>();
   readonly warn: Warn;
   /**
    * Until some login has been restored, one that ends at once points to a mistake in the options.
@@ -106,7 +102,7 @@ export class Logins {
   }
 
   /** The user's ID, before any check. */
-  idIn(user: object): unknown {
+  private idIn(user: object): unknown {
     return this.settings.idOf ? this.settings.idOf(user) : fieldsOf(user).id;
   }
 
@@ -120,8 +116,19 @@ export class Logins {
     );
   }
 
+  /** The ID of whatever a strategy gave, if it has one. */
+  looseIdOf(user: object): UserId | undefined {
+    try {
+      const id = this.idIn(user);
+      return isUserId(id) ? id : undefined;
+    } catch {
+      return undefined; // `idOf` was written for the app's users, and this may be something else.
+    }
+  }
+
   async find(id: UserId): Promise<object | undefined> {
-    return asUser<object>(await askApp('findUser', () => this.settings.findUser(id)), 'findUser');
+    const found = await askApp('findUser', () => this.settings.findUser(id));
+    return foundUser(found, id, (user) => this.looseIdOf(user), this.warn);
   }
 
   /** The hash of the user's stamp, to store with a new login. */
@@ -143,36 +150,54 @@ export class Logins {
   }
 
   /** What to store for a new login. */
-  async begin(req: SignInRequest, user: object): Promise<StoredLogin> {
+  async begin(
+    req: SignInRequest,
+    user: object,
+    record: LoginRecord = { at: Date.now() },
+  ): Promise<StoredLogin> {
     const id = this.idOf(user);
-    const planned = this.planned.get(req) ?? { at: Date.now() };
-    const stamp = planned.stamp ?? (await this.stampFor(user));
-    const login = { id, record: compact({ ...planned, stamp }) };
-    this.vouchFor(req, user, login);
-    return login;
+    const stamp = record.stamp ?? (await this.stampFor(user));
+    this.markOwner(req, user, id);
+    return { id, record: compact({ ...record, stamp }) };
   }
 
-  /** The stored login's user. If the login has ended, the session is wiped as by a sign-out. */
-  async restore(req: SignInRequest, id: unknown): Promise<object | false> {
-    const { findUser, stampOf } = this.settings;
+  /** Finds the session's user. If the login has ended, the session is wiped as by a sign-out. */
+  async restore(req: SignInRequest, id: unknown): Promise<Restored | undefined> {
     const record = loginRecordOf(req);
     // What an earlier serializer stored may be an object, which must not reach a query.
-    const isLive =
-      isUserId(id) &&
-      !this.hasExpired(record) &&
-      !(record.tie && (await isLoggedOut(req, record.tie)));
-    const user = isLive && asUser<object>(await findUser(id), 'findUser');
-    if (user && (!stampOf || record.stamp === digestOf(await stampOf(user)))) {
-      this.vouchFor(req, user, { id, record: this.keptUp(req, record) });
+    const user = isUserId(id) && (await this.userOf(req, { id, record }));
+    if (user) {
+      this.markOwner(req, user, id);
       this.hasRestoredAny = true;
-      return user;
-    }
-    if (isLive && !this.hasRestoredAny && isRecent(record.at, JUST_NOW_S)) {
-      this.warn(user ? UNSTEADY_STAMP : NOT_FOUND);
+      return { user, login: { id, record: this.keptUp(req, record) } };
     }
     markSessionOwner(req, () => false);
     if (findSession(req)) await this.wipe(req);
-    return false;
+    return undefined;
+  }
+
+  /**
+   * The login's user, or undefined if the login has ended. The user may also have `newStamp`, for
+   * a request that has changed the stamp itself.
+   */
+  async userOf(
+    req: SignInRequest,
+    { id, record }: StoredLogin,
+    newStamp?: string,
+  ): Promise<object | undefined> {
+    const { tie, actor } = record;
+    if (this.hasExpired(record) || (tie && (await isLoggedOut(req, tie)))) return undefined;
+    if (actor && !(Date.now() < actor.until && (await this.userOf(req, actor)))) return undefined;
+
+    const { stampOf } = this.settings;
+    const user = await this.find(id);
+    if (user && !stampOf) return user;
+    const stamp = user && digestOf(await askApp('stampOf', () => stampOf!(user)));
+    if (user && (stamp === record.stamp || stamp === newStamp)) return user;
+    if (!this.hasRestoredAny && isRecent(record.at, JUST_NOW_S)) {
+      this.warn(user ? UNSTEADY_STAMP : NOT_FOUND);
+    }
+    return undefined;
   }
 
   private hasExpired({ at, since }: LoginRecord): boolean {
@@ -199,9 +224,8 @@ export class Logins {
     return counted;
   }
 
-  private vouchFor(req: SignInRequest, user: object, login: StoredLogin): void {
-    markSessionOwner(req, (other) => other === user || this.idIn(other as object) === login.id);
-    this.known.set(req, login);
+  private markOwner(req: SignInRequest, user: object, id: UserId): void {
+    markSessionOwner(req, (other) => other === user || this.idIn(other as object) === id);
     noteSessionUse(req);
   }
 

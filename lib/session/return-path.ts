@@ -28,15 +28,27 @@ export function pathOnSite(req: SignInRequest, value: unknown): string | undefin
   return isOurs ? localPath(pathname + search + hash) : undefined;
 }
 
-/**
- * Returns the page that the visitor wanted: `route.returnTo`, or else the body's or the query's
- * `returnTo`. Anything but a path on this site, of at most 2,000 characters, is ignored.
- */
-export function returnPathOf(
+/** The value as a path on this site, or as a whole URL on one of `origins`, or else undefined. */
+export function safeReturnPath(
+  value: unknown,
+  origins: readonly string[] = [],
+): string | undefined {
+  if (typeof value !== 'string' || !/^https?:\/\//i.test(value)) return localPath(value);
+  if (value.length > MAX_LENGTH) return undefined;
+  for (const origin of origins.filter((it) => value.startsWith(it))) {
+    // What follows the origin must be a path. `.evil.example`, `:8443` or `@evil.example` is not.
+    const path = localPath(value.slice(origin.length).replace(/^(?=[?#]|$)/, '/'));
+    if (path) return origin + path;
+  }
+  return undefined;
+}
+
+/** The page that the visitor wanted: the route's `returnTo`, or else the body's or the query's. */
+export function returnPathIn(
   req: SignInRequest,
   route: { returnTo?: unknown } = {},
+  origins: readonly string[] = [],
 ): string | undefined {
-  return (
-    localPath(route.returnTo) ?? localPath(bodyOf(req).returnTo) ?? localPath(queryOf(req).returnTo)
-  );
+  const safe = (value: unknown): string | undefined => safeReturnPath(value, origins);
+  return safe(route.returnTo) ?? safe(bodyOf(req).returnTo) ?? safe(queryOf(req).returnTo);
 }

@@ -49,7 +49,10 @@ export function userIdSessions<User extends object = Express.User, Id extends Us
   >;
 }
 
-export function serializersFor(logins: Logins): UserIdSessions<object, UserId> {
+/** How logins are made and found again. */
+export type SessionLogins = Pick<Logins, 'begin' | 'restore'>;
+
+export function serializersFor(logins: SessionLogins): UserIdSessions<object, UserId> {
   return {
     serialize(req, user, done) {
       logins
@@ -60,7 +63,7 @@ export function serializersFor(logins: Logins): UserIdSessions<object, UserId> {
     deserialize(req, id, done) {
       logins
         .restore(req, id)
-        .then((user) => done(null, user))
+        .then((restored) => done(null, restored?.user ?? false))
         .catch((thrown: unknown) => done(toError(thrown)));
     },
     // @fastify/passport serializes before it regenerates the session, and Passport does so after.
@@ -73,10 +76,13 @@ export function serializersFor(logins: Logins): UserIdSessions<object, UserId> {
         return id;
       },
       deserialize: (id, request) =>
-        logins.restore(request, id).catch((thrown: unknown) => {
-          frameworkOf(request).keepLoginAfterError?.(request);
-          throw toError(thrown);
-        }),
+        logins.restore(request, id).then(
+          (restored) => restored?.user ?? false,
+          (thrown: unknown) => {
+            frameworkOf(request).keepLoginAfterError?.(request);
+            throw toError(thrown);
+          },
+        ),
     },
   };
 }

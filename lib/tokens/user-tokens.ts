@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { sameSecret } from '../core/crypto.js';
+import { askApp } from '../core/deadline.js';
 import { misconfigured, SignInError, toError } from '../core/errors.js';
 import type { JSONWebKeySet } from '../core/jwk.js';
 import { keyMaterialOf, type TokenKey } from '../core/key-material.js';
@@ -92,7 +93,7 @@ export function userTokens<Id extends UserId = any>(
     isNew = false,
   ): Promise<string> {
     try {
-      const stamp = await stampOf?.(userId);
+      const stamp = await askApp('stampOf', () => stampOf?.(userId));
       if (isOpaque(stamp)) warn(OPAQUE_STAMP);
       if (isNew && isIncomplete(stamp)) warn(NO_STAMP);
       return key.conceal([jti, stamp]);

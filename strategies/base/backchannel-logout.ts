@@ -1,12 +1,6 @@
 // The option `backchannelLogout`. It records which session at the provider each login came from,
 // and handles the provider's logout requests.
-import {
-  attributed,
-  isFailure,
-  misconfigured,
-  toError,
-  type SignInError,
-} from '../../lib/core/errors.js';
+import { attributed, isFailure, toError } from '../../lib/core/errors.js';
 import type { Fields } from '../../lib/core/values.js';
 import type { Warn } from '../../lib/core/warnings.js';
 import {
@@ -16,12 +10,19 @@ import {
   sendNoSessionCookie,
   type SignInRequest,
 } from '../../lib/hosts/index.js';
-import { providerSessions } from '../../lib/login/login-hooks.js';
 import type { SetUp } from '../../lib/login/set-up.js';
 import { providerSessionIn } from '../../lib/oauth/logout-token.js';
 import type { OAuth2Client } from '../../lib/oauth/oauth2-client.js';
-import { routes } from '../../lib/passport/context.js';
-import { checkHasStore, markLogout, refTo } from '../../lib/session/logout-marks.js';
+import type { StrategyContext } from '../../lib/passport/context.js';
+import { needsSetUp } from '../../lib/passport/plain-context.js';
+import {
+  checkHasStore,
+  markLogout,
+  refTo,
+  type ProviderSessionRef,
+} from '../../lib/session/logout-marks.js';
+
+const OPTION = 'The option "backchannelLogout"';
 
 const NO_TOKEN = 'Check that a form parser, such as express.urlencoded(), comes before the route.';
 
@@ -48,22 +49,22 @@ export class BackchannelLogout {
   }
 
   /** Refuses to begin a login that the provider could not end. */
-  checkRoute(req: SignInRequest): void {
-    if (!routes.get(req)) throw notSetUp();
+  checkRoute(context: StrategyContext, req: SignInRequest): void {
+    context.requireSetUp(OPTION);
     checkHasStore(req);
   }
 
-  /** Has the login that this request makes record the provider's session from the ID token. */
-  tie(req: SignInRequest, claims: Fields): void {
-    const session = providerSessionIn(claims, this.client.options);
-    providerSessions.set(req, refTo(session, routes.get(req)!.setUp.settings.lifetime));
+  /** Names the provider's session in the ID token, for the login's record. */
+  sessionIn(context: StrategyContext, claims: Fields): ProviderSessionRef {
+    const { lifetime } = context.requireSetUp(OPTION).setUp.settings;
+    return refTo(providerSessionIn(claims, this.client.options), lifetime);
   }
 
   /** Rejects only for a mistake in the app's set-up, so that no stranger can cause a rejection. */
   async handle(req: SignInRequest): Promise<200 | 400> {
     const { client } = this;
     const setUp = this.#setUp;
-    if (!setUp) throw notSetUp();
+    if (!setUp) throw needsSetUp(OPTION);
     checkHasStore(req);
     if (findSession(req) && isNewSession(req)) sendNoSessionCookie(req);
     try {
@@ -77,9 +78,7 @@ export class BackchannelLogout {
   }
 
   private report(setUp: SetUp, req: SignInRequest, error: Error): void {
-    const strategy = this.client.name;
-    if (isFailure(error)) setUp.emit('failed', req, { strategy, code: error.code });
-    else setUp.emitError(req, error, strategy);
+    setUp.report(req, error, this.client.name);
     this.warn(isFailure(error) ? refusalWarning(error) : FAILED);
   }
 }
@@ -90,11 +89,4 @@ function refusalWarning({ message }: Error): string {
   if (message.includes('is missing')) return `${warning} ${NO_TOKEN}`;
   if (message.includes('is for another app')) return `${warning} ${OTHER_APP}`;
   return warning;
-}
-
-function notSetUp(): SignInError {
-  return misconfigured(
-    'The option "backchannelLogout" needs setUpSignIn. Call it on the Passport first, and then ' +
-      'give the strategy to its use() or authenticate().',
-  );
 }

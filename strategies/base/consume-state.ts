@@ -5,7 +5,7 @@ import type { Warn } from '../../lib/core/warnings.js';
 import { findSession, type SignInRequest } from '../../lib/hosts/index.js';
 import { stateMismatch, type BaseClient } from '../../lib/oauth/client.js';
 import { checkNotRefused } from '../../lib/oauth/refusals.js';
-import { routes } from '../../lib/passport/context.js';
+import type { StrategyContext } from '../../lib/passport/context.js';
 import type { Attempts, PendingAttempt } from '../../lib/session/attempts.js';
 import { MemoryReplayCache, spendOn, type SingleUse } from '../../lib/throttle/single-use.js';
 
@@ -32,29 +32,26 @@ export class StateConsumer {
 
   /** Takes the callback's attempt out of the list. A refusal here leaves the list alone. */
   async consume(
+    context: StrategyContext,
     req: SignInRequest,
     attempts: Attempts,
     callback: Fields,
     suits: (attempt: PendingAttempt) => boolean,
   ): Promise<PendingAttempt> {
-    const singleUse = this.singleUseFor(req, attempts);
+    const singleUse =
+      context.sharedSingleUse ?? (attempts.isCopyable ? this.fromCookies : this.recent);
     const attempt = attempts.live().find((pending) => this.client.answers(pending, callback));
-    if (!attempt) throw await this.refusalOf(req, attempts, callback, singleUse);
+    if (!attempt) throw await this.refusalOf(context, req, attempts, callback, singleUse);
     if (!suits(attempt)) throw stateMismatch();
 
     // If the store fails, the code has not been used, so a reload can finish once it is back.
     const spendable = { id: attempt.state, expires: attempt.expires };
     if (await spendOn(singleUse, spendable, () => attempts.drop(attempt))) return attempt;
-    throw withDetails(stateMismatch(), { isSpentCallback: true });
-  }
-
-  private singleUseFor(req: SignInRequest, attempts: Attempts): SingleUse {
-    const setUp = routes.get(req)?.setUp;
-    if (setUp?.settings.singleUse) return setUp.singleUse;
-    return attempts.isCopyable ? this.fromCookies : this.recent;
+    throw withDetails(stateMismatch(), { isRepeat: true });
   }
 
   private async refusalOf(
+    context: StrategyContext,
     req: SignInRequest,
     attempts: Attempts,
     callback: Fields,
@@ -80,6 +77,7 @@ export class StateConsumer {
       return new Refused('session_lost', { message: SESSION_LOST });
     }
     const lapsed = attempts.lapsed(id);
-    return withDetails(stateMismatch(), { returnTo: lapsed?.returnTo, isSpentCallback: !lapsed });
+    const returnTo = context.safeReturnPath(lapsed?.returnTo);
+    return withDetails(stateMismatch(), { returnTo, isRepeat: !lapsed });
   }
 }

@@ -1,57 +1,57 @@
-import { isFailure, misconfigured, type SignInError } from '../../lib/core/errors.js';
+import { isFailure, misconfigured } from '../../lib/core/errors.js';
+import { Refused, withDetails } from '../../lib/core/refusals.js';
 import type { UserId } from '../../lib/core/users.js';
-import { defineHidden } from '../../lib/core/values.js';
 import {
   checkCookieCanBeSet,
-  currentUser,
   hasUnreadBody,
   isolationOf,
   offerResponse,
   requireSession,
-  save,
-  sessionKeysOf,
-  storedLoginOf,
-  write,
   type SignInRequest,
 } from '../../lib/hosts/index.js';
 import { recordFailure } from '../../lib/http/failures.js';
-import type { RouteOptions } from '../../lib/http/route-options.js';
-import { checkMayChangeFactors } from '../../lib/login/factor-changes.js';
-import { admitWithSecondFactor } from '../../lib/login/gate.js';
+import { isPageRequest } from '../../lib/http/pages.js';
+import { isAuthorizeRoute, type RouteOptions } from '../../lib/http/route-options.js';
+import { checkMayChangeFactors } from '../../lib/login/factors.js';
 import type { LoginDemands } from '../../lib/login/login-demands.js';
-import type { Waiting } from '../../lib/login/second-factor.js';
-import type { SetUp } from '../../lib/login/set-up.js';
-import { ATTACH, routes, type StrategyContext } from '../../lib/passport/context.js';
+import {
+  getPendingSecondFactor,
+  spendSecondFactor,
+  type PendingSignIn,
+  type Waiting,
+} from '../../lib/login/second-factor.js';
+import type { Factor, SetUp } from '../../lib/login/set-up.js';
+import { checkLoginStands, noteNewFactor } from '../../lib/login/standing.js';
+import { ATTACH, type RouteContext } from '../../lib/passport/context.js';
 import type { Outcome } from '../../lib/passport/outcome.js';
-import { success } from '../../lib/passport/success.js';
-import { loginRecordOf, type LoginRecord } from '../../lib/session/login-record.js';
-import { isSessionOwner } from '../../lib/session/owner.js';
-import { regenerateKeeping } from '../../lib/session/regenerate.js';
-import { returnPathOf } from '../../lib/session/return-path.js';
-import { NO_BODY_PARSER, SignInStrategy } from './strategy.js';
+import { needsSetUp } from '../../lib/passport/plain-context.js';
+import { CONTEXT, NO_BODY_PARSER, SET_UP, SignInStrategy } from './strategy.js';
+
+export const IS_ONLY_SECOND = Symbol('isOnlySecond');
 
 /** The base class of the strategies that need `setUpSignIn`. */
 export abstract class FactorStrategy extends SignInStrategy {
-  private attachedTo: SetUp | undefined;
+  /** Whether a factor of this kind is of no use but as a second factor. */
+  readonly [IS_ONLY_SECOND]: boolean = false;
 
-  /** Called when the strategy is registered. */
-  [ATTACH](setUp: SetUp): void {
-    const [before, now] = [this.attachedTo, setUp].map((it) => it && isolationOf(it.instance));
-    if (this.attachedTo && before !== now) {
+  override [ATTACH](setUp: SetUp): void {
+    const [before, now] = [this[SET_UP], setUp].map((it) => it && isolationOf(it.instance));
+    if (this[SET_UP] && before !== now) {
       throw misconfigured(`${this.name}: give each Passport a strategy object of its own.`);
     }
-    defineHidden(this, 'attachedTo', setUp);
-    setUp.factors.set(this, async (userId, at) => (await this.hadFactor?.(userId, at)) ?? false);
+    super[ATTACH](setUp);
+    if (!this.hadFactor) return;
+    const had: Factor['had'] = (userId, at) => this.hadFactor!(userId, at);
+    setUp.factors.set(this, { had, isOnlySecond: this[IS_ONLY_SECOND] });
   }
 
-  /** Whether the user has a second factor of this kind that a login at `at` could have used. */
+  /** Whether the user has a second factor of this kind that was made before `at`. */
   protected hadFactor?(userId: UserId, at: number): Promise<boolean>;
 
   /** For `decide`: returns the route that is running, and refuses a post from another site. */
-  protected routeOf(req: SignInRequest, options: RouteOptions): StrategyContext {
-    const route = routes.get(req);
-    if (!route) throw this.notSetUp();
-    route.setUp.checkSameOrigin(req);
+  protected routeOf(req: SignInRequest, options: RouteOptions): RouteContext {
+    const route = this[CONTEXT](req, options).requireSetUp(`${this.name}: this strategy`);
+    route.checkSameOrigin();
     if (options.session !== false) {
       requireSession(req);
       checkCookieCanBeSet(req);
@@ -64,8 +64,8 @@ export abstract class FactorStrategy extends SignInStrategy {
    * For methods that the app calls: returns the set-up, and the request as its Passport sees it.
    */
   protected contextOf(req: SignInRequest, res?: unknown): [SetUp, SignInRequest] {
-    const setUp = this.attachedTo;
-    if (!setUp) throw this.notSetUp();
+    const setUp = this[SET_UP];
+    if (!setUp) throw needsSetUp(`${this.name}: this strategy`);
     offerResponse(req, res);
     return [setUp, setUp.viewOf(req)];
   }
@@ -79,6 +79,7 @@ export abstract class FactorStrategy extends SignInStrategy {
     try {
       const userId = setUp.logins.idOf(setUp.recentUserOf(req, demands));
       await checkMayChangeFactors(setUp, req, userId);
+      await checkLoginStands(setUp, req);
       return userId;
     } catch (thrown) {
       if (isFailure(thrown)) recordFailure(req, { refusal: thrown });
@@ -91,43 +92,52 @@ export abstract class FactorStrategy extends SignInStrategy {
    * other check has passed.
    */
   protected async finishSecondFactor(
-    { setUp, name }: StrategyContext,
+    route: RouteContext,
     req: SignInRequest,
-    options: RouteOptions,
-    waiting: Waiting,
+    _options: RouteOptions,
+    { pending, user }: Waiting,
     spend: () => Promise<unknown>,
   ): Promise<Outcome> {
-    const approved = await admitWithSecondFactor(setUp, req, waiting, name, spend);
-    const { returnTo = returnPathOf(req, options), state } = waiting.pending;
-    return success(req, options, { user: waiting.user, info: {} }, { returnTo, state, approved });
+    const { setUp } = route;
+    const { returnTo = route.returnPath(), state, remember = false } = pending;
+    const spendBoth = (): Promise<void> =>
+      spendSecondFactor(setUp, req, pending, spend).catch((thrown: unknown) => {
+        throw backToForm(setUp, pending, thrown);
+      });
+    const proof = { first: pending, spend: spendBoth, returnTo, state, remember };
+    return route.success({ user, info: {} }, proof);
   }
 
   /** Records that this login has a second factor, because its user has just set one up. */
-  protected async countAsSecondFactor(
-    { setUp, name }: StrategyContext,
-    req: SignInRequest,
-  ): Promise<void> {
-    const added = (record: LoginRecord): LoginRecord => ({
-      ...record,
-      methods: [...new Set([...(record.methods ?? []), name])],
-      secondFactor: true,
-    });
-    const approved = setUp.admissionOf(req, currentUser(req)!);
-    if (approved) approved.record = added(approved.record);
-    const known = setUp.logins.known.get(req);
-    if (!known || !isSessionOwner(req)) return;
-    known.record = added(loginRecordOf(req));
-    // A copy of the cookie from before must not gain the second factor too.
-    await regenerateKeeping(req, () => true);
-    if (storedLoginOf(req) === undefined) return; // It was signed out meanwhile.
-    write(requireSession(req), sessionKeysOf(req).record, known.record);
-    await save(req);
+  protected countAsSecondFactor({ setUp, name }: RouteContext, req: SignInRequest): Promise<void> {
+    return noteNewFactor(setUp, req, name, true);
   }
+}
 
-  private notSetUp(): SignInError {
-    return misconfigured(
-      `${this.name}: this strategy needs setUpSignIn. Call it on the Passport that the strategy ` +
-        'is registered on, before you make any route.',
-    );
+/** Sends the visitor back to the form for the second factor, unless their sign-in has ended. */
+export function backToForm(setUp: SetUp, pending: PendingSignIn, thrown: unknown): unknown {
+  const { userId, returnTo } = pending;
+  const isOver = isFailure(thrown) && thrown.code === 'state_mismatch';
+  const ownPage = isOver ? undefined : setUp.settings.secondFactor?.url;
+  return withDetails(thrown, { userId, returnTo, ownPage });
+}
+
+/**
+ * The refusal for a code that no sign-in waits for. Autofill and the Enter key can each send the
+ * form, so a browser whose first post got through is led on to where that one went.
+ */
+export async function nothingPending(
+  route: RouteContext,
+  req: SignInRequest,
+  code: 'state_mismatch' | 'session_lost',
+): Promise<Refused> {
+  const { setUp, name } = route;
+  if (!isPageRequest(req) || isAuthorizeRoute(route.options)) return new Refused(code);
+  const pending = (await getPendingSecondFactor(setUp, req))?.pending;
+  if (pending?.methods.includes(name)) {
+    const ownPage = setUp.settings.secondFactor?.url;
+    return new Refused('second_factor_required', { ownPage, returnTo: pending.returnTo });
   }
+  const isRepeat = route.login()?.methods?.includes(name);
+  return new Refused(code, { isRepeat, returnTo: route.returnPath() });
 }

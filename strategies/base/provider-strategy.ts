@@ -4,33 +4,35 @@ import { compact, textOf, type Awaitable, type Fields } from '../../lib/core/val
 import { checkVerify, runVerify, type Verify } from '../../lib/core/verify.js';
 import {
   checkCookieCanBeSet,
+  currentUser,
   findSession,
   mayBeSecure,
   watchForWithheldCookie,
   type SignInRequest,
 } from '../../lib/hosts/index.js';
 import { isAuthorizeRoute, type RouteOptions } from '../../lib/http/route-options.js';
-import { checkMayLink, loginDigestOf, userToLink } from '../../lib/login/linking.js';
+import { loginDigestOf, userToLink } from '../../lib/login/linking.js';
 import type { Client } from '../../lib/oauth/api.js';
 import { ATTEMPT_LIFETIME_MS, type BaseClient } from '../../lib/oauth/client.js';
 import { clientFor } from '../../lib/oauth/client-for.js';
 import { demandNamedIn } from '../../lib/oauth/demands.js';
 import type { AnyProvider } from '../../lib/oauth/provider.js';
-import { CHECKS_LINKS, routes } from '../../lib/passport/context.js';
+import { CHECKS_LINKS, type StrategyContext } from '../../lib/passport/context.js';
 import type { Outcome } from '../../lib/passport/outcome.js';
-import { linked, success } from '../../lib/passport/success.js';
 import { Attempts, type PendingAttempt } from '../../lib/session/attempts.js';
+import type { ProviderSessionRef } from '../../lib/session/logout-marks.js';
 import { appStateFrom } from '../../lib/session/pending.js';
-import { localPath, returnPathOf } from '../../lib/session/return-path.js';
 import { callbackIn } from './callback.js';
 import { StateConsumer } from './consume-state.js';
 import { withRequest, type Identity } from './identity.js';
 import { relay, sealerOf } from './posted-callback.js';
 import { callbackURLOf, paramsOf } from './route-params.js';
-import { SignInStrategy } from './strategy.js';
+import { CONTEXT, SignInStrategy } from './strategy.js';
 
 /** How far the clock of the server that began a sign-in may be ahead. */
 const CLOCK_SKEW_MS = 60_000;
+
+export const PROVIDER_SESSION = Symbol('providerSession');
 
 /** Sends the visitor to a provider, and finishes the sign-in when they come back. */
 export abstract class ProviderStrategy<Public extends Client = Client> extends SignInStrategy {
@@ -53,6 +55,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
   }
 
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
+    const context = this[CONTEXT](req, options);
     const attempts = this.attemptsOf(req, options);
     const callbackURL = this.callbackURLFor(req, options) ?? this.engine.options.callbackURL;
     const callback = callbackIn(req, this.engine, callbackURL);
@@ -60,7 +63,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     if (req.method === 'POST' && attempts.isCookieMissing) {
       return relay(req, callback, this.engine, callbackURL);
     }
-    const attempt = await this.states.consume(req, attempts, callback, (it) =>
+    const attempt = await this.states.consume(context, req, attempts, callback, (it) =>
       this.suits(it, req, options),
     );
     return this.conclude(req, options, attempt, callback).catch((thrown: unknown) => {
@@ -87,11 +90,12 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
 
   /** What to store with a new sign-in, beside its state, nonce and PKCE verifier. */
   protected purposeOf(req: SignInRequest, options: RouteOptions): Partial<PendingAttempt> {
+    const context = this[CONTEXT](req, options);
     return {
       linkFor: isAuthorizeRoute(options) ? loginDigestOf(req) : undefined,
-      returnTo: returnPathOf(req, options),
+      returnTo: context.returnPath(),
       appState: appStateFrom(options.state),
-      remember: routes.get(req)?.setUp.wantsRemembering(req) || undefined,
+      remember: context.wantsRemembering() || undefined,
     };
   }
 
@@ -115,10 +119,13 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
   /** For subclasses: gets the ID token's claims, once verify has accepted the user. */
   protected noteClaims(_claims: Fields, _req: SignInRequest): void {}
 
+  /** For a provider that can end logins: names its session, from the ID token's claims. */
+  [PROVIDER_SESSION]?(context: StrategyContext, claims: Fields): ProviderSessionRef | undefined;
+
   protected attemptsOf(
     req: SignInRequest,
     options: RouteOptions,
-    appSealer = routes.get(req)?.setUp.sealer,
+    appSealer = this[CONTEXT](req, options).sealer,
   ): Attempts {
     if (findSession(req) || !this.mayUseCookies(options)) return new Attempts(req, undefined);
     const { engine } = this;
@@ -136,6 +143,7 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
           'from the visitor. Give setUpSignIn a "secret", or add session middleware.',
       );
     }
+    const context = this[CONTEXT](req, options);
     // With no secret, the visitor can forge this cookie. So only harmless fields are read from it.
     return new Attempts(req, sealing, (unsure) => {
       const { state, expires, client, verifier, nonce, returnTo, claimScopes, maxAgeParam } =
@@ -151,15 +159,18 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
       const latest = Date.now() + ATTEMPT_LIFETIME_MS + CLOCK_SKEW_MS;
       const isPlausible = engine.isWhole(attempt) && expires < latest;
       return isPlausible
-        ? compact({ ...attempt, ...more, callbackURL, returnTo: localPath(returnTo) })
+        ? compact({ ...attempt, ...more, callbackURL, returnTo: context.safeReturnPath(returnTo) })
         : [];
     });
   }
 
   private async start(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
     const attempts = this.attemptsOf(req, options);
-    const setUp = routes.get(req)?.setUp;
-    if (setUp && this[CHECKS_LINKS] && isAuthorizeRoute(options)) checkMayLink(setUp, req, options);
+    if (this[CHECKS_LINKS] && isAuthorizeRoute(options)) {
+      const context = this[CONTEXT](req, options);
+      context.checkSameOrigin();
+      context.checkRecentLogin();
+    }
     checkCookieCanBeSet(req);
     const { scope, prompt, loginHint, authMaxAge, acr } = options;
     const purpose = this.purposeOf(req, options);
@@ -178,14 +189,18 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     attempt: PendingAttempt,
     callback: Fields,
   ): Promise<Outcome> {
+    const context = this[CONTEXT](req, options);
     await this.resume(attempt, req, callback);
     const linkTo = attempt.linkFor === undefined ? undefined : userToLink(req);
     const { identity, claims } = await this.engine.finishWithClaims(attempt, callback, options);
+    // The provider has taken its time, and verify is about to store the link.
+    if (linkTo || (isAuthorizeRoute(options) && currentUser(req))) await context.checkLoginStands();
     const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
     if (claims) this.noteClaims(claims, req);
 
     const { returnTo, appState: state, remember = false } = attempt;
-    if (linkTo !== undefined && !isAuthorizeRoute(options)) return linked(req, options, returnTo);
-    return success(req, options, verified, { returnTo, state, remember });
+    if (linkTo !== undefined && !isAuthorizeRoute(options)) return context.linked(returnTo);
+    const providerSession = claims && this[PROVIDER_SESSION]?.(context, claims);
+    return context.success(verified, { returnTo, state, remember, providerSession });
   }
 }

@@ -1,22 +1,24 @@
 import { Strategy as PassportStrategy } from 'passport-strategy';
 import { attributed, isFailure, misconfigured, toError } from '../../lib/core/errors.js';
-import type { Awaitable } from '../../lib/core/values.js';
+import { defineHidden, type Awaitable } from '../../lib/core/values.js';
 import { oneTimeWarnings, type Warn } from '../../lib/core/warnings.js';
-import type { SignInRequest } from '../../lib/hosts/index.js';
+import { instanceOf, isolationOf, type SignInRequest } from '../../lib/hosts/index.js';
 import { forgetFailure } from '../../lib/http/failures.js';
 import type { RouteOptions } from '../../lib/http/route-options.js';
+import { BYPASSED, mainSetUpOf } from '../../lib/login/main-passport.js';
+import type { SetUp } from '../../lib/login/set-up.js';
 import { demandNamedIn } from '../../lib/oauth/demands.js';
-import { OWN_STRATEGY } from '../../lib/passport/context.js';
-import {
-  carryOut,
-  challengeFor,
-  errorOutcome,
-  failure,
-  type Outcome,
-} from '../../lib/passport/outcome.js';
+import { ATTACH, OWN_STRATEGY, type StrategyContext } from '../../lib/passport/context.js';
+import { carryOut, challengeFor, errorOutcome, type Outcome } from '../../lib/passport/outcome.js';
+import { PlainContext } from '../../lib/passport/plain-context.js';
+import { runningContexts } from '../../lib/passport/route-context.js';
 
 // Typed as a plain class, so that users need no typings for passport-strategy.
 const Base: new () => object = PassportStrategy;
+
+/** These are symbols, so that they clash with no member of an app's subclass. */
+export const CONTEXT = Symbol('context');
+export const SET_UP = Symbol('setUp');
 
 export const NO_BODY_PARSER =
   'A sign-in was posted, but nothing has parsed its body. Put express.urlencoded() and ' +
@@ -31,11 +33,18 @@ export abstract class SignInStrategy extends Base {
   name: string;
   protected readonly warnOnce: Warn;
   readonly [OWN_STRATEGY] = true;
+  /** The set-up of the Passport that the strategy was last registered on. */
+  declare [SET_UP]: SetUp | undefined;
 
   constructor(name: string) {
     super();
     this.name = name;
     this.warnOnce = oneTimeWarnings(name);
+  }
+
+  /** Called when the strategy is registered on a Passport that is set up. */
+  [ATTACH](setUp: SetUp): void {
+    defineHidden(this, SET_UP, setUp);
   }
 
   /** Called by Passport. */
@@ -46,7 +55,7 @@ export abstract class SignInStrategy extends Base {
         this.checkDemands(options ?? {});
         return await this.decide(req, options ?? {});
       } catch (thrown) {
-        return this.outcomeOf(req, thrown);
+        return this.outcomeOf(req, thrown, options);
       }
     });
   }
@@ -67,8 +76,18 @@ export abstract class SignInStrategy extends Base {
     );
   }
 
-  protected outcomeOf(req: SignInRequest, thrown: unknown): Outcome {
+  protected outcomeOf(req: SignInRequest, thrown: unknown, options?: RouteOptions): Outcome {
     if (!isFailure(thrown)) return errorOutcome(toError(attributed(thrown, this.name)));
-    return failure(req, thrown, challengeFor(thrown));
+    return this[CONTEXT](req, options).failure(thrown, challengeFor(thrown), thrown.status);
+  }
+
+  /** What the strategy may ask of the Passport that is running it. */
+  [CONTEXT](req: SignInRequest, options: RouteOptions = {}): StrategyContext {
+    const running = runningContexts.get(req);
+    if (running) return running;
+    const own = this[SET_UP];
+    const bypassed = own && isolationOf(own.instance)?.name === instanceOf(req) ? own : undefined;
+    (bypassed ?? (mainSetUpOf(req)?.hasRules ? mainSetUpOf(req) : undefined))?.warn(BYPASSED);
+    return new PlainContext(this.name, req, options, this.warnOnce, bypassed);
   }
 }

@@ -83,18 +83,22 @@ async function logIn(
   if (!setUp && (secondFactor || methods)) {
     throw misconfigured(`${OWNER}: the options "secondFactor" and "methods" need setUpSignIn.`);
   }
-  // Mark the user as already admitted, so that `mayEnter` and the second factor are skipped.
-  setUp?.admissions.set(req, {
+  // The login is approved here, so that `mayEnter` and the second factor are skipped.
+  const record = compact({
+    at: Date.now(),
+    methods: [...(methods ?? [])],
+    secondFactor: secondFactor || undefined,
+  });
+  setUp?.addCandidate(req, {
     user,
-    id: setUp.logins.idOf(user),
-    strategy: undefined,
-    record: compact({
-      at: Date.now(),
-      methods: [...(methods ?? [])],
-      secondFactor: secondFactor || undefined,
-    }),
-    remember: false,
-    isAnnounced: true,
+    evidence: { kind: 'call' },
+    approved: {
+      strategy: undefined,
+      record,
+      remember: false,
+      needsSession: false,
+      isAnnounced: true,
+    },
   });
   await passport.logIn(req, user);
 }

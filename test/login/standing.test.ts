@@ -70,7 +70,7 @@ describe("a login's standing", () => {
       });
     }
 
-    it('starts the second factor for a user's row that has fields missing', async () => {
+    it("starts the second factor for a user's row that has fields missing", async () => {
       const app = await open();
       await app.totp.importKey('ada', KEY);
       app.router.post('/link', app.passport.authorize(giving({ id: 'ada', stamp: 1 }, 'part')));

@@ -8,6 +8,17 @@
 import { join } from 'node:path';
 import ts from 'typescript';
 
+/**
+ * Additions that are no break. `SignInEvent` has always said that types may be added, and only
+ * `setUpSignIn` makes a `SignIn`, so no app has to supply its new methods.
+ */
+const MAY_APPEAR = [
+  '"impersonation_started"',
+  '"impersonation_ended"',
+  'impersonate',
+  'stopImpersonating',
+];
+
 const { ModifierFlags, ObjectFlags, SignatureKind, SymbolFlags, TypeFlags } = ts;
 const [IN, OUT] = ['in', 'out'];
 const opposite = (way) => (way === IN ? OUT : IN);
@@ -170,7 +181,11 @@ export function comparer(old, now) {
       if (alike.length === 1) return compare(lost, alike[0], way);
       return ` can no longer be ${old.typeToString(lost)}`;
     }
-    const gained = way === OUT && after.find((y) => before.every((x) => compare(x, y, way)));
+    const gained =
+      way === OUT &&
+      after.find(
+        (y) => !MAY_APPEAR.includes(now.typeToString(y)) && before.every((x) => compare(x, y, way)),
+      );
     return gained ? ` can now also be ${now.typeToString(gained)}` : undefined;
   }
 
@@ -212,7 +227,7 @@ export function comparer(old, now) {
     return (
       first([...before], ([name, x]) => at(`.${name}`, compareMember(x, after.get(name), way))) ??
       first([...after], ([name, y]) =>
-        way === IN && !before.has(name) && !isOptional(y)
+        way === IN && !before.has(name) && !isOptional(y) && !MAY_APPEAR.includes(name)
           ? `.${name} is new and required`
           : undefined,
       ) ??

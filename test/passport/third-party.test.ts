@@ -135,7 +135,7 @@ describe("another package's strategy", () => {
       const callback = await begin(browser, '/link');
       await logIn(browser, 'bob', { path: '/keep' });
       const { json } = await later(11 * 60_000, () => browser.get(callback));
-      expect(json.code).to.equal('reauthentication_required');
+      expect(json.code).to.equal('state_mismatch');
     });
 
     it('starts no second link on the strength of the first', async () => {

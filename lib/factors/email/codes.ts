@@ -1,6 +1,7 @@
 // Makes the codes that are mailed, and decides whether a typed one is good.
 import { createHmac, randomInt } from 'node:crypto';
 import { randomToken, sameSecret } from '../../core/crypto.js';
+import { Refused } from '../../core/refusals.js';
 import { derivedKey, type Secrets } from '../../core/seal.js';
 import { typedCode } from '../../core/typed.js';
 import type { SingleUse, Spendable } from '../../throttle/single-use.js';
@@ -16,6 +17,8 @@ const LENGTH = 8;
 export interface CodeRecord extends Spendable {
   /** An HMAC, because a plain hash of 8 letters could be reversed by trying every code. */
   hash: string;
+  /** It has cancelled an earlier code, whose mail the visitor may open by mistake. */
+  replacesOne?: true | undefined;
 }
 
 export class Codes {
@@ -33,6 +36,22 @@ export class Codes {
     const code = Array.from({ length: LENGTH }, () => LETTERS[randomInt(LETTERS.length)]).join('');
     const thing = { id: randomToken().slice(0, 32), expires: Date.now() + CODE_LIFETIME_S * 1000 };
     return { code, record: { ...thing, hash: hashOf(this.#keys[0]!, code, thing, subject) } };
+  }
+
+  /** Takes one of the code's tries. Throws a failure unless the typed code is right. */
+  async check(
+    singleUse: SingleUse,
+    typed: unknown,
+    record: CodeRecord,
+    subject: unknown,
+  ): Promise<void> {
+    if (typeof typed !== 'string' || typed === '') {
+      throw new Refused('missing_credentials', { message: 'Enter the code from the mail.' });
+    }
+    const isAlive = record.expires > Date.now() && (await takeTry(singleUse, record));
+    if (!isAlive) throw new Refused('code_rejected', { hint: 'new_code' });
+    if (this.matches(typed, record, subject)) return;
+    throw new Refused('code_rejected', { hint: record.replacesOne ? 'newest_mail' : undefined });
   }
 
   /** Letter case, spaces, dashes and invisible marks make no difference. */

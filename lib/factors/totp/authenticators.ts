@@ -41,13 +41,20 @@ export class Authenticators {
 
   /**
    * Stores this as the user's key if the code is right for it. Returns their new recovery codes.
+   * `check` may refuse, after the record that would be replaced has been read.
    */
-  async confirm(userId: UserId, key: Buffer, code: string): Promise<string[]> {
+  async confirm(
+    userId: UserId,
+    key: Buffer,
+    code: string,
+    check: () => Promise<unknown>,
+  ): Promise<string[]> {
     const { codes, hashes } = makeRecoveryCodes();
     const record = this.past(firstRecord(key, hashes), code, Date.now());
-    await this.column.update(userId, (text) => {
+    await this.column.update(userId, async (text) => {
       // A form that is sent twice must not replace the codes that its first answer has shown.
       if (this.holds(userId, text, key)) throw new Refused('state_mismatch');
+      await check();
       return this.format.write(userId, record);
     });
     return codes;

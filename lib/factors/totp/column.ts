@@ -54,10 +54,13 @@ export class Column {
    * Stores the text that `change` returns, unless that is undefined. If another request writes
    * first, `change` is called again with the newer text.
    */
-  async update(userId: UserId, change: (text: string | null) => string | undefined): Promise<void> {
+  async update(
+    userId: UserId,
+    change: (text: string | null) => Awaitable<string | undefined>,
+  ): Promise<void> {
     let previous = await this.get(userId);
     for (let writes = 0; writes < MAX_WRITES; writes++) {
-      const next = change(previous);
+      const next = await change(previous);
       if (next === undefined) return;
       const found = await this.write(userId, next, previous);
       if (found === next) return;

@@ -4,6 +4,7 @@ import { overriding, type Reply } from '../frameworks/fastify.js';
 import type { SignInRequest } from '../frameworks/request.js';
 import { missingField, requireFields } from '../private-fields.js';
 import {
+  hookLookUp,
   hookRoutes,
   wantsSession,
   type AnyStrategy,
@@ -97,6 +98,7 @@ export function fastifyPassport(instance: object): PassportAdapter | undefined {
         hooks.logIn(req, user, () => logIn(req, user, options));
       manager.logOut = (req) => hooks.logOut(req, () => logOut(req));
       hookInitialize(passport, hooks);
+      hookLookUp(passport, 'strategy', hooks);
       hookRoutes(passport, hooks, ROUTES, passport.strategies);
     },
   };

@@ -30,6 +30,8 @@ export interface Hooks {
   /** Called when the Passport sees a request. That can happen more than once. */
   enter(req: SignInRequest): void;
   use(strategy: AnyStrategy): void;
+  /** Wraps a strategy that has been looked up by its name. */
+  lookedUp(strategy: AnyStrategy): AnyStrategy;
   /** The app has registered a serializer of its own. */
   lateSerializer(): void;
   /** What Passport runs in place of the route's strategies. */
@@ -125,6 +127,17 @@ export function hookRoutes(
   Object.values(registered).forEach((strategy) => hooks.use(strategy));
   if (registered.session) use('session', entering(registered.session, hooks));
 }
+
+/** Hooks the method with which Passport finds a strategy by name. */
+export function hookLookUp(passport: object, method: string, hooks: Hooks): void {
+  const lookUp = (Reflect.get(passport, method) as LookUp).bind(passport);
+  Reflect.set(passport, method, (name: string) => {
+    const strategy = lookUp(name);
+    return strategy && name !== 'session' ? hooks.lookedUp(strategy) : strategy;
+  });
+}
+
+type LookUp = (name: string) => AnyStrategy | undefined;
 
 /** The same strategy, except that it lets the hooks see each request first. */
 function entering(strategy: AnyStrategy, hooks: Hooks): AnyStrategy {

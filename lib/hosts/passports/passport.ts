@@ -7,6 +7,7 @@ import type { SignInRequest } from '../frameworks/request.js';
 import { missingField, requireFields } from '../private-fields.js';
 import type { Callback } from '../sessions/layer.js';
 import {
+  hookLookUp,
   hookRoutes,
   wantsSession,
   type AnyStrategy,
@@ -118,6 +119,7 @@ export function passportAdapter(passport: Passport, style = CONNECT): PassportAd
       }
       hookSessionManager(passport, hooks);
       hookInitialize(passport, hooks);
+      hookLookUp(passport, '_strategy', hooks);
       hookRoutes(passport, hooks, style, passport._strategies);
     },
   };

@@ -1,5 +1,6 @@
 // What keeps session middleware, such as express-session, out of the rest of the library.
 import type { Fields } from '../../core/values.js';
+import type { WAS_DESTROYED } from '../../core/was-destroyed.js';
 import type { SignInRequest } from '../frameworks/request.js';
 
 export type Callback = (error?: unknown, result?: unknown) => void;
@@ -16,6 +17,7 @@ export interface Store {
   set(id: string, data: Fields, done: Callback): void;
   /** Whether this session, once destroyed, can never be written back. Only `safeStore` has it. */
   endsForGood?(session: object): boolean;
+  [WAS_DESTROYED]?(id: string): Promise<boolean>;
 }
 
 /**

@@ -2,6 +2,7 @@
 import { withDeadline } from '../../core/deadline.js';
 import { misconfigured, SignInError } from '../../core/errors.js';
 import { defineHidden, fieldsOf, isFields, textOf, type Fields } from '../../core/values.js';
+import { WAS_DESTROYED } from '../../core/was-destroyed.js';
 import type { SignInRequest } from '../frameworks/request.js';
 import { fromCallback, toCallback } from '../passports/passport.js';
 import type { Callback, Store, WriteRule } from './layer.js';
@@ -47,6 +48,12 @@ export function hasStore(req: SignInRequest): boolean {
  */
 export function endsForGood(req: SignInRequest): boolean {
   return storeOf(req)?.endsForGood?.(requireSession(req)) === true;
+}
+
+/** Whether the store knows that the request's session has been destroyed. Most stores cannot tell. */
+export async function wasDestroyed(req: SignInRequest): Promise<boolean> {
+  const id = storedIdOf(req);
+  return id !== undefined && (await storeOf(req)?.[WAS_DESTROYED]?.(id)) === true;
 }
 
 /** A row of the store as it is now, if it exists. */

@@ -3,6 +3,7 @@
 import { EventEmitter } from 'node:events';
 import { misconfigured, toError } from '../../core/errors.js';
 import { fieldsOf, isFields, type Fields } from '../../core/values.js';
+import { WAS_DESTROYED } from '../../core/was-destroyed.js';
 import { isSession, lifetimeOf } from '../lifetime.js';
 import { Changes, isUpToDate, type Visit } from './changes.js';
 import { InnerStore } from './inner.js';
@@ -75,6 +76,10 @@ export class Wrapper extends EventEmitter {
   /** Tells lib/hosts/ that giving this session a new ID ends the old ID for good. */
   endsForGood(session: Fields): boolean {
     return this.visitOf(session.id as string, session) !== undefined;
+  }
+
+  [WAS_DESTROYED](id: string): Promise<boolean> {
+    return this.sessions.inTime(() => this.sessions.isEnded(id));
   }
 
   load(id: string, callback: Callback<object>): void {

@@ -3,6 +3,7 @@ import type { Session, SessionData, Store } from 'express-session';
 import { earlyEndOf, withoutEarlyEnd } from '../../core/early-end.js';
 import { misconfigured, SignInError, toError } from '../../core/errors.js';
 import { fieldsOf, textOf } from '../../core/values.js';
+import { WAS_DESTROYED } from '../../core/was-destroyed.js';
 import {
   after,
   expiryOf,
@@ -35,6 +36,7 @@ interface Loaded {
 
 const DEFAULT_TTL_SECONDS = 24 * 60 * 60;
 const DEFAULT_PRUNE_SECONDS = 15 * 60;
+const MAX_SWEPT = 10_000;
 
 const MAX_DEPTH = 50;
 
@@ -68,6 +70,8 @@ export class SqliteSessionStore extends BaseStore {
   private lastRead: { session: unknown; expires: number } | undefined;
   /** How many callbacks are running inside one another. */
   private depth = 0;
+  /** The sessions that this process's latest calls of `destroyAllOf` have ended. */
+  private swept: string[] = [];
   private closed = false;
 
   /**
@@ -234,7 +238,17 @@ export class SqliteSessionStore extends BaseStore {
    * sessions. It takes the same arguments as `sessionsOf`, and resolves to the number ended.
    */
   destroyAllOf(userId: string | number, instance?: string): Promise<number> {
-    return this.promise(() => this.table.destroyAllOf(checkedLogin(userId, instance), Date.now()));
+    return this.promise(() => {
+      const [login, now] = [checkedLogin(userId, instance), Date.now()];
+      const ids = this.table.allOf(login, now).map(([id]) => id);
+      this.swept = [...this.swept, ...ids].slice(-MAX_SWEPT);
+      return this.table.destroyAllOf(login, now);
+    });
+  }
+
+  /** A request may call `destroyAllOf` and then sign its own user in again, so that does not count. */
+  [WAS_DESTROYED](id: string): Promise<boolean> {
+    return this.promise(() => !this.table.read(id, Date.now()) && !this.swept.includes(id));
   }
 
   /**

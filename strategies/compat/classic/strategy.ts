@@ -12,10 +12,11 @@ import { isAuthorizeRoute } from '../../../lib/http/route-options.js';
 import type { SetUp } from '../../../lib/login/set-up.js';
 import type { BaseClient } from '../../../lib/oauth/client.js';
 import { scopeList, type Endpoints } from '../../../lib/oauth/settings.js';
-import { ATTACH, CHECKS_LINKS, routes } from '../../../lib/passport/context.js';
-import { failure, type Outcome } from '../../../lib/passport/outcome.js';
+import { ATTACH, CHECKS_LINKS } from '../../../lib/passport/context.js';
+import type { Outcome } from '../../../lib/passport/outcome.js';
 import type { PendingAttempt } from '../../../lib/session/attempts.js';
 import { ProviderStrategy } from '../../base/provider-strategy.js';
+import { CONTEXT } from '../../base/strategy.js';
 import { checkNotReadEarly, putInQuery } from './app-state.js';
 import { askByCallback } from './ask.js';
 import { callbackAddress, completed } from './callback-url.js';
@@ -160,7 +161,8 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
     return textOf(attempts.find((it) => (this.client as BaseClient).answers(it, query))?.appState);
   }
 
-  [ATTACH](setUp: SetUp): void {
+  override [ATTACH](setUp: SetUp): void {
+    super[ATTACH](setUp);
     this.classic.setUps.add(setUp);
   }
 
@@ -198,11 +200,11 @@ export abstract class ClassicStrategy<Options, Profile> extends ProviderStrategy
   }
 
   /** The app's refusal keeps its own `info`, and the status that the originals give it. */
-  protected override outcomeOf(req: SignInRequest, thrown: unknown): Outcome {
-    if (!(thrown instanceof Refusal)) return super.outcomeOf(req, thrown);
+  protected override outcomeOf(req: SignInRequest, thrown: unknown, route?: Route): Outcome {
+    if (!(thrown instanceof Refusal)) return super.outcomeOf(req, thrown, route);
     const { info, status } = thrown;
-    const noted = failure(req, Object.assign(thrown.failure, { status: status ?? 401 }), info);
-    return routes.get(req) ? noted : (actions) => actions.fail(info, status);
+    const refusal = Object.assign(thrown.failure, { status: status ?? 401 });
+    return this[CONTEXT](req, route).failure(refusal, info, status);
   }
 
   /** The originals need no session, so neither do these. */

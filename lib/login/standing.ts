@@ -1,0 +1,60 @@
+// A request may take seconds, and its login may end meanwhile. So whatever gives that login more
+// life or more ways in asks again, just before it writes.
+import { Refused } from '../core/refusals.js';
+import {
+  currentUser,
+  requireSession,
+  save,
+  sendNoSessionCookie,
+  sessionKeysOf,
+  storedLoginOf,
+  write,
+  type SignInRequest,
+} from '../hosts/index.js';
+import { loginRecordOf } from '../session/login-record.js';
+import { isSessionOwner } from '../session/owner.js';
+import { regenerateKeeping } from '../session/regenerate.js';
+import { hasSessionEnded } from '../session/session-ended.js';
+import { withNewFactor } from './evidence.js';
+import type { SetUp } from './set-up.js';
+
+/**
+ * Throws `not_signed_in` if the session that the request came with has been signed out, or its
+ * login has ended in another way. `newStamp` is a stamp that this request may have stored itself.
+ */
+export async function checkLoginStands(
+  setUp: SetUp,
+  req: SignInRequest,
+  newStamp?: string,
+): Promise<void> {
+  const { session } = setUp.requestLogin(req);
+  const hasEnded =
+    session?.hasEnded ||
+    (session && !(await setUp.logins.userOf(req, session, newStamp))) ||
+    (await hasSessionEnded(req, setUp.singleUse));
+  if (!hasEnded) return;
+  sendNoSessionCookie(req);
+  throw new Refused('not_signed_in', { userId: session?.id });
+}
+
+/** Notes in the request's login that its user has just added a factor. See `withNewFactor`. */
+export async function noteNewFactor(
+  setUp: SetUp,
+  req: SignInRequest,
+  method: string,
+  isGiven: boolean,
+): Promise<void> {
+  const approved = setUp.candidateFor(req, currentUser(req)!)?.approved;
+  if (approved) approved.record = withNewFactor(approved.record, method, isGiven);
+  const { session } = setUp.requestLogin(req);
+  if (!session || !isSessionOwner(req)) return;
+  session.record = withNewFactor(loginRecordOf(req), method, isGiven);
+
+  session.hasEnded = await hasSessionEnded(req, setUp.singleUse);
+  // A copy of the cookie from before must not gain the second factor too.
+  if (isGiven && !session.hasEnded) await regenerateKeeping(req, () => true);
+  session.hasEnded ||= storedLoginOf(req) === undefined;
+  if (session.hasEnded) return sendNoSessionCookie(req);
+  write(requireSession(req), sessionKeysOf(req).record, session.record);
+  await save(req);
+}
