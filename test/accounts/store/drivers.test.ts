@@ -115,6 +115,18 @@ for (const kind of ALL_KINDS.filter((it) => dialectOf(it) === 'sqlite')) {
       });
     }
 
+    it('keeps no lock because of a read that had to wait', async () => {
+      await db.query('PRAGMA journal_mode = DELETE');
+      const other = await databases.open(db.description);
+      await accounts.findLogin(7, 'app');
+      await other.query('BEGIN EXCLUSIVE');
+      const waiting = accounts.findLogin(7, 'app');
+      await other.query('COMMIT');
+      await accounts.find('id', 7);
+      await other.query('DELETE FROM signin_logins');
+      expect((await waiting).login).to.equal(undefined);
+    });
+
     it('fails once the database is closed', async () => {
       await db.close();
       expect((await rejectionOf(accounts.findLogin(7, 'app'))).message).to.include('closed');
