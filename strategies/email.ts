@@ -2,7 +2,7 @@ import { toError } from '../lib/core/errors.js';
 import { Refused, withDetails } from '../lib/core/refusals.js';
 import { defineHidden, textOf } from '../lib/core/values.js';
 import { checkVerify, runVerify, type Verify } from '../lib/core/verify.js';
-import { addressIn } from '../lib/factors/email/address.js';
+import { normalizeAddress } from '../lib/factors/email/address.js';
 import { CODE_LIFETIME_S, Codes, type CodeRecord } from '../lib/factors/email/codes.js';
 import { deliver } from '../lib/factors/email/delivery.js';
 import {
@@ -128,7 +128,7 @@ export class EmailStrategy extends FactorStrategy {
     const isLink = isAuthorizeRoute(options);
     if (isLink) checkMayLink(setUp, req, options);
     const list = setUp.pending<PendingCode>(req, CODES);
-    const address = addressIn(typed);
+    const address = normalizeAddress(typed);
     if (address === undefined) {
       const message = 'Enter one e-mail address, such as name@example.com.';
       throw new Refused('missing_credentials', { message });

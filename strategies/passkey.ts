@@ -214,7 +214,7 @@ export class PasskeyStrategy extends FactorStrategy {
       const passkey = await newPasskeyFrom(this.site, answer, { userId, userHandle });
       await spend(setUp, challenge);
       await this.ownerIdOf(setUp, req, options); // The checks above took time.
-      if (!(await this.passkeys.add(passkey))) throw badAnswer();
+      if (!(await this.passkeys.add(passkey))) throw badAnswer('already_added');
       await noteNewFactor(setUp, req, route.name, false);
       return await route.success({ user, info: { passkey } }, infoOf(route));
     } catch (thrown) {
@@ -243,11 +243,11 @@ export class PasskeyStrategy extends FactorStrategy {
     if (!isOnlyFactor) return this.finishSecondFactor(route, req, options, waiting!, noteUse);
 
     const user = await setUp.logins.find(passkey.userId);
-    if (!user) throw badAnswer();
+    if (!user) throw badAnswer('unknown_user');
     await noteUse();
     const confirm = async (): Promise<void> => {
       const stored = await this.passkeys.find(passkey.id);
-      if (!isSameId(stored?.userId, passkey.userId)) throw badAnswer();
+      if (!isSameId(stored?.userId, passkey.userId)) throw badAnswer('unknown_passkey');
     };
     return route.success({ user, info: {} }, { ...infoOf(route), isTwoFactor: true, confirm });
   }
@@ -264,14 +264,15 @@ export class PasskeyStrategy extends FactorStrategy {
     if (!isOnlyFactor && !isSecond) throw new Refused('state_mismatch');
 
     const stored = await this.passkeys.find(answer.id);
-    if (!stored || (isSecond && !isSameId(stored.userId, pendingUserId))) throw badAnswer();
+    if (!stored) throw badAnswer('unknown_passkey');
+    if (isSecond && !isSameId(stored.userId, pendingUserId)) throw badAnswer('wrong_user');
     const passkey = await usedPasskeyFrom(this.site, answer, stored, { isOnlyFactor });
     await spend(setUp, challenge);
     if (isCounterInOrder(stored, passkey)) return { passkey, isOnlyFactor };
     this.warnOnce(
       'A passkey was refused because its counter did not rise. It may have been cloned.',
     );
-    throw withDetails(badAnswer(), { userId: stored.userId });
+    throw withDetails(badAnswer('counter_too_low'), { userId: stored.userId });
   }
 
   /**

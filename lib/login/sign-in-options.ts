@@ -127,11 +127,12 @@ export interface SignInOptions<
    */
   returnOrigins?: readonly string[] | undefined;
   /**
-   * For an app with no session: encrypts the cookies that hold sign-ins under way. It needs 32
-   * bytes or more. In a list the first encrypts and all can decrypt, so to change it, give
-   * `[newSecret, oldSecret]` for 15 minutes. By default there is none. Codes, passkeys and a second
-   * factor then need a session, and a provider derives its cookie's key from the client secret or
-   * private key.
+   * Encrypts the cookie of a trusted browser and, in an app with no session, the cookies that hold
+   * sign-ins under way. It needs 32 bytes or more. In a list the first encrypts and all can decrypt.
+   * To change it, first add the new one last on every server, then move it to the front, and drop
+   * the old one after an hour, or after `trustFor`. By default there is none. Codes, passkeys and a
+   * second factor then need a session, and a provider derives its cookie's key from the client
+   * secret or private key.
    */
   secret?: string | Uint8Array | readonly (string | Uint8Array)[] | undefined;
   /**

@@ -14,6 +14,7 @@ import { endLogin } from '../session/end-login.js';
 import { loginRecordOf } from '../session/login-record.js';
 import { clearSealedCookies } from '../session/sealed-cookies.js';
 import { signOutNoteOf } from '../session/session-ended.js';
+import { storeNoEmptySession } from '../session/short-sessions.js';
 import { mainSetUpOf } from './main-passport.js';
 import { dropPendingSignIn } from './second-factor.js';
 import type { SetUp } from './set-up.js';
@@ -75,6 +76,7 @@ export async function logOut(
 export function tidyBeforeLogOut(req: SignInRequest): void {
   const session = findSession(req);
   if (!session) return clearSealedCookies(req);
+  storeNoEmptySession(req);
   forgetRemembered(req);
   const keys = sessionKeysOf(req);
   // Wherever another package's `state` survives, so must our note of who started that link.

@@ -11,6 +11,7 @@ import {
   currentUser,
   findSession,
   passKeepingUser,
+  storeMessagesBeforeRedirect,
   watchForWithheldCookie,
   type SignInRequest,
 } from '../hosts/index.js';
@@ -105,6 +106,7 @@ export class PlainContext implements StrategyContext {
     recordFailure(req, { refusal });
     const page = this.signInPageFor(refusal);
     if (page) return (actions) => actions.redirect(page);
+    storeMessagesBeforeRedirect(req);
     return (actions) => answerWithoutCrashing(req, () => actions.fail(challenge, status));
   }
 

@@ -54,7 +54,8 @@ export interface EmailIdentity extends Identity {
 export interface EmailOptions {
   /**
    * A secret of 32 bytes or more, with which the codes are hashed. To replace it, give a list with
-   * the new one first. You can drop the old one after 10 minutes.
+   * the new one first. With several servers, first add it last on all of them. You can
+   * drop the old one after 10 minutes.
    */
   secret: string | Uint8Array | readonly (string | Uint8Array)[];
   /**

@@ -21,7 +21,7 @@ import { CHECKS_LINKS, type StrategyContext } from '../../lib/passport/context.j
 import type { Outcome } from '../../lib/passport/outcome.js';
 import { Attempts, type PendingAttempt } from '../../lib/session/attempts.js';
 import type { ProviderSessionRef } from '../../lib/session/logout-marks.js';
-import { appStateFrom } from '../../lib/session/pending.js';
+import { appStateFrom, sendNoCookieIfEnded } from '../../lib/session/pending.js';
 import { callbackIn } from './callback.js';
 import { StateConsumer } from './consume-state.js';
 import { withRequest, type Identity } from './identity.js';
@@ -66,7 +66,8 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     const attempt = await this.states.consume(context, req, attempts, callback, (it) =>
       this.suits(it, req, options),
     );
-    return this.conclude(req, options, attempt, callback).catch((thrown: unknown) => {
+    return this.conclude(req, options, attempt, callback).catch(async (thrown: unknown) => {
+      await sendNoCookieIfEnded(req);
       throw withDetails(thrown, { returnTo: attempt.returnTo });
     });
   }

@@ -3,12 +3,13 @@ import { expect } from 'chai';
 import express from 'express';
 import session from 'express-session';
 import { Passport } from 'passport';
-import { EmailStrategy, isolate } from 'passport-signin';
+import { EmailStrategy, isolate, OidcStrategy } from 'passport-signin';
 import { PasskeyStrategy } from 'passport-signin/passkey';
 import { sendNoSessionCookie } from '../../lib/hosts/index.js';
 import { call, DAY, MINUTE } from '../stores/support.js';
+import { closingAfterEach } from '../support/http.js';
 import { logIn, whoIs } from '../support/set-up-app.js';
-import { withParams } from '../support/stand-in.js';
+import { CLIENT, startStandIn, withParams } from '../support/stand-in.js';
 import { SECRET } from './apps/site.js';
 import { appOpener, cookieSecondsOf } from './set-up/app.js';
 import { onExpress } from './set-up/drivers/express.js';
@@ -59,7 +60,11 @@ const HOSTS = {
   'express-session': [expressWith({})],
   'express-session with a rolling cookie': [expressWith(rolling)],
   'an isolated Passport': [
-    { ...expressWith(rolling), newPassport: () => isolate(new Passport(), 'admin') },
+    {
+      ...expressWith(rolling),
+      newPassport: () => isolate(new Passport(), 'admin'),
+      isIsolated: true,
+    },
   ],
   '@fastify/session': [onFastify(() => new Store())],
   'koa-session': [onKoa({ hasStore: true }), { store: koaStore }],
@@ -71,6 +76,7 @@ const HOSTS = {
 
 for (const [name, [host, sessionOptions]] of Object.entries(HOSTS)) {
   describe(`the rows and cookies of ${name}:`, () => {
+    const closing = closingAfterEach();
     const openApp = appOpener(host);
     const open = (options) => openApp(options, { sessionOptions });
     beforeEach(() => rows.clear());
@@ -159,6 +165,17 @@ for (const [name, [host, sessionOptions]] of Object.entries(HOSTS)) {
         expect([await whoIs(ada), await whoIs(old)]).to.eql([null, null]);
       });
 
+      it("stores no new session through Passport's own logout either", async () => {
+        const app = await open();
+        app.route('/bye', [], (req) =>
+          (host.isIsolated ? app.passport.signOut(req) : host.logOut(req)).then(() => ({})),
+        );
+        const ada = app.client();
+        await logIn(ada);
+        await ada.post('/bye');
+        expect([rows.size, await whoIs(ada)]).to.eql([0, null]);
+      });
+
       it('stores what the app adds after it', async () => {
         const app = await open();
         app.route('/bye', [], async (req) => {
@@ -172,6 +189,22 @@ for (const [name, [host, sessionOptions]] of Object.entries(HOSTS)) {
         expect((await ada.get('/note')).json).to.eql({ text: 'Goodbye' });
         expect([...rows.values()].at(-1).ms).to.be.closeTo(LIFETIME, MINUTE);
       });
+    });
+
+    it("lets a provider's late failure leave a newer login alone", async () => {
+      const app = await open();
+      const provider = closing(await startStandIn());
+      const settings = { ...CLIENT, issuer: provider.url, callbackURL: `${app.url}/auth` };
+      app.passport.use(new OidcStrategy(settings, () => false));
+      app.route('/auth', app.authenticate('oidc'));
+      const ada = app.client();
+      const held = new Promise((resolve) => (provider.on.token = (_req, res) => resolve(res)));
+      const late = ada.get(provider.approve((await ada.get('/auth')).location));
+      const tokenReply = await held;
+      await logIn(ada);
+      tokenReply.sendStatus(504);
+      expect((await late).headers.getSetCookie()).to.eql([]);
+      expect(await whoIs(ada)).to.equal('ada');
     });
 
     describe('a request that is to send no session cookie', () => {

@@ -23,8 +23,6 @@ export function normalizeAddress(text: unknown): string | undefined {
   return parse(text.trim()) ?? parse(trimmed(text));
 }
 
-export { normalizeAddress as addressIn };
-
 function parse(text: string): string | undefined {
   const [local = '', typedDomain = '', ...more] = text.split('@');
   const domain = domainIn(typedDomain);
