@@ -148,7 +148,10 @@ export class TotpStrategy extends FactorStrategy {
     const { maxAge } = checkOptions<typeof options>('newRecoveryCodes', options, {
       maxAge: maxAgeOption,
     });
-    return this.forRecentUser(req, res, maxAge, (id) => this.authenticators.newRecoveryCodes(id));
+    return this.forRecentUser(req, res, maxAge, (id, setUp, view) =>
+      // Another browser may confirm a key at this moment, so the check is made for each write.
+      this.authenticators.newRecoveryCodes(id, () => this.ownerIdOf(setUp, view, { maxAge })),
+    );
   }
 
   /** How many unused recovery codes the user has. It is 0 if they have no authenticator app. */

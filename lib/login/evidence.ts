@@ -106,16 +106,15 @@ export function withNewFactor(record: LoginRecord, method: string, isGiven: bool
 
 /** The same user is signed in again without a new proof, so the login gets no better. */
 function renewal({ record, state }: ExistingLogin, now: number, isExempt = false): Decision {
-  const needsSession = state !== 'wiped';
   // An impersonation keeps its stamp too, since a new one must end it.
-  if (record.actor) return { ...goingOn(record), needsSession };
+  if (record.actor) return goingOn(record);
   if (state === 'checked') return goingOn({ ...record, stamp: undefined });
 
   // A login that nothing has checked may have ended, so it passes on no strength.
   const { at, since = at ?? now, secondFactor, addedFactor, ...rest } = record;
   const kept = state === 'wiped' ? record : { ...rest, since };
   const decision = goingOn({ ...kept, stamp: undefined });
-  return { ...decision, secondFactor: isExempt ? 'skipped' : 'asked', needsSession };
+  return { ...decision, secondFactor: isExempt ? 'skipped' : 'asked' };
 }
 
 function fresh(record: LoginRecord, secondFactor: Decision['secondFactor']): Decision {

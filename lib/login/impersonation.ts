@@ -20,9 +20,12 @@ export async function approveImpersonation(
 ): Promise<void> {
   setUp.checkSameOrigin(req);
   const login = sessionLoginOf(setUp, req);
-  const actorUser = setUp.recentUserOf(req);
+  setUp.recentUserOf(req);
   const { id, record } = login;
-  if (!record.secondFactor && (await hasSecondFactor(setUp, id, actorUser))) {
+  // A strategy may have given a partial row, in which a missing field would hide the second factor.
+  const whole = await setUp.logins.find(id);
+  if (!whole) throw new Refused('not_signed_in');
+  if (record.actor || (!record.secondFactor && (await hasSecondFactor(setUp, id, whole)))) {
     throw new Refused('reauthentication_required', { isGuard: true });
   }
   if (isSameId(id, setUp.logins.idOf(user))) {

@@ -19,12 +19,13 @@ import { carryNothingPending, carryThroughLogin } from '../session/carry.js';
 import { carryCookieLifetime, forgetRemembered } from '../session/cookie-lifetime.js';
 import { loginRecordOf, type LoginRecord } from '../session/login-record.js';
 import { keepWhenRegenerated } from '../session/regenerate.js';
+import { newLoginId, renewalNotesOf, signOutNotesOf } from '../session/session-ended.js';
 import type { Evidence } from './evidence.js';
 import { approve } from './gate.js';
 import type { Candidate } from './request-login.js';
 import { dropPendingSignIn } from './second-factor.js';
 import type { SetUp } from './set-up.js';
-import { checkLoginStands } from './standing.js';
+import { checkLoginStands, leaveNotes } from './standing.js';
 
 /**
  * Checks that the user may sign in, unless a strategy's run has done so. It returns no promise if
@@ -76,14 +77,23 @@ export async function logIn(
   const approved = candidate.approved!;
   const before = { id: storedLoginOf(req), ...loginRecordOf(req) };
   const isTheirs = isSameId(id, before.id);
+  // Someone else's login ends this one as a sign-out does. An actor's login only waits.
+  const isReplaced =
+    before.id !== undefined && (!isTheirs || before.actor) && !approved.record.actor;
+  const notes = isReplaced ? signOutNotesOf(req).slice(0, 1) : [];
 
   const store = async (): Promise<void> => {
-    const stamp = approved.record.stamp ?? (await setUp.logins.stampFor(user));
-    if (approved.needsSession) await checkLoginStands(setUp, req, isTheirs ? stamp : undefined);
+    const { stamp = await setUp.logins.stampFor(user), loginId = newLoginId() } = approved.record;
+    const isSameUser = isSameId(id, setUp.requestLogin(req).session?.id);
+    if (approved.needsSession) await checkLoginStands(setUp, req, isSameUser ? stamp : undefined);
     // A new stamp also ends what a copy of the cookie may have begun, such as a link.
     if (isTheirs && stamp !== before.stamp) carryNothingPending(req);
+    // Requests that renew the same login side by side must not take each other for a sign-out.
+    else if (isTheirs && approved.needsSession && approved.record.loginId === before.loginId) {
+      await leaveNotes(setUp, req, renewalNotesOf(req));
+    }
     const remember = prepareSession(setUp, req, approved.remember);
-    approved.record = compact({ ...approved.record, stamp, remember });
+    approved.record = compact({ ...approved.record, loginId, stamp, remember });
     await proceed();
   };
   await setUp.reporting(req, store, approved.strategy).catch((thrown: unknown) => {
@@ -91,6 +101,7 @@ export async function logIn(
     throw toError(thrown);
   });
 
+  await leaveNotes(setUp, req, notes);
   // If the app logs this user in once more, it may have changed their stamp.
   if (!approved.record.actor) approved.record = { ...approved.record, stamp: undefined };
   if (before.actor && !approved.record.actor) {

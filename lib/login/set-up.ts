@@ -49,6 +49,8 @@ export class SetUp {
   readonly logins: Logins;
   readonly warn: Warn;
   readonly singleUse: SingleUse;
+  /** The notes of `session-ended.ts`. In memory they are apart, so they cannot fill `singleUse`. */
+  readonly notes: SingleUse;
   /** Whether the gate can refuse anyone. */
   readonly hasRules: boolean;
   /** One entry for each strategy that stores second factors. */
@@ -69,6 +71,7 @@ export class SetUp {
     this.singleUse = settings.singleUse
       ? new SharedReplayCache(settings.singleUse)
       : new MemoryReplayCache();
+    this.notes = settings.singleUse ? this.singleUse : new MemoryReplayCache(undefined, true);
   }
 
   get settings(): Readonly<SignInSettings> {

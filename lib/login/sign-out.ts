@@ -1,4 +1,3 @@
-import { toError } from '../core/errors.js';
 import { checkOptions, flag, optional } from '../core/options.js';
 import { PENDING_NAMES } from '../core/session-keys.js';
 import { isUserId } from '../core/users.js';
@@ -13,11 +12,12 @@ import { forgetRemembered } from '../session/cookie-lifetime.js';
 import { endLogin } from '../session/end-login.js';
 import { loginRecordOf } from '../session/login-record.js';
 import { clearSealedCookies } from '../session/sealed-cookies.js';
-import { signOutNoteOf } from '../session/session-ended.js';
+import { newLoginId, signOutNotesOf } from '../session/session-ended.js';
 import { storeNoEmptySession } from '../session/short-sessions.js';
 import { mainSetUpOf } from './main-passport.js';
 import { dropPendingSignIn } from './second-factor.js';
 import type { SetUp } from './set-up.js';
+import { leaveNotes } from './standing.js';
 
 /** The options of `signOut`. */
 export interface SignOutOptions {
@@ -55,16 +55,15 @@ export async function logOut(
   const userId = storedLoginOf(req);
   const actorId = loginRecordOf(req).actor?.id;
   const pending = dropPendingSignIn(setUp, req);
-  const note = (isUserId(userId) || pending) && signOutNoteOf(req);
+  const noting = leaveNotes(setUp, req, isUserId(userId) || pending ? signOutNotesOf(req) : []);
   setUp.forgetApprovals(req);
-  // The note stops requests that are running. The sign-out must work even if it cannot be left.
-  const noting = Promise.resolve(note && setUp.singleUse.spend(note)).catch((thrown: unknown) =>
-    setUp.report(req, toError(thrown)),
-  );
   await proceed();
-  await noting;
+  const isFirst = await noting;
   if (pending) await setUp.singleUse.spend(pending);
   if (!isUserId(userId)) return;
+  // This request may sign the user in again, unless another had signed them out before it did.
+  const { session } = setUp.requestLogin(req);
+  if (session && isFirst) session.record = { ...session.record, loginId: newLoginId() };
   if (actorId !== undefined) setUp.emit('impersonation_ended', req, { userId, actorId });
   setUp.emit('signed_out', req, { userId, actorId });
 }

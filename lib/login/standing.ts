@@ -1,5 +1,6 @@
 // A request may take seconds, and its login may end meanwhile. So whatever gives that login more
 // life or more ways in asks again, just before it writes.
+import { toError } from '../core/errors.js';
 import { Refused } from '../core/refusals.js';
 import {
   currentUser,
@@ -15,6 +16,7 @@ import { loginRecordOf } from '../session/login-record.js';
 import { isSessionOwner } from '../session/owner.js';
 import { regenerateKeeping } from '../session/regenerate.js';
 import { hasSessionEnded } from '../session/session-ended.js';
+import type { Spendable } from '../throttle/single-use.js';
 import { withNewFactor } from './evidence.js';
 import type { SetUp } from './set-up.js';
 
@@ -31,10 +33,27 @@ export async function checkLoginStands(
   const hasEnded =
     session?.hasEnded ||
     (session && !(await setUp.logins.userOf(req, session, newStamp))) ||
-    (await hasSessionEnded(req, setUp.singleUse));
+    (await hasSessionEnded(req, setUp.notes, session));
   if (!hasEnded) return;
   sendNoSessionCookie(req);
   throw new Refused('not_signed_in', { userId: session?.id });
+}
+
+/**
+ * Leaves notes for the requests that are running, and returns whether all were new. It never
+ * rejects, since a sign-out must work without them.
+ */
+export async function leaveNotes(
+  setUp: SetUp,
+  req: SignInRequest,
+  notes: Spendable[],
+): Promise<boolean> {
+  try {
+    return (await Promise.all(notes.map(async (it) => setUp.notes.spend(it)))).every(Boolean);
+  } catch (thrown) {
+    setUp.report(req, toError(thrown));
+    return false;
+  }
 }
 
 /** Notes in the request's login that its user has just added a factor. See `withNewFactor`. */
@@ -50,7 +69,7 @@ export async function noteNewFactor(
   if (!session || !isSessionOwner(req)) return;
   session.record = withNewFactor(loginRecordOf(req), method, isGiven);
 
-  session.hasEnded = await hasSessionEnded(req, setUp.singleUse);
+  session.hasEnded = await hasSessionEnded(req, setUp.notes);
   // A copy of the cookie from before must not gain the second factor too.
   if (isGiven && !session.hasEnded) await regenerateKeeping(req, () => true);
   session.hasEnded ||= storedLoginOf(req) === undefined;

@@ -11,15 +11,17 @@ const UNWATCHED = Symbol('unwatched');
 /** The same strategy, except that it warns if it runs outside a route of this set-up. */
 export function watchedForBypass(setUp: SetUp, strategy: AnyStrategy): AnyStrategy {
   if (!setUp.hasRules || OWN_STRATEGY in strategy) return strategy;
-  function authenticate(this: AnyStrategy, req: SignInRequest, options?: object): unknown {
-    if (!runningContexts.get(req)) setUp.warn(BYPASSED);
-    return strategy.authenticate.call(this, req, options);
-  }
+  const watched = (authenticate: AnyStrategy['authenticate']) =>
+    function (this: AnyStrategy, req: SignInRequest, options?: object): unknown {
+      if (!runningContexts.get(req)) setUp.warn(BYPASSED);
+      return authenticate.call(this, req, options);
+    };
   // A proxy, because some apps fetch a strategy from Passport in order to change it.
   return new Proxy(strategy, {
     get(target, key, receiver): unknown {
       if (key === UNWATCHED) return strategy;
-      return key === 'authenticate' ? authenticate : Reflect.get(target, key, receiver);
+      const member: unknown = Reflect.get(target, key, receiver);
+      return key === 'authenticate' ? watched(member as AnyStrategy['authenticate']) : member;
     },
   });
 }

@@ -75,7 +75,7 @@ export class RouteRunner {
       const name = nameOf(given);
       try {
         const registered = unwatched(passport.strategyNamed(name));
-        const strategy = typeof given === 'string' ? registered : given;
+        const strategy = typeof given === 'string' ? registered : unwatched(given);
         if (!strategy) throw new Error(`Unknown authentication strategy "${name}"`);
         const resolved = resolveStrategy(setUp.settings, strategy, name, strategy === registered);
         const verdict = await new StrategyRun(setUp, req, call, resolved).verdict();

@@ -20,6 +20,7 @@ import { approve, type LoginRequest } from '../login/gate.js';
 import { checkMayLink, loginDigestOf } from '../login/linking.js';
 import { announce } from '../login/log-in.js';
 import type { SetUp } from '../login/set-up.js';
+import { checkLoginStands } from '../login/standing.js';
 import { isRecent } from '../session/login-record.js';
 import { isSessionOwner } from '../session/owner.js';
 import { CHECKS_LINKS, OWN_STRATEGY, type Proof } from './context.js';
@@ -219,6 +220,8 @@ export class StrategyRun {
     // The handler might sign in the user that it gets, so any other user must pass the gate.
     if (!isSameId(setUp.logins.looseIdOf(user), linker)) {
       await approve(setUp, req, { ...request, isStored: false, mayNotBeAppUser: true });
+      // The handler is about to store the link, and the strategy may have taken its time.
+      if (this.checksLink) await checkLoginStands(setUp, req);
     }
     setUp.emit('linked', req, { strategy: name, userId: linker });
     return { kind: 'success', user, info, isLogin: false };

@@ -9,6 +9,8 @@ import type { ProviderSessionRef } from './logout-marks.js';
  * it readable.
  */
 export interface LoginRecord {
+  /** A random name, which a renewal keeps. A login that an earlier version stored has none. */
+  loginId?: string | undefined;
   /** When the user proved who they are, in epoch milliseconds. Without it a login is never recent. */
   at?: number | undefined;
   /** For a login with no `at`: the time from which its lifetime counts. */

@@ -25,7 +25,7 @@ describe('notes app: in Chromium', function () {
     expect(logins.map((it) => it.passport)).to.eql([{ user: 1 }]);
     delete logins[0].signinChallenges; // Random, from the offer of passkeys on the sign-in page.
     expect(logins[0]).to.have.all.keys('cookie', 'passport', 'signinLogin', 'device');
-    expect(logins[0].signinLogin).to.have.all.keys('at', 'stamp', 'methods');
+    expect(logins[0].signinLogin).to.have.all.keys('at', 'stamp', 'methods', 'loginId');
     expect(logins[0].device).to.have.all.keys('label', 'since');
     expect(stored.join()).not.to.match(/lovelace|@|access_?token|id_?token|\$2b\$|horse/i);
   }

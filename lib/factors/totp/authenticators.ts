@@ -23,7 +23,7 @@ export class Authenticators {
    */
   async check(userId: UserId, code: string): Promise<() => Promise<unknown>> {
     const now = Date.now();
-    const counted = await this.change(userId, wrongCode, (record) => {
+    const counted = await this.change(userId, (record) => {
       const retryAfter = secondsToWait(record, now);
       if (retryAfter === 0) return { ...record, tries: record.tries + 1, triedAt: now };
       // Recovery codes work during a wait, so that nobody can lock the owner out. A wrong one must
@@ -36,7 +36,7 @@ export class Authenticators {
       ...NO_TRIES,
     });
     spent(counted); // Throws if the code is wrong. Nothing is stored yet.
-    return () => this.change(userId, wrongCode, spent);
+    return () => this.change(userId, spent);
   }
 
   /**
@@ -77,9 +77,14 @@ export class Authenticators {
     return codes;
   }
 
-  async newRecoveryCodes(userId: UserId): Promise<string[]> {
+  /** `check` may refuse, after the record has been read. */
+  async newRecoveryCodes(userId: UserId, check: () => Promise<unknown>): Promise<string[]> {
     const { codes, hashes } = makeRecoveryCodes();
-    await this.change(userId, noAuthenticator, (record) => ({ ...record, recovery: hashes }));
+    await this.column.update(userId, async (text) => {
+      if (!text) throw noAuthenticator();
+      await check();
+      return this.format.write(userId, { ...this.format.read(userId, text), recovery: hashes });
+    });
     return codes;
   }
 
@@ -115,12 +120,11 @@ export class Authenticators {
   /** Applies `change` to the user's record, and stores and returns the result. */
   private async change(
     userId: UserId,
-    ifNone: () => Error,
     change: (record: TotpRecord) => TotpRecord,
   ): Promise<TotpRecord> {
     let changed!: TotpRecord;
     await this.column.update(userId, (text) => {
-      if (!text) throw ifNone();
+      if (!text) throw wrongCode();
       const record = this.format.read(userId, text);
       changed = change(record);
       return changed === record ? undefined : this.format.write(userId, changed);
