@@ -4,6 +4,8 @@ import { toError } from '../core/errors.js';
 import { Refused } from '../core/refusals.js';
 import {
   currentUser,
+  findSession,
+  livesInCookie,
   requireSession,
   save,
   sendNoSessionCookie,
@@ -35,7 +37,7 @@ export async function checkLoginStands(
     (session && !(await setUp.logins.userOf(req, session, newStamp))) ||
     (await hasSessionEnded(req, setUp.notes, session));
   if (!hasEnded) return;
-  sendNoSessionCookie(req);
+  sendNoLoginBack(req);
   throw new Refused('not_signed_in', { userId: session?.id });
 }
 
@@ -73,7 +75,15 @@ export async function noteNewFactor(
   // A copy of the cookie from before must not gain the second factor too.
   if (isGiven && !session.hasEnded) await regenerateKeeping(req, () => true);
   session.hasEnded ||= storedLoginOf(req) === undefined;
-  if (session.hasEnded) return sendNoSessionCookie(req);
+  if (session.hasEnded) return sendNoLoginBack(req);
   write(requireSession(req), sessionKeysOf(req).record, session.record);
   await save(req);
+}
+
+/** A session that lives in its cookie is sent again if anything in it changes, so it loses the login. */
+function sendNoLoginBack(req: SignInRequest): void {
+  const session = findSession(req);
+  if (!session || !livesInCookie(req)) return sendNoSessionCookie(req);
+  const { login, record } = sessionKeysOf(req);
+  for (const key of [login, record]) write(session, key, undefined);
 }
