@@ -14,6 +14,7 @@ import {
   loginScenarios,
   sessionlessScenarios,
 } from './set-up/basics.js';
+import { changingLoginScenarios } from './set-up/changing-logins.js';
 import { onExpress } from './set-up/drivers/express.js';
 import { onFastify } from './set-up/drivers/fastify.js';
 import { onKoa } from './set-up/drivers/koa.js';
@@ -62,6 +63,7 @@ const SCENARIOS = {
   'without a session': sessionlessScenarios,
   'the gate': gateScenarios,
   'codes and passkeys': factorScenarios,
+  'trust, impersonation and renewal': changingLoginScenarios,
   'back-channel logout': providerLogoutScenarios,
   signedInCookie: testCookieScenarios,
 };

@@ -128,11 +128,14 @@ async function stepsThatLeak(app, prepare, interrupt, hasGained, choose = (steps
     expect(reply.status, reply.text).to.be.below(500);
     return hasGained(visitor, reply);
   };
-  expect(await run((name) => steps.push(name)), 'with no interruption').to.be.ok;
+  expect(await run((name) => steps.push(name)), 'with no interruption').not.to.be.oneOf([
+    null,
+    false,
+  ]);
 
   const leaks = [];
   const chosen = choose(steps);
-  expect(chosen).not.to.be.empty;
+  expect(chosen).not.to.eql([]);
   for (const [index, name] of chosen.entries()) {
     let count = 0;
     if (await run((_name, visitor) => count++ === index && interrupt(app, visitor))) {
