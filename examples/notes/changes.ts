@@ -4,6 +4,7 @@ import type { Services } from './app.js';
 import { userOf, type Auth } from './auth.js';
 import { deviceOf } from './devices.js';
 import { Refusal } from './messages.js';
+import { codeOf } from './sqlite.js';
 import { timeOf } from './text.js';
 import type { User } from './users.js';
 
@@ -60,9 +61,18 @@ export function createChanges(services: Services, { passport }: Auth) {
   }
 
   async function keepOnlyThisSession(req: Request, changed: User, change: string) {
-    await sessions.index?.destroyAllOf(changed.id); // The new stamp ended them. This tidies the list.
-    await passport.signIn(req, changed);
-    req.session.change = change;
+    // The new stamp ended the others, and this tidies the list. This session must stay in the store,
+    // so that a sign-out can still end it.
+    for (const { id } of (await sessions.index?.sessionsOf(changed.id)) ?? []) {
+      if (id !== req.sessionID) sessions.index?.destroy(id);
+    }
+    try {
+      await passport.signIn(req, changed, { keepSessionInfo: true });
+      req.session.change = change;
+    } catch (error) {
+      // The user has signed out meanwhile. The change is saved, so the route goes on without a login.
+      if (codeOf(error) !== 'not_signed_in') throw error;
+    }
   }
 
   return { countWaysIn, make, announce };

@@ -8,7 +8,7 @@ import { connect } from './sqlite.js';
 export interface Sessions {
   store: SessionOptions['store'];
   /** Finds a user's sessions. Redis cannot: there they end through the user's stamp alone. */
-  index?: Pick<SqliteSessionStore, 'sessionsOf' | 'destroyAllOf'>;
+  index?: Pick<SqliteSessionStore, 'sessionsOf' | 'destroy' | 'destroyAllOf'>;
   /** Where failed passwords, mails and spent codes are counted. Default: in this process. */
   throttle?: LocalOptions['throttle'];
   mailThrottle?: EmailThrottleOptions;

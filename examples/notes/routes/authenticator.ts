@@ -1,7 +1,7 @@
 // The second factor: an authenticator app, and its recovery codes.
 import { Router, type Request, type Response } from 'express';
 import type { Context } from '../app.js';
-import { land, userOf } from '../auth.js';
+import { land, RECENT, userOf } from '../auth.js';
 import { backToProfile } from '../errors.js';
 import { Refusal } from '../messages.js';
 
@@ -49,7 +49,12 @@ export function authenticatorRoutes(context: Context) {
     );
     res.redirect(303, '/profile');
   }
-  router.post('/profile/authenticator/remove', recentLogin, turnOff, backToProfile);
+  // An older login ends a moment after the app is set up, and must not use that moment.
+  const withSecondFactor = passport.authenticate('signed-in', {
+    maxAge: RECENT,
+    secondFactor: true,
+  });
+  router.post('/profile/authenticator/remove', withSecondFactor, turnOff, backToProfile);
 
   return router;
 }
