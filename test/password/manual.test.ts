@@ -37,7 +37,7 @@ describe('the guide to sign-up and passwords', function () {
     const changed = { ...ada, password: 'eight blue kettles' };
     // The route that does this is tested with the guide to a forgotten password.
     const { users } = usersOn(db);
-    await users.setPassword((await users.byName('ada')).id, await hashPassword(changed.password));
+    await users.setPassword(await users.byName('ada'), await hashPassword(changed.password));
     expect((await second.follow('/')).text).to.include('Sign in');
     expect((await post(second, '/login', ada)).text).to.include('Wrong username or password.');
     expect((await post(second, '/login', changed)).text).to.equal('Hello, ada.');

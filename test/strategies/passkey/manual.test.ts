@@ -21,9 +21,10 @@ async function startExample({ query }, { asSecondFactor } = {}) {
   const app = express();
   const server = await serve(createServer(app));
   const origin = `http://localhost:${server.port}`;
-  const users = { byId: (id) => ({ id, username: id, passwordHash }) };
+  const users = { byId: (id) => ({ id, username: id, passwordHash, stamp: 1 }) };
   const env = { ORIGIN: origin, SESSION_SECRET: SECRET };
-  const names = { app, passport: new Passport(), users, query, env };
+  const endOtherLogins = () => {}; // test/manual/ runs this page with the real one.
+  const names = { app, passport: new Passport(), users, query, env, endOtherLogins };
 
   // The page's second call of setUpSignIn takes the place of its first.
   const stored = { listOf: (id) => passkeys.listOf(id) };

@@ -106,7 +106,7 @@ describe("the manual's guides to providers and tokens", () => {
     const { json } = await client.post('/token', { json: { username: 'ada', password: PASSWORD } });
     const me = () => client.get('/api/me', { headers: { authorization: `Bearer ${json.token}` } });
     expect((await me()).json).to.eql({ id: '1' });
-    await names.query(`UPDATE users SET "passwordHash" = 'another'`);
+    await names.users.setPassword(await names.users.byId('1'), 'another');
     expect((await me()).status).to.equal(401);
   });
 });

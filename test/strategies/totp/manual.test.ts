@@ -84,7 +84,9 @@ describe("the manual's page on a second factor", () => {
     const app = await openTotpApp({ sessionMiddleware: null, options: { secret: SECRET } });
     const tokens = userTokens({ secret: SECRET, issuer: 'app', audience: 'api', ttl: 600 });
     const { router, passport, totp } = app;
-    run(compiled("'/api/token'"), { app: router, passport, totp, tokens });
+    const giveToken = async (req, res) => res.json({ token: await tokens.issue(req.user.id) });
+    const users = { raiseStamp: (id) => app.users.get(id).stamp++ };
+    run(compiled("'/api/token'"), { app: router, passport, totp, giveToken, users });
     app.users.get('ada').username = 'ada';
 
     const client = app.client();

@@ -19,6 +19,7 @@ export async function startExample(script, query) {
     users: { byId: find, byName: find },
     env: { TOTP_SECRET: SECRET, SESSION_SECRET: SECRET },
     query,
+    endOtherLogins() {}, // test/manual/ runs this page with the real one.
   };
   const made = run(script, names, '{ auth, totp, records }');
   return { ...names, ...made, ...(await serve(names.app)) };
