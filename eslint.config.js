@@ -10,7 +10,10 @@ const SOURCE = ['index.ts', 'lib/**/*.ts', 'strategies/**/*.ts'];
 /** From the top down. A folder imports only from itself and from the rows below its own. */
 const LAYERS = [
   ['index.ts'],
-  ['lib/accounts/**'],
+  ['lib/accounts/*.ts'],
+  ...['routes', 'http', 'gate', 'flows', 'mails', 'texts', 'store'].map((name) => [
+    `lib/accounts/${name}/**`,
+  ]),
   ['strategies/compat/**', 'strategies/mock/**'],
   ['lib/set-up/**'],
   ['strategies/*.ts'],
@@ -35,7 +38,11 @@ const zones = [
       message: 'A folder imports only from those below it. See docs/architecture.md.',
     })),
   ),
-  { target: MECHANISMS, from: ['lib/hosts/**'], message: 'These folders know no request.' },
+  {
+    target: [...MECHANISMS, 'lib/accounts/flows/**', 'lib/accounts/store/**'],
+    from: ['lib/hosts/**'],
+    message: 'These folders know no request.',
+  },
   {
     target: LAYERS.flat().filter((folder) => folder !== 'lib/hosts/**'),
     from: ['lib/hosts/!(index).ts', 'lib/hosts/*/**'],

@@ -15,13 +15,14 @@ const ENTRY_POINTS = {
   mock: 'strategies/mock/index.ts',
   sqlite: 'lib/stores/sqlite/index.ts',
   passkey: 'strategies/passkey.ts',
+  accounts: 'lib/accounts/index.ts',
   backend: 'strategies/compat/backend/index.ts',
   classic: 'strategies/compat/classic/index.ts',
 };
 
 /** What not every app loads. All the rest goes into core.js. */
 const OUTSIDE_CORE =
-  /^(index\.ts|lib\/(mock|stores\/sqlite|factors\/passkey)\/|strategies\/(compat|mock|passkey))/;
+  /^(index\.ts|lib\/(accounts|mock|stores\/sqlite|factors\/passkey)\/|strategies\/(compat|mock|passkey))/;
 
 /** How a source file gets `require`. The build has a real one, which an app's bundler can follow. */
 const OWN_REQUIRE = /^const require = createRequire\(import\.meta\.url\);$/m;

@@ -38,12 +38,7 @@ import {
 } from '../lib/hosts/index.js';
 import { recordFailure } from '../lib/http/failures.js';
 import { referrerOf } from '../lib/http/pages.js';
-import {
-  isAuthorizeRoute,
-  type AllRouteOptions,
-  type RouteOptions,
-  type SignInInfo,
-} from '../lib/http/route-options.js';
+import { isAuthorizeRoute, type RouteOptions, type SignInInfo } from '../lib/http/route-options.js';
 import { userToLink } from '../lib/login/linking.js';
 import { getPendingSecondFactor } from '../lib/login/second-factor.js';
 import type { SetUp } from '../lib/login/set-up.js';
@@ -51,7 +46,7 @@ import { noteNewFactor } from '../lib/login/standing.js';
 import type { RouteContext } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
 import type { PendingKind } from '../lib/session/pending.js';
-import { FactorStrategy } from './base/factor-strategy.js';
+import { FactorStrategy, STORE_FACTOR, type StoringOptions } from './base/factor-strategy.js';
 
 export type { Passkey, PasskeyCreationJSON, PasskeyRequestJSON, Passkeys };
 
@@ -202,7 +197,7 @@ export class PasskeyStrategy extends FactorStrategy {
   private async add(
     route: RouteContext,
     req: SignInRequest,
-    options: AllRouteOptions,
+    options: StoringOptions<Passkey>,
   ): Promise<Outcome> {
     const { setUp } = route;
     const userId = await this.ownerIdOf(setUp, req, options);
@@ -214,7 +209,8 @@ export class PasskeyStrategy extends FactorStrategy {
       const passkey = await newPasskeyFrom(this.site, answer, { userId, userHandle });
       await spend(setUp, challenge);
       await this.ownerIdOf(setUp, req, options); // The checks above took time.
-      if (!(await this.passkeys.add(passkey))) throw badAnswer('already_added');
+      const isAdded = await (options[STORE_FACTOR]?.(passkey) ?? this.passkeys.add(passkey));
+      if (!isAdded) throw badAnswer('already_added');
       await noteNewFactor(setUp, req, route.name, false);
       return await route.success({ user, info: { passkey } }, infoOf(route));
     } catch (thrown) {

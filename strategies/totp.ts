@@ -30,6 +30,8 @@ import {
   FactorStrategy,
   IS_ONLY_SECOND,
   nothingPending,
+  STORE_FACTOR,
+  type StoringOptions,
 } from './base/factor-strategy.js';
 
 export type { TotpKey, TotpRecords };
@@ -212,7 +214,7 @@ export class TotpStrategy extends FactorStrategy {
   private async confirmKey(
     route: RouteContext,
     req: SignInRequest,
-    options: AllRouteOptions,
+    options: StoringOptions<string>,
   ): Promise<Outcome> {
     const { setUp } = route;
     if (options.authInfo === false) {
@@ -225,9 +227,10 @@ export class TotpStrategy extends FactorStrategy {
     try {
       const key = this.newKeyIn(setUp, req, userId);
       if (!key) throw new Refused('state_mismatch');
+      const { text, recoveryCodes } = this.authenticators.newRecord(userId, key, this.codeIn(req));
       // Another browser may confirm a key at this moment, so the check is made for each write.
       const check = (): Promise<unknown> => this.ownerIdOf(setUp, req, options);
-      const recoveryCodes = await this.authenticators.confirm(userId, key, this.codeIn(req), check);
+      await (options[STORE_FACTOR]?.(text) ?? this.authenticators.store(userId, key, text, check));
       await setUp.pending(req, NEW_KEYS).remove().save();
       await this.countAsSecondFactor(route, req);
       forbidCaching(req);

@@ -21,6 +21,13 @@ const ANY_FAILURE_STATUSES = {
   ...FAILURE_STATUSES,
   second_factor_required: 401,
   cross_site: 403,
+  invalid_field: 400,
+  wrong_user: 403,
+  not_found: 404,
+  username_taken: 409,
+  email_taken: 409,
+  linked_elsewhere: 409,
+  last_way_in: 409,
 } as const;
 
 const ERROR_STATUSES = {
@@ -37,7 +44,7 @@ const STATUSES = { ...ANY_FAILURE_STATUSES, ...ERROR_STATUSES };
  */
 export type FailureCode = keyof typeof FAILURE_STATUSES;
 
-/** Every failure's code, with those that only `setUpSignIn` causes. Later versions may add more. */
+/** Every failure's code, with those that only `setUpSignIn` and accounts cause. Later versions may add more. */
 export type AnyFailureCode = keyof typeof ANY_FAILURE_STATUSES;
 
 /** The codes of errors, which you must fix or wait out. They go to your error handler. */

@@ -22,6 +22,13 @@ const MESSAGES: Record<AnyFailureCode, string> = {
   reauthentication_required: 'Sign in again to continue.',
   second_factor_required: 'Confirm that it is you, to finish signing in.',
   cross_site: 'That request came from another site, so it was refused.',
+  invalid_field: 'A field is not filled in correctly. Please check what you entered.',
+  wrong_user: 'Someone else is signed in here. Sign out first, or reload the page.',
+  not_found: 'That does not exist, or was removed already.',
+  username_taken: 'That username is taken. Choose another.',
+  email_taken: 'That address belongs to an account already.',
+  linked_elsewhere: 'That account is linked to another user.',
+  last_way_in: 'That is your last way to sign in. Add another one first.',
 };
 
 /** More exact messages for `code_rejected`. A redirect names one in its query, as `hint`. */
@@ -44,12 +51,17 @@ export interface AnyFailure {
   message: string;
   /** With `throttled`: the seconds until another attempt is allowed. */
   retryAfter?: number;
+  /** From the routes of accounts: the field that is at fault. */
+  field?: string;
 }
 
 export interface RefusalDetails {
   /** Replaces the code's fixed message in this request. */
   message?: string | undefined;
   hint?: Hint | undefined;
+  /** For accounts: the field that is at fault, and the entry of their texts that says why. */
+  field?: string | undefined;
+  wording?: { key: string; values?: Record<string, string> | undefined } | undefined;
   retryAfter?: number | undefined;
   /** For `onEvent`: who was refused. */
   userId?: UserId | undefined;
@@ -63,6 +75,8 @@ export interface RefusalDetails {
   loginURL?: string | undefined;
   /** The request asked for a page or an action, and was not an attempt to sign in. */
   isGuard?: boolean | undefined;
+  /** The route wants a second factor, which this login did not give. */
+  lacksSecondFactor?: boolean | undefined;
   /** The request may repeat one that has finished a sign-in, as after the Back button. */
   isRepeat?: boolean | undefined;
 }

@@ -16,6 +16,8 @@ const PENDING = {
   challenges: 'signinChallenges',
   /** A new authenticator app's key, until the user confirms it with a code. */
   newKeys: 'signinNewKeys',
+  /** For accounts: the IDs of an unfinished step, and of a link that is held. */
+  steps: 'signinSteps',
   /** A sign-in that still owes its second factor. */
   secondFactor: 'signinSecondFactor',
 };

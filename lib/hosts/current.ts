@@ -9,7 +9,7 @@ import type { SignInRequest } from './frameworks/request.js';
 import { fastifyPassport } from './passports/fastify-passport.js';
 import type { PassportAdapter } from './passports/hooks.js';
 import { appRequestOf, instanceOf } from './passports/isolated.js';
-import { koaPassport } from './passports/koa-passport.js';
+import { isKoaPassport, koaPassport } from './passports/koa-passport.js';
 import { asPassport, passportAdapter } from './passports/passport.js';
 import { findSession } from './sessions/session.js';
 
@@ -73,6 +73,17 @@ export class RequestSlot<Value> {
     // Behind a function, so that logging the request shows nothing of it.
     Reflect.set(frameworkOf(req).stateOf(req), this.#key, () => value);
   }
+}
+
+/** Whether the request is Node's own, as on Express, and not Fastify's or Koa's. */
+export function isExpressRequest(req: SignInRequest): boolean {
+  return frameworkOf(req) === express;
+}
+
+/** Whether this is Passport itself, and not koa-passport or @fastify/passport. */
+export function isExpressPassport(instance: unknown): boolean {
+  const passport = asPassport(instance);
+  return passport !== undefined && !isKoaPassport(passport);
 }
 
 /**

@@ -21,6 +21,8 @@ import { isAuthorizeRoute } from './route-options.js';
 export interface Site {
   loginURL: string | undefined;
   returnOrigins: readonly string[] | undefined;
+  /** Where a signed-in user can add a second factor to their login. Only accounts have one. */
+  stepUpURL: string | undefined;
   warn: Warn;
 }
 
@@ -31,7 +33,7 @@ export function answerFailure(req: SignInRequest, failure: RouteFailure, site: S
 
 function answerTo(req: SignInRequest, failure: RouteFailure, site: Site): Answer {
   const { refusal, options = {} } = failure;
-  const { ownPage, loginURL, isGuard, hint } = detailsOf(refusal);
+  const { ownPage, loginURL, isGuard, hint, lacksSecondFactor } = detailsOf(refusal);
   const { failureRedirect } = options;
   const redirect = (url: string): Answer => redirectTo(url, redirectStatusFor(req));
 
@@ -42,7 +44,8 @@ function answerTo(req: SignInRequest, failure: RouteFailure, site: Site): Answer
     return redirects ? redirect(failureRedirect) : answerInPlace(req, failure);
   }
 
-  const page = ownPage ?? failureRedirect ?? loginURL ?? site.loginURL;
+  const stepUpURL = lacksSecondFactor ? site.stepUpURL : undefined;
+  const page = ownPage ?? failureRedirect ?? loginURL ?? stepUpURL ?? site.loginURL;
   if (!page) site.warn('A failure was shown on a plain page. Give "loginURL" to use your own.');
   // A route that wants a token refuses a signed-in visitor. The sign-in page would send them
   // straight back, in a loop.

@@ -3,14 +3,13 @@
 import { askApp } from '../core/deadline.js';
 import { Refused } from '../core/refusals.js';
 import { isSameId, type UserId } from '../core/users.js';
-import { isPlainObject, type Awaitable } from '../core/values.js';
+import { isPlainObject } from '../core/values.js';
 import { handlerRequestOf, storedLoginOf, type SignInRequest } from '../hosts/index.js';
-import type { SignInInfo } from '../http/route-options.js';
 import { loginRecordOf } from '../session/login-record.js';
 import { appStateFrom } from '../session/pending.js';
 import { decideLogin, type Decision, type ExistingLogin } from './evidence.js';
 import { hasSecondFactor } from './factors.js';
-import type { ApprovedLogin, Candidate } from './request-login.js';
+import type { ApprovedLogin, LoginRequest } from './request-login.js';
 import { startSecondFactor } from './second-factor.js';
 import type { SetUp } from './set-up.js';
 import { isTrustedBrowser } from './trusted-browser.js';
@@ -23,24 +22,6 @@ const NOT_FOUND =
   'A user was refused because findUser does not find their ID. Store a new user before they are ' +
   'signed in, and check "idOf".';
 
-/** A candidate, and what is to become of their login. */
-export interface LoginRequest extends Omit<Candidate, 'id' | 'approved'> {
-  /** Whether the login goes into the session next, with none of the app's code in between. */
-  isStored: boolean;
-  /** By default a renewed login stays as it was, and a new one follows the field `remember`. */
-  remember?: boolean | undefined;
-  /** What a pending second factor is to carry on. */
-  info?: SignInInfo;
-  /** The route wants a second factor, so a trusted browser is asked for it too. */
-  wantsSecondFactor?: boolean | undefined;
-  /** The user is looked up even if no rule needs them. */
-  mustExist?: boolean | undefined;
-  /** The object may not be one of the app's users. If it is not, the checks are skipped. */
-  mayNotBeAppUser?: boolean | undefined;
-  /** Uses a second factor up. It is called last, so that no other failure costs a recovery code. */
-  spend?: (() => Awaitable<unknown>) | undefined;
-}
-
 /**
  * Lets the user in, or throws `not_allowed`. If they need a second factor, it stores the unfinished
  * sign-in and throws `second_factor_required`.
@@ -48,11 +29,12 @@ export interface LoginRequest extends Omit<Candidate, 'id' | 'approved'> {
 export async function approve(
   setUp: SetUp,
   req: SignInRequest,
-  request: LoginRequest,
+  given: LoginRequest,
 ): Promise<ApprovedLogin> {
-  const { logins, settings } = setUp;
+  const { logins, settings, layer } = setUp;
+  const id = logins.looseIdOf(given.user);
+  const request = layer && id !== undefined ? await layer.beforeGate(req, id, given) : given;
   const { user, evidence, isStored } = request;
-  const id = logins.looseIdOf(user);
   const strategy = 'method' in evidence ? evidence.method : undefined;
   const existing = existingLoginOf(setUp, req, id);
   const { providerSession } = setUp.requestLogin(req);
@@ -65,7 +47,9 @@ export async function approve(
   // The stamp is read first. Whatever changes it from here on also ends this login.
   const isUsersProof = evidence.kind === 'proof' && setUp.hasRules && !request.mayNotBeAppUser;
   const stamp =
-    record.stamp ?? (isStored || isUsersProof ? await logins.stampFor(user) : undefined);
+    record.stamp ??
+    request.stamp ??
+    (isStored || isUsersProof ? await logins.stampFor(user) : undefined);
   const owing = await checkLoginPolicy(setUp, req, request, decision, strategy);
   if (settings.stampOf) await request.confirm?.();
 
@@ -80,6 +64,7 @@ export async function approve(
         methods: strategy === undefined ? [] : [strategy],
         tie: record.tie,
         isOld: !isFresh || undefined,
+        isReset: request.isReset,
         remember: remember || undefined,
         returnTo,
         state: appStateFrom(state),
@@ -90,6 +75,7 @@ export async function approve(
     }
   }
   await request.spend?.();
+  if (id !== undefined) await layer?.afterGate(req, { id, record: { ...record, stamp } }, request);
   const approved = { strategy, record, remember, needsSession, isAnnounced: false };
   if (isStored || record.actor) return { ...approved, record: { ...record, stamp } };
 

@@ -86,6 +86,8 @@ export async function logIn(
     const { stamp = await setUp.logins.stampFor(user), loginId = newLoginId() } = approved.record;
     const isSameUser = isSameId(id, setUp.requestLogin(req).session?.id);
     if (approved.needsSession) await checkLoginStands(setUp, req, isSameUser ? stamp : undefined);
+    const login = { id, record: { ...approved.record, loginId, stamp } };
+    const record = await setUp.logins.open(req, login, setUp.requestLogin(req).session);
     // A new stamp also ends what a copy of the cookie may have begun, such as a link.
     if (isTheirs && stamp !== before.stamp) carryNothingPending(req);
     // Requests that renew the same login side by side must not take each other for a sign-out.
@@ -93,7 +95,7 @@ export async function logIn(
       await leaveNotes(setUp, req, renewalNotesOf(req));
     }
     const remember = prepareSession(setUp, req, approved.remember);
-    approved.record = compact({ ...approved.record, loginId, stamp, remember });
+    approved.record = compact({ ...record, remember });
     await proceed();
   };
   await setUp.reporting(req, store, approved.strategy).catch((thrown: unknown) => {
@@ -122,7 +124,7 @@ export function announce(setUp: SetUp, req: SignInRequest, { id, approved }: Can
 
 /** Has the next login keep the app's own data in the session. */
 export function keepAppData(req: SignInRequest): void {
-  keepWhenRegenerated(req, { keep: isAppKey });
+  keepWhenRegenerated(req, { keep: isAppKey, unsaved: true });
 }
 
 /** Has the next login drop the app's own data, which some session middleware would keep. */

@@ -19,5 +19,6 @@ export function checkLogin(
   const user = currentUser(req);
   if (!user) throw new Refused('not_signed_in', { isGuard: true });
   if (isRecent(login?.at, maxAge) && (!secondFactor || login?.secondFactor)) return user;
-  throw new Refused('reauthentication_required', { isGuard: true });
+  const lacksSecondFactor = secondFactor && !login?.secondFactor;
+  throw new Refused('reauthentication_required', { isGuard: true, lacksSecondFactor });
 }

@@ -22,6 +22,7 @@ const PENDING_MS = 10 * 60 * 1000;
 
 export interface PendingSignIn extends Pending, Spendable, FirstStep {
   userId: UserId;
+  isReset?: true | undefined;
   remember?: boolean | undefined;
   state?: unknown;
 }

@@ -17,13 +17,14 @@ export function sessionLoginsOf(setUp: SetUp): SessionLogins {
     },
 
     async restore(req, id) {
-      const { actor } = loginRecordOf(req);
+      const record = loginRecordOf(req);
       const restored = await logins.restore(req, id);
       if (restored) setUp.requestLogin(req).session = restored.login;
-      else if (actor && isUserId(id)) {
-        setUp.emit('impersonation_ended', req, { userId: id, actorId: actor.id });
-      }
-      return restored;
+      if (restored || !isUserId(id)) return restored;
+      setUp.requestLogin(req).ended = { id, record };
+      const actorId = record.actor?.id;
+      if (actorId !== undefined) setUp.emit('impersonation_ended', req, { userId: id, actorId });
+      return undefined;
     },
   };
 }

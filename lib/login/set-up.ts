@@ -19,7 +19,7 @@ import {
 import { checkSameOrigin } from '../http/cross-site.js';
 import type { Site } from '../http/failure-answer.js';
 import { recordFailure } from '../http/failures.js';
-import type { LoginRecord } from '../session/login-record.js';
+import type { LoginRecord, StoredLogin } from '../session/login-record.js';
 import { Logins } from '../session/logins.js';
 import { ownLoginRecordOf } from '../session/owner.js';
 import type { Pending, PendingKind, PendingList } from '../session/pending.js';
@@ -27,7 +27,7 @@ import { returnPathIn } from '../session/return-path.js';
 import { pendingIn } from '../session/sealed-cookies.js';
 import { MemoryReplayCache, SharedReplayCache, type SingleUse } from '../throttle/single-use.js';
 import { checkLogin, type LoginDemands } from './login-demands.js';
-import type { Candidate, RequestLogin } from './request-login.js';
+import type { Candidate, LoginRequest, RequestLogin } from './request-login.js';
 import type { SignInEvent, SignInSettings } from './sign-in-options.js';
 
 /** How recent a login must be, in seconds, to add a way to sign in. */
@@ -39,6 +39,17 @@ export interface Factor {
   had: (userId: UserId, at: number) => Promise<boolean>;
   /** It is of no use but as a second factor, unlike a passkey. */
   isOnlySecond: boolean;
+}
+
+/** What `passport-signin/accounts` adds to the set-up that it makes. */
+export interface Layer {
+  /** Gives each login a row. */
+  logins: Logins;
+  stepUpURL: string | undefined;
+  /** Runs first in the gate. It may refuse the user, or change what is asked of them. */
+  beforeGate(req: SignInRequest, id: UserId, request: LoginRequest): Promise<LoginRequest>;
+  /** Runs once the user has passed. It throws if there is another step before the login. */
+  afterGate(req: SignInRequest, login: StoredLogin, request: LoginRequest): Promise<void>;
 }
 
 export type EventDetails = {
@@ -62,10 +73,11 @@ export class SetUp {
   constructor(
     readonly instance: object,
     settings: Readonly<SignInSettings>,
+    readonly layer?: Layer,
   ) {
     this.#settings = settings;
     this.#sealer = settings.secret && new Sealer(settings.secret, 'pending');
-    this.logins = new Logins('setUpSignIn', { ...settings, isStrict: true });
+    this.logins = layer?.logins ?? new Logins('setUpSignIn', { ...settings, isStrict: true });
     this.warn = this.logins.warn;
     this.hasRules = Boolean(settings.mayEnter ?? settings.secondFactor);
     this.singleUse = settings.singleUse
@@ -84,7 +96,7 @@ export class SetUp {
 
   get site(): Site {
     const { loginURL, returnOrigins } = this.settings;
-    return { loginURL, returnOrigins, warn: this.warn };
+    return { loginURL, returnOrigins, stepUpURL: this.layer?.stepUpURL, warn: this.warn };
   }
 
   /** The app's request as this instance sees it. */
@@ -173,19 +185,27 @@ export class SetUp {
   }
 
   /** Tells `onEvent`, without waiting for it. */
-  emit(type: SignInEvent['type'], req: SignInRequest, details: EventDetails = {}): void {
+  emit(
+    type: SignInEvent['type'],
+    req: SignInRequest | undefined,
+    details: EventDetails = {},
+  ): void {
     const { onEvent } = this.settings;
     if (!onEvent) return;
-    const actorId = details.actorId ?? this.requestLogin(req).session?.record.actor?.id;
+    const actorId = details.actorId ?? (req && this.requestLogin(req).session?.record.actor?.id);
     const event = { type, ...compact({ ...details, actorId }) } as SignInEvent;
-    defineHidden(event, 'req', handlerRequestOf(req));
+    defineHidden(event, 'req', req && handlerRequestOf(req));
     new Promise((resolve) => resolve(onEvent(event))).catch(() =>
       this.warn('onEvent threw or rejected, so an event may be lost. Catch its errors there.'),
     );
   }
 
   /** Tells `onEvent` why a request was refused, or what broke. */
-  report(req: SignInRequest, error: Error, strategy?: string): void {
+  report(req: SignInRequest | undefined, error: Error, strategy?: string): void {
+    // An error may pass several callers on its way out of one request.
+    const login = req && this.requestLogin(req);
+    if (login?.reported === error) return;
+    if (login) login.reported = error;
     const code = error instanceof SignInError ? (error.code as SignInEvent['code']) : undefined;
     if (!isFailure(error)) return this.emit('error', req, { strategy, code, error });
     const { isGuard, userId, reason } = detailsOf(error);

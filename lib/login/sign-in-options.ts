@@ -153,8 +153,11 @@ export interface SignInSettings extends SignInOptions<object> {
   secret?: Uint8Array[] | undefined;
 }
 
-export function signInSettingsFrom(options: unknown): Readonly<SignInSettings> {
-  const settings = checkOptions<SignInSettings>('setUpSignIn', options, {
+export function signInSettingsFrom(
+  options: unknown,
+  owner = 'setUpSignIn',
+): Readonly<SignInSettings> {
+  const settings = checkOptions<SignInSettings>(owner, options, {
     ...loginChecks,
     lifetime: (value, given) => lifetimeOption(value, given) ?? DEFAULT_LIFETIME_S,
     loginURL: optional(pathOrURL),
@@ -170,7 +173,7 @@ export function signInSettingsFrom(options: unknown): Readonly<SignInSettings> {
   });
   if ((settings.rememberFor ?? 0) > settings.lifetime) {
     throw misconfigured(
-      'setUpSignIn: option "rememberFor" is longer than "lifetime", which is 30 days by default. ' +
+      `${owner}: option "rememberFor" is longer than "lifetime", which is 30 days by default. ` +
         'Both are in seconds.',
     );
   }

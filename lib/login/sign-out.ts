@@ -57,7 +57,14 @@ export async function logOut(
   const pending = dropPendingSignIn(setUp, req);
   const noting = leaveNotes(setUp, req, isUserId(userId) || pending ? signOutNotesOf(req) : []);
   setUp.forgetApprovals(req);
-  await proceed();
+  const { ended } = setUp.requestLogin(req);
+  const stored = isUserId(userId) ? { id: userId, record: loginRecordOf(req) } : ended;
+  // The browser is signed out even if the login's row cannot be removed, and the caller is told.
+  try {
+    await setUp.logins.close(req, stored);
+  } finally {
+    await proceed();
+  }
   const isFirst = await noting;
   if (pending) await setUp.singleUse.spend(pending);
   if (!isUserId(userId)) return;

@@ -1,5 +1,6 @@
 // A request may take seconds, and its login may end meanwhile. So whatever gives that login more
 // life or more ways in asks again, just before it writes.
+import type { StoredLogin } from '../session/login-record.js';
 import { toError } from '../core/errors.js';
 import { Refused } from '../core/refusals.js';
 import {
@@ -35,7 +36,7 @@ export async function checkLoginStands(
   const hasEnded =
     session?.hasEnded ||
     (session && !(await setUp.logins.userOf(req, session, newStamp))) ||
-    (await hasSessionEnded(req, setUp.notes, session));
+    (await isSignedOut(setUp, req, session));
   if (!hasEnded) return;
   sendNoLoginBack(req);
   throw new Refused('not_signed_in', { userId: session?.id });
@@ -71,7 +72,7 @@ export async function noteNewFactor(
   if (!session || !isSessionOwner(req)) return;
   session.record = withNewFactor(loginRecordOf(req), method, isGiven);
 
-  session.hasEnded = await hasSessionEnded(req, setUp.notes);
+  session.hasEnded = await isSignedOut(setUp, req);
   // A copy of the cookie from before must not gain the second factor too.
   if (isGiven && !session.hasEnded) await regenerateKeeping(req, () => true);
   session.hasEnded ||= storedLoginOf(req) === undefined;
@@ -86,4 +87,10 @@ function sendNoLoginBack(req: SignInRequest): void {
   if (!session || !livesInCookie(req)) return sendNoSessionCookie(req);
   const { login, record } = sessionKeysOf(req);
   for (const key of [login, record]) write(session, key, undefined);
+}
+
+/** A login that has a row ends with that row, so its session need not be asked. */
+async function isSignedOut(setUp: SetUp, req: SignInRequest, login?: StoredLogin): Promise<boolean> {
+  const hasRow = setUp.requestLogin(req).session?.record.row !== undefined;
+  return !hasRow && hasSessionEnded(req, setUp.notes, login);
 }

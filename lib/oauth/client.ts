@@ -106,6 +106,16 @@ export abstract class BaseClient<Own = object> implements Client {
     this.fingerprint = digestOf([this.name, server, clientID, callbackURL]).slice(0, 22);
   }
 
+  /** What every key of this client's users starts with. */
+  get keyPrefix(): string {
+    return this.#names.keyPrefix;
+  }
+
+  /** The name of the provider's definition, unless the client talks to a server of the app's choice. */
+  get publicProvider(): string | undefined {
+    return this.#provider.selfHosted?.(this.#options) ? undefined : this.#provider.name;
+  }
+
   get options(): Settings<Own> {
     return this.#options;
   }

@@ -8,7 +8,7 @@ import type { Verified } from '../core/verify.js';
 import type { Answer } from '../hosts/index.js';
 import type { RouteOptions, SignInInfo } from '../http/route-options.js';
 import type { FirstStep } from '../login/evidence.js';
-import type { LoginRequest } from '../login/gate.js';
+import type { LoginRequest } from '../login/request-login.js';
 import type { SetUp } from '../login/set-up.js';
 import type { LoginRecord } from '../session/login-record.js';
 import type { ProviderSessionRef } from '../session/logout-marks.js';
@@ -16,7 +16,8 @@ import type { SingleUse } from '../throttle/single-use.js';
 import type { Outcome } from './outcome.js';
 
 /** How a strategy's user proved who they are. With no details, they gave a first factor just now. */
-export interface Proof extends SignInInfo, Pick<LoginRequest, 'remember' | 'confirm' | 'spend'> {
+export interface Proof
+  extends SignInInfo, Pick<LoginRequest, 'remember' | 'confirm' | 'spend' | 'stamp' | 'isReset'> {
   /** They gave two factors at once. */
   isTwoFactor?: boolean;
   /** They gave the second factor for this first step. */

@@ -16,9 +16,10 @@ import { redirectTo } from '../http/pages.js';
 import { isAuthorizeRoute, type RouteOptions } from '../http/route-options.js';
 import type { Evidence } from '../login/evidence.js';
 import { checkMayChangeFactors } from '../login/factors.js';
-import { approve, type LoginRequest } from '../login/gate.js';
+import { approve } from '../login/gate.js';
 import { checkMayLink, loginDigestOf } from '../login/linking.js';
 import { announce } from '../login/log-in.js';
+import type { LoginRequest } from '../login/request-login.js';
 import type { SetUp } from '../login/set-up.js';
 import { checkLoginStands } from '../login/standing.js';
 import { isRecent } from '../session/login-record.js';
@@ -159,10 +160,10 @@ export class StrategyRun {
       returnTo: redirect?.returnTo ?? setUp.returnPathOf(req, options),
       remember: redirect && Boolean(redirect.remember),
     };
-    const { returnTo, state, remember, confirm, spend, providerSession } = proof;
+    const { returnTo, state, providerSession, isTwoFactor, first, ...details } = proof;
     if (providerSession) setUp.requestLogin(req).providerSession = providerSession;
     const evidence = this.evidenceOf(own?.proof);
-    const request = { user, evidence, remember, confirm, spend, info: { returnTo, state } };
+    const request = { ...details, user, evidence, info: { returnTo, state } };
     if (isAuthorizeRoute(options)) return this.linked(request, info);
 
     await this.passGate(request).catch((thrown: unknown) => {

@@ -15,7 +15,7 @@ import {
   type HashInput,
   type StoredHash,
 } from './format.js';
-import { inHashingSlot } from './slots.js';
+import { inHashingSlot, type Asker } from './slots.js';
 
 const require = createRequire(import.meta.url);
 /** Loaded at first use, so that an app without passwords never loads the native module. */
@@ -56,7 +56,16 @@ export async function hashPassword(password: string, options: HashOptions = {}):
   if (!isCredential(password)) {
     throw new SignInError('missing_credentials', 'A password must be text of 1 to 1,024 bytes.');
   }
-  return inHashingSlot(() => makeHash(inputFor(password), cost ?? DEFAULT_COST));
+  return hashFor(undefined, password, cost);
+}
+
+/** Hashes a password that has been checked. The asker takes turns with other clients. */
+export function hashFor(
+  asker: Asker | undefined,
+  password: string,
+  cost = DEFAULT_COST,
+): Promise<string> {
+  return inHashingSlot(() => makeHash(inputFor(password), cost), asker);
 }
 
 /**

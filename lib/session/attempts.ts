@@ -99,7 +99,7 @@ export class Attempts {
 }
 
 /** Whether a browser or a router asks for the link ahead of a click, or for an image or a script. */
-function isPrefetch({ method, headers }: SignInRequest): boolean {
+export function isPrefetch({ method, headers }: SignInRequest): boolean {
   const purposes = ['sec-purpose', 'purpose', 'x-purpose', 'x-sec-purpose', 'x-moz'];
   const destination = String(headers['sec-fetch-dest'] ?? 'document');
   // After a service worker, a click still has its Sec-Fetch-Mode, but not its Sec-Fetch-Dest.

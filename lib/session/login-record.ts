@@ -26,6 +26,8 @@ export interface LoginRecord {
   remember?: { usual?: unknown } | undefined;
   /** This login has added a passkey. */
   addedFactor?: true | undefined;
+  /** For accounts: the ID of this login's row. */
+  row?: string | undefined;
   /** Set if another user is acting as this one. */
   actor?: Actor | undefined;
 }

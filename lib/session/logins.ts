@@ -76,7 +76,7 @@ export const loginChecks: OptionChecks<UserIdSessionsOptions<object, UserId>> = 
   lifetime: lifetimeOption,
 };
 
-interface LoginSettings extends UserIdSessionsOptions<object, UserId> {
+export interface LoginSettings extends UserIdSessionsOptions<object, UserId> {
   rememberFor?: number | undefined;
   /** Throws for a stamp that can never change. `userIdSessions` only warns, as it always has. */
   isStrict?: boolean;
@@ -96,7 +96,7 @@ export class Logins {
 
   constructor(
     private readonly owner: string,
-    private readonly settings: LoginSettings,
+    protected readonly settings: LoginSettings,
   ) {
     this.warn = oneTimeWarnings(owner);
   }
@@ -200,7 +200,15 @@ export class Logins {
     return undefined;
   }
 
-  private hasExpired({ at, since }: LoginRecord): boolean {
+  /** Runs before a login is stored, and gives its record. Accounts make a row for it here. */
+  open(_req: SignInRequest, login: StoredLogin, _replaced?: StoredLogin): Awaitable<LoginRecord> {
+    return login.record;
+  }
+
+  /** Runs before a sign-out, with the login that the request came with, if it had one. */
+  close(_req: SignInRequest, _login: StoredLogin | undefined): Awaitable<void> {}
+
+  protected hasExpired({ at, since }: LoginRecord): boolean {
     const { lifetime } = this.settings;
     const start = at ?? since;
     return lifetime !== undefined && start !== undefined && !isRecent(start, lifetime);

@@ -33,8 +33,13 @@ export function setUpSignIn<
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- an unannotated `id` fits any look-up
   Id extends UserId = any,
 >(instance: Instance, options: SignInOptions<User, Id>): SignIn<User> & Instance {
-  const passport = checkedAdapterFor(instance);
-  const setUp = new SetUp(instance, signInSettingsFrom(options));
+  const passport = checkedAdapterFor(instance, 'setUpSignIn');
+  const methods = install(passport, new SetUp(instance, signInSettingsFrom(options)));
+  return Object.assign(instance, methods as SignIn<User>);
+}
+
+/** Hooks the set-up into its Passport, and returns the methods to add to that. */
+export function install(passport: PassportAdapter, setUp: SetUp): SignIn<object> {
   const guard = new Guard('signed-in', undefined);
   const runner = new RouteRunner(setUp, passport, guard);
 
@@ -60,22 +65,21 @@ export function setUpSignIn<
   // A guard that the app has registered may have a sign-in page of its own.
   if (!passport.strategyNamed('signed-in')) passport.use(guard);
 
-  const methods = methodsFor(setUp, passport) as SignIn<User>;
-  return Object.assign(instance, methods);
+  return methodsFor(setUp, passport);
 }
 
-function checkedAdapterFor(instance: object): PassportAdapter {
+export function checkedAdapterFor(instance: object, owner: string): PassportAdapter {
   const passport = adapterFor(instance);
-  if (!passport) throw misconfigured('setUpSignIn: the first argument must be a Passport.');
-  checkPassportVersion('setUpSignIn', instance);
+  if (!passport) throw misconfigured(`${owner}: the first argument must be a Passport.`);
+  checkPassportVersion(owner, instance);
   if ('sendFailure' in instance)
     throw misconfigured(
-      'setUpSignIn: this Passport is set up already. Call it once. In tests, make a ' +
+      `${owner}: this Passport is set up already. Call it once. In tests, make a ` +
         'new Passport() for each app.',
     );
   if (passport.hasSerializers()) {
     throw misconfigured(
-      'setUpSignIn: this Passport has serializers. Remove the calls of serializeUser and ' +
+      `${owner}: this Passport has serializers. Remove the calls of serializeUser and ` +
         'deserializeUser, since "findUser" takes their place.',
     );
   }

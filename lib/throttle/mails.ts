@@ -5,7 +5,7 @@ import { isFields } from '../core/values.js';
 import type { SignInRequest } from '../hosts/index.js';
 import { clientOf, type ClientOptions } from './address.js';
 import { BoundedLimiter } from './bounded-limiter.js';
-import { Charge, chargeAll, refundAll, type Limiter } from './limiter.js';
+import { answerOf, Charge, chargeAll, refundAll, type Limiter } from './limiter.js';
 import { limiterOption } from './limiter-option.js';
 
 const MINUTE = 60;
@@ -74,11 +74,24 @@ export class MailThrottle {
     // recipient's mails.
     const charges = [
       new Charge(this.perClient, digestOf(['mails for', client])),
-      new Charge(this.perRecipientAndClient, digestOf(['mails to, for', recipient, client])),
+      new Charge(this.perRecipientAndClient, pairKeyOf(recipient, client)),
       new Charge(this.perRecipient, digestOf(['mails to', recipient])),
     ];
     const refusal = await chargeAll(charges);
     if (refusal) throw new Refused('throttled', { retryAfter: refusal.retryAfter });
     return () => refundAll(charges);
   }
+
+  /** Takes back one of this client's mails to the recipient, since its code was entered. */
+  async forgive(recipient: string, req: SignInRequest): Promise<void> {
+    const limiter = this.perRecipientAndClient;
+    const key = pairKeyOf(recipient, await clientOf(req, this.options.addressOf));
+    if ((await answerOf(() => limiter.get(key)))?.consumedPoints) {
+      await answerOf(() => limiter.reward(key, 1));
+    }
+  }
+}
+
+function pairKeyOf(recipient: string, client: string): string {
+  return digestOf(['mails to, for', recipient, client]);
 }

@@ -11,7 +11,11 @@ import {
 } from '../../lib/hosts/index.js';
 import { recordFailure } from '../../lib/http/failures.js';
 import { isPageRequest } from '../../lib/http/pages.js';
-import { isAuthorizeRoute, type RouteOptions } from '../../lib/http/route-options.js';
+import {
+  isAuthorizeRoute,
+  type AllRouteOptions,
+  type RouteOptions,
+} from '../../lib/http/route-options.js';
 import { checkMayChangeFactors } from '../../lib/login/factors.js';
 import type { LoginDemands } from '../../lib/login/login-demands.js';
 import {
@@ -28,6 +32,16 @@ import { needsSetUp } from '../../lib/passport/plain-context.js';
 import { CONTEXT, NO_BODY_PARSER, SET_UP, SignInStrategy } from './strategy.js';
 
 export const IS_ONLY_SECOND = Symbol('isOnlySecond');
+
+/**
+ * A route option of accounts. It stores a new factor in place of the strategy's own storage, so that
+ * this is one transaction with the rest of the change.
+ */
+export const STORE_FACTOR = Symbol('storeFactor');
+
+export interface StoringOptions<Stored> extends AllRouteOptions {
+  [STORE_FACTOR]?: (factor: Stored) => Promise<unknown>;
+}
 
 /** The base class of the strategies that need `setUpSignIn`. */
 export abstract class FactorStrategy extends SignInStrategy {
@@ -99,12 +113,12 @@ export abstract class FactorStrategy extends SignInStrategy {
     spend: () => Promise<unknown>,
   ): Promise<Outcome> {
     const { setUp } = route;
-    const { returnTo = route.returnPath(), state, remember = false } = pending;
+    const { returnTo = route.returnPath(), state, isReset, remember = false } = pending;
     const spendBoth = (): Promise<void> =>
       spendSecondFactor(setUp, req, pending, spend).catch((thrown: unknown) => {
         throw backToForm(setUp, pending, thrown);
       });
-    const proof = { first: pending, spend: spendBoth, returnTo, state, remember };
+    const proof = { first: pending, spend: spendBoth, returnTo, state, isReset, remember };
     return route.success({ user, info: {} }, proof);
   }
 

@@ -16,12 +16,17 @@ export interface Identity extends ClientIdentity {
   req: Request;
 }
 
+/** Under this key, an identity tells accounts what the sign-in's first request asked for. */
+export const STARTED_WITH = Symbol('startedWith');
+
 export function withRequest(
   identity: ClientIdentity,
   req: SignInRequest,
   linkTo?: Express.User,
+  startedWith: { returnTo?: string | undefined; remember?: boolean | undefined } = {},
 ): Identity {
   return Object.defineProperties(identity, {
+    [STARTED_WITH]: { value: startedWith },
     req: { value: appRequestOf(req) },
     ...(linkTo !== undefined && { linkTo: { value: linkTo } }),
   }) as Identity;

@@ -196,10 +196,11 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     const { identity, claims } = await this.engine.finishWithClaims(attempt, callback, options);
     // The provider has taken its time, and verify is about to store the link.
     if (linkTo || (isAuthorizeRoute(options) && currentUser(req))) await context.checkLoginStands();
-    const verified = await runVerify(this.verify, withRequest(identity, req, linkTo));
+    const { returnTo, appState: state, remember = false } = attempt;
+    const subject = withRequest(identity, req, linkTo, { returnTo, remember });
+    const verified = await runVerify(this.verify, subject);
     if (claims) this.noteClaims(claims, req);
 
-    const { returnTo, appState: state, remember = false } = attempt;
     if (linkTo !== undefined && !isAuthorizeRoute(options)) return context.linked(returnTo);
     const providerSession = claims && this[PROVIDER_SESSION]?.(context, claims);
     return context.success(verified, { returnTo, state, remember, providerSession });

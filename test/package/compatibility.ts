@@ -9,10 +9,13 @@ import { join } from 'node:path';
 import ts from 'typescript';
 
 /**
- * Additions that are no break. `SignInEvent` has always said that types may be added, and only
+ * Additions that are no break. `SignInEvent` and `AnyFailureCode` have always said that they may grow, and only
  * `setUpSignIn` makes a `SignIn`, so no app has to supply its new methods.
  */
 const MAY_APPEAR = [
+  ...'invalid_field wrong_user not_found username_taken email_taken linked_elsewhere last_way_in'
+    .split(' ')
+    .map((code) => `"${code}"`),
   '"impersonation_started"',
   '"impersonation_ended"',
   'impersonate',

@@ -1,4 +1,5 @@
 // The accounts' storage. It is only SQL, and knows no request and no rule.
+import { sha256 } from '../../core/crypto.js';
 import type { Limiter } from '../../throttle/limiter.js';
 import { StoredAccounts } from './accounts.js';
 import { StoredLimiter } from './counts.js';
@@ -26,6 +27,8 @@ export interface Store {
   steps: StoredSteps;
   /** Limiters with the same name share their counts. `duration` is in seconds, and 0 is no end. */
   limiter(options: { name: string; points: number; duration: number }): Limiter;
+  /** Marks that never expire. Their keys must be no secret, so that a new `hash` loses none. */
+  marks: Limiter;
   /** Stops removing expired rows. The database stays open. */
   close(): Promise<void>;
 }
@@ -44,6 +47,7 @@ export async function openStore(options: StoreOptions): Promise<Store> {
     steps: new StoredSteps(db, hashIn('step')),
     limiter: ({ name, points, duration }) =>
       new StoredLimiter(db, hashIn(`count ${name}`), points, duration),
+    marks: new StoredLimiter(db, (key) => sha256(`mark ${key}`), 1, 0),
     close: () => sweeper.close(),
   };
 }

@@ -73,6 +73,13 @@ export async function takeTry(singleUse: SingleUse, { id, expires }: Spendable):
   return false;
 }
 
+export async function hasTriesLeft(
+  singleUse: SingleUse,
+  { id, expires }: Spendable,
+): Promise<boolean> {
+  return !(await singleUse.isSpent({ id: `${id}, try ${TRIES}`, expires }));
+}
+
 function hashOf(key: Buffer, code: string, { id, expires }: Spendable, subject: unknown): string {
   const message = JSON.stringify([code, id, expires, subject]);
   return createHmac('sha256', key).update(message).digest('base64url');

@@ -39,25 +39,24 @@ export class Authenticators {
     return () => this.change(userId, spent);
   }
 
-  /**
-   * Stores this as the user's key if the code is right for it. Returns their new recovery codes.
-   * `check` may refuse, after the record that would be replaced has been read.
-   */
-  async confirm(
+  /** Makes the text to store for a new key, if the code is right for that key. */
+  newRecord(userId: UserId, key: Buffer, code: string): NewRecord {
+    return sealedWithNewCodes(this.format, userId, this.past(firstRecord(key), code, Date.now()));
+  }
+
+  /** Stores a new key's text. `check` may refuse, after the record that it replaces has been read. */
+  async store(
     userId: UserId,
     key: Buffer,
-    code: string,
+    next: string,
     check: () => Promise<unknown>,
-  ): Promise<string[]> {
-    const { codes, hashes } = makeRecoveryCodes();
-    const record = this.past(firstRecord(key, hashes), code, Date.now());
+  ): Promise<void> {
     await this.column.update(userId, async (text) => {
       // A form that is sent twice must not replace the codes that its first answer has shown.
       if (this.holds(userId, text, key)) throw new Refused('state_mismatch');
       await check();
-      return this.format.write(userId, record);
+      return next;
     });
-    return codes;
   }
 
   async has(userId: UserId): Promise<boolean> {
@@ -69,12 +68,12 @@ export class Authenticators {
   }
 
   async import(userId: UserId, key: Buffer): Promise<string[]> {
-    const { codes, hashes } = makeRecoveryCodes();
-    await this.column.update(userId, (text) => {
-      if (text) throw misconfigured('importKey: this user has a TOTP record already.');
-      return this.format.write(userId, firstRecord(key, hashes));
+    const { text, recoveryCodes } = sealedWithNewCodes(this.format, userId, firstRecord(key));
+    await this.column.update(userId, (stored) => {
+      if (stored) throw misconfigured('importKey: this user has a TOTP record already.');
+      return text;
     });
-    return codes;
+    return recoveryCodes;
   }
 
   /** `check` may refuse, after the record has been read. */
@@ -133,8 +132,23 @@ export class Authenticators {
   }
 }
 
-function firstRecord(key: Buffer, recovery: string[]): TotpRecord {
-  return { key, step: -1, recovery, ...NO_TRIES };
+/** A record's text, and the recovery codes to show once it is stored. */
+export interface NewRecord {
+  text: string;
+  recoveryCodes: string[];
+}
+
+export function firstRecord(key: Buffer): TotpRecord {
+  return { key, step: -1, recovery: [], ...NO_TRIES };
+}
+
+export function sealedWithNewCodes(
+  format: RecordFormat,
+  userId: UserId,
+  record: TotpRecord,
+): NewRecord {
+  const { codes, hashes } = makeRecoveryCodes();
+  return { text: format.write(userId, { ...record, recovery: hashes }), recoveryCodes: codes };
 }
 
 /** A plain comparison is safe here, because its timing could only reveal a hash and not a code. */

@@ -1,0 +1,66 @@
+// Reads a form or JSON, unless one of the app's own parsers has done so.
+import type { IncomingMessage } from 'node:http';
+import { parse } from 'node:querystring';
+import type { Refused } from '../../core/refusals.js';
+import { isPlainObject, type Fields } from '../../core/values.js';
+import { refusal } from '../texts/refuse.js';
+
+/** A passkey's answer is the largest that we expect, and a SAML response the largest callback. */
+export const MAX_BYTES = 100 * 1024;
+export const MAX_CALLBACK_BYTES = 1024 * 1024;
+const MAX_DEPTH = 8;
+
+export async function readBody(
+  req: IncomingMessage & { body?: unknown },
+  limit: number,
+): Promise<Fields> {
+  if (Number(req.headers['content-length']) > limit) throw tooLarge();
+  // Express 4's parsers leave `{}` even where they have read nothing, so the stream is asked.
+  const body = req.readableEnded ? (req.body ?? {}) : parsed(req, await bytesOf(req, limit));
+  if (!isPlainObject(body) || isDeeper(body, MAX_DEPTH)) throw unreadable();
+  // The second field keeps Express 4's parsers from reading the stream again.
+  Object.assign(req, { body, _body: true });
+  return body;
+}
+
+function parsed({ headers }: IncomingMessage, bytes: Buffer): unknown {
+  if (bytes.length === 0) return {};
+  const type = headers['content-type']?.split(';')[0]!.trim().toLowerCase();
+  const isPlain = /^(identity)?$/i.test(headers['content-encoding'] ?? '');
+  if (isPlain && type === 'application/x-www-form-urlencoded')
+    return { ...parse(bytes.toString()) };
+  if (!isPlain || type !== 'application/json') throw Object.assign(unreadable(), { status: 415 });
+  try {
+    return JSON.parse(bytes.toString());
+  } catch {
+    throw unreadable(); // The parser's own error may quote a password.
+  }
+}
+
+function bytesOf(req: IncomingMessage, limit: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    if (req.destroyed) return reject(unreadable());
+    const chunks: Buffer[] = [];
+    let size = 0;
+    req.on('data', (chunk: Buffer) => {
+      size += chunk.length;
+      if (size > limit) reject(tooLarge());
+      else chunks.push(chunk);
+    });
+    req.on('end', () => resolve(Buffer.concat(chunks)));
+    for (const event of ['error', 'close']) req.on(event, () => reject(unreadable()));
+  });
+}
+
+function isDeeper(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((part) => isDeeper(part, levels - 1));
+}
+
+function unreadable(): Refused {
+  return refusal('invalid_field', 'failureBody');
+}
+
+function tooLarge(): Refused {
+  return Object.assign(refusal('invalid_field', 'failureBodyTooLarge'), { status: 413 });
+}

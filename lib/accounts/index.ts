@@ -1,0 +1,21 @@
+export { createAccounts, type Accounts } from './create-accounts.js';
+export { accountsSchema } from './store/index.js';
+export type { AccountUpdate, Admin, AdminView } from './flows/admin.js';
+export type { ExistingUser } from './flows/import.js';
+export type {
+  AccountProfile,
+  AccountsEvent,
+  AccountsOptions,
+  AccountUser,
+  ChangeName,
+  Field,
+  FieldValues,
+  ProviderOption,
+  SignUpAttempt,
+  UserDetails,
+  Users,
+} from './flows/settings.js';
+export type { AccountView } from './flows/view.js';
+export type { Mail } from './mails/mail.js';
+export type { ProviderIdentity } from './routes/providers.js';
+export type { TextKey, Translation } from './texts/english.js';

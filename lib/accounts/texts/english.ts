@@ -1,0 +1,11 @@
+// Every word that a visitor sees. A name in braces is replaced by a value, which stays plain text.
+// Apps replace entries by these keys, so a key can be added but never renamed.
+import { FAILURE_TEXTS } from './failures.js';
+import { MAIL_TEXTS } from './mails.js';
+
+export const ENGLISH = { ...FAILURE_TEXTS, ...MAIL_TEXTS };
+
+export type TextKey = keyof typeof ENGLISH;
+
+/** Other wording for some or all of the texts. */
+export type Translation = { [Key in TextKey]?: string | undefined };
