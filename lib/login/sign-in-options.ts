@@ -137,8 +137,9 @@ export interface SignInOptions<
   secret?: string | Uint8Array | readonly (string | Uint8Array)[] | undefined;
   /**
    * A rate-limiter-flexible limiter in which several servers remember which sign-ins have been
-   * used, so that a copied cookie works only once. Its `duration` must be at least 900. By default
-   * each process remembers its own, until it restarts.
+   * used, so that a copied cookie works only once, and which logins have been signed out, so that a
+   * running request cannot renew one. Its `duration` must be at least 900. By default each process
+   * remembers its own, until it restarts.
    */
   singleUse?: Limiter | undefined;
   /**

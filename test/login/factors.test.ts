@@ -1,5 +1,6 @@
 // Who must give a second factor, and who may add or replace one.
 import { expect } from 'chai';
+import { later } from '../support/clock.js';
 import { logIn, whoIs } from '../support/set-up-app.js';
 import { watchingWarnings } from '../support/warnings.js';
 import { codeFor } from '../strategies/totp/support.js';
@@ -65,6 +66,18 @@ describe('the login that has added the first passkey', () => {
       expect(resultOf(await ada.get('/vault'))).to.equal(STALE);
     });
   }
+
+  it('may add no more once a passkey from before it counts as a second factor', async () => {
+    const app = await open({ secondFactor: { when: (user) => user.isStrict === true } });
+    await app.deviceOf();
+    await later(1000, async () => {
+      const ada = await app.afterPassword();
+      const add = await app.beginPasskey(ada);
+      expect(resultOf(await add())).to.equal('ada');
+      app.users.get('ada').isStrict = true;
+      expect(resultOf(await ada.post('/passkey/new'))).to.equal(STALE);
+    });
+  });
 });
 
 describe('the login that has confirmed an authenticator app', () => {
@@ -78,16 +91,21 @@ describe('the login that has confirmed an authenticator app', () => {
     expect([resultOf(await ada.get('/vault')), await whoIs(copy)]).to.eql(['ada', null]);
   });
 
-  it('is not renewed by its handler, if it was signed out as the key was stored', async () => {
-    const app = await open();
-    const { passport, route } = app;
-    route('/confirm', (req) => passport.signIn(req, req.user), passport.authorize('totp'));
-    const ada = await app.afterPassword();
-    const { key } = (await ada.post('/totp/key')).json;
-    const confirm = () => ada.post('/confirm', { json: { code: codeFor(key) } });
-    const reply = await app.during('before records.replace', confirm, () => ada.post('/logout'));
-    expect([resultOf(reply), await whoIs(ada)]).to.eql(['not_signed_in', null]);
-  });
+  for (const [cause, end] of Object.entries({
+    'a sign-out': (_app, ada) => ada.post('/logout'),
+    destroyAllOf: ({ store }) => store.destroyAllOf('ada'),
+  })) {
+    it(`is not renewed by its handler, if ${cause} came as the key was stored`, async () => {
+      const app = await open(SESSIONS.SQLite());
+      const { passport, route } = app;
+      route('/confirm', (req) => passport.signIn(req, req.user), passport.authorize('totp'));
+      const ada = await app.afterPassword();
+      const { key } = (await ada.post('/totp/key')).json;
+      const confirm = () => ada.post('/confirm', { json: { code: codeFor(key) } });
+      const reply = await app.during('before records.replace', confirm, () => end(app, ada));
+      expect([resultOf(reply), await whoIs(ada)]).to.eql(['not_signed_in', null]);
+    });
+  }
 });
 
 describe('secondFactor.when, on a field that findUser leaves out', () => {

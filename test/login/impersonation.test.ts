@@ -2,7 +2,8 @@ import { promisify } from 'node:util';
 import { expect } from 'chai';
 import { cookieSecondsOf } from '../hosts/set-up/app.js';
 import { later } from '../support/clock.js';
-import { logIn, whoIs } from '../support/set-up-app.js';
+import { closingAfterEach } from '../support/http.js';
+import { logIn, startSetUpApp, whoIs } from '../support/set-up-app.js';
 import { MINUTE } from '../strategies/totp/support.js';
 import { fullApps, jwtOf, resultOf, SESSIONS, STALE } from './app.js';
 
@@ -12,6 +13,7 @@ const ENDED = { type: 'impersonation_ended', userId: 'bob', actorId: 'ada' };
 
 describe('impersonation', () => {
   const open = fullApps();
+  const closing = closingAfterEach();
 
   /** `ada` has given both factors, and acts as `bob`. */
   async function acting(settings, options) {
@@ -97,6 +99,14 @@ describe('impersonation', () => {
       expect(app.events[1]).to.eql({ type: 'failed', code: 'not_allowed', userId: 'bob' });
     });
 
+    it('not for a user who is gone, even in an app with no rules', async () => {
+      const { passport, router, client } = closing(await startSetUpApp());
+      router.post('/ghost', (req) => passport.impersonate(req, { id: 'ghost', stamp: 1 }));
+      const ada = client();
+      await logIn(ada);
+      expect(resultOf(await ada.post('/ghost'))).to.equal('not_allowed');
+    });
+
     it('and ends only at a request from this site', async () => {
       const { ada } = await acting();
       const headers = { 'sec-fetch-site': 'cross-site' };
@@ -165,6 +175,16 @@ describe('impersonation', () => {
       expect((await ada.post('/both')).json)
         .to.eql(await loginOf(ada))
         .and.include({ actorId: 'ada' });
+    });
+
+    it('and that takes no new stamp in the request that begins it', async () => {
+      const { passport, route, read, change, afterPassword } = await open();
+      route('/both', async (req) => {
+        await passport.impersonate(req, read('bob'));
+        change('bob');
+        await passport.signIn(req, read('bob'));
+      });
+      expect(resultOf(await (await afterPassword()).post('/both'))).to.equal('not_signed_in');
     });
 
     it('and that does not outlive a stamp which its own request changes', async () => {
@@ -259,6 +279,17 @@ describe('impersonation', () => {
       expect(resultOf(await ada.post('/stop'))).to.equal('bob');
       expect(await loginOf(ada)).not.to.have.property('actorId');
     });
+  });
+
+  it("leaves no approval of the actor's for a later signIn in the same request", async () => {
+    const { passport, route, read, users, client } = await open();
+    async function thereAndBack(req) {
+      await passport.impersonate(req, read('bob'));
+      users.get('ada').isBlocked = true;
+      await passport.signIn(req, read('ada'));
+    }
+    route('/both', thereAndBack, passport.authenticate('local'));
+    expect(resultOf(await logIn(client(), 'ada', { path: '/both' }))).to.equal('not_allowed');
   });
 
   it('names the actor in every event, until it has ended', async () => {

@@ -110,6 +110,7 @@ async function withRoutes(opening) {
   route('/req-login', (req) => logInAs(req, req.user), signedIn);
   route('/regenerate', regenerate, signedIn);
   router.post('/callback', calledBack('local'));
+  router.post('/their-callback', calledBack('theirs'));
   router.post('/guard', calledBack('signed-in'));
   return app;
 }
@@ -185,6 +186,13 @@ describe('a sign-in that is interrupted', () => {
       leavesNoLogin('a block', block, { ...IDENTITIES, ...OTHER_PACKAGES }, settings);
     });
   }
+
+  it("does not reach a custom callback if a shared object's stamp changes at the gate", async () => {
+    const app = await withRoutes(open({ reads: 'shared' }));
+    const request = password('/their-callback')(app, app.client());
+    const reply = await app.during('before mayEnter', request, app.newPassword);
+    expect(resultOf(reply)).to.equal('state_mismatch');
+  });
 
   for (const [name, settings] of Object.entries(SESSIONS)) {
     describe(`on ${name}`, () => {

@@ -5,7 +5,7 @@ import { Passport } from 'passport';
 import { isolate, setUpSignIn } from 'passport-signin';
 import { RateLimiterMemory } from 'rate-limiter-flexible';
 import { whoIs } from '../support/set-up-app.js';
-import { stoppedClock } from '../strategies/totp/support.js';
+import { codeFor, stoppedClock } from '../strategies/totp/support.js';
 import { fullApps, jwtOf, resultOf, SESSIONS } from './app.js';
 
 describe('renewing a login', () => {
@@ -106,6 +106,14 @@ describe('renewing a login', () => {
       expect(await whoIs(ada)).to.equal(null);
     });
 
+    it(`does not replace the stronger login of another tab, on ${name}`, async () => {
+      const { ada, slowly, addTotp, afterPassword } = await open(SESSIONS[name]());
+      await addTotp();
+      await afterPassword('ada', ada);
+      await slowly('/renew', () => ada.post('/in/totp', { json: { code: codeFor() } }));
+      expect(resultOf(await ada.get('/vault'))).to.equal('ada');
+    });
+
     it(`fails on ${name} after another tab has changed the password`, async () => {
       const { ada, slowly } = await open({ ...SESSIONS[name](), reads: 'shared' });
       const reply = await slowly('/renew', () => ada.post('/password'));
@@ -132,6 +140,18 @@ describe('renewing a login', () => {
     const admin = setUpSignIn(isolate(new Passport(), 'admin'), { findUser: app.read });
     app.route('/admin', (req) => admin.signIn(req, app.read('eve')));
     expect(resultOf(await app.slowly('/renew', () => app.ada.post('/admin')))).to.equal('ada');
+  });
+
+  it('asks the gate again when the app retries after a failure of the store', async () => {
+    const { ada, route, passport, store, users } = await open();
+    route('/retry', async (req) => {
+      const { user } = req;
+      store.destroy = (_id, done) => done(new Error('Down.'));
+      await passport.signIn(req, user).catch(() => delete store.destroy);
+      users.get('ada').isBlocked = true;
+      await passport.signIn(req, user);
+    });
+    expect(resultOf(await ada.post('/retry'))).to.equal('not_allowed');
   });
 
   it('signs out although the shared list of notes is down', async () => {

@@ -3,10 +3,10 @@ import { mock } from 'node:test';
 import { expect } from 'chai';
 import { Passport } from 'passport';
 import { Strategy as PassportLocal } from 'passport-local';
-import { BearerStrategy, LocalStrategy, userTokens } from 'passport-signin';
+import { BearerStrategy, hashPassword, LocalStrategy, userTokens } from 'passport-signin';
 import { startApp } from '../support/app.js';
 import { closingAfterEach } from '../support/http.js';
-import { logIn, SECRET, whoIs } from '../support/set-up-app.js';
+import { logIn, PASSWORD, SECRET, whoIs } from '../support/set-up-app.js';
 import { watchingWarnings } from '../support/warnings.js';
 import { fullApps, resultOf } from './app.js';
 
@@ -151,6 +151,23 @@ describe('a findUser that goes wrong', () => {
     const ada = app.visitor();
     await ada.post('/in');
     expect((await ada.get('/me')).json.error.message).to.include('another ID');
+  });
+
+  it('lets no old password in through a shared object that changes during the check', async () => {
+    const app = closing(await startApp({ sessions: { stampOf: (user) => user.passwordHash } }));
+    const [passwordHash, next] = await Promise.all(
+      [PASSWORD, 'another password'].map((it) => hashPassword(it, { cost: 4 })),
+    );
+    const ada = { id: 'ada', passwordHash };
+    app.users.set('ada', ada);
+    function hashOf(user) {
+      const hash = user.passwordHash;
+      user.passwordHash = next;
+      return hash;
+    }
+    app.passport.use(new LocalStrategy({ findUser: () => ada, hashOf, cost: 4 }));
+    const { json } = await logIn(app.visitor(), 'ada', { path: '/auth/local' });
+    expect(json.failure.code).to.equal('bad_credentials');
   });
 
   for (const name of ['findUser', 'stampOf']) {
