@@ -55,10 +55,11 @@ export async function logOut(
   const userId = storedLoginOf(req);
   const actorId = loginRecordOf(req).actor?.id;
   const pending = dropPendingSignIn(setUp, req);
-  const noting = leaveNotes(setUp, req, isUserId(userId) || pending ? signOutNotesOf(req) : []);
   setUp.forgetApprovals(req);
+  // A login that a new stamp has ended counts too, since the request that changed it may renew it.
   const { ended } = setUp.requestLogin(req);
   const stored = isUserId(userId) ? { id: userId, record: loginRecordOf(req) } : ended;
+  const noting = leaveNotes(setUp, req, stored || pending ? signOutNotesOf(req, stored) : []);
   // The browser is signed out even if the login's row cannot be removed, and the caller is told.
   try {
     await setUp.logins.close(req, stored);

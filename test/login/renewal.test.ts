@@ -47,6 +47,13 @@ describe('renewing a login', () => {
         if (name !== 'cookie-session') expect(reply.headers.getSetCookie()).to.eql([]);
       });
 
+      it('fails after a sign-out that finds the stamp changed already', async () => {
+        const { ada, during } = await open(settings());
+        const post = (path) => () => ada.post(path);
+        const reply = await during('before mayEnter', post('/password'), post('/logout'));
+        expect([resultOf(reply), await whoIs(ada)]).to.eql(['not_signed_in', null]);
+      });
+
       it('fails after a new password elsewhere', async () => {
         const { slowly, newPassword } = await open(settings());
         expect(resultOf(await slowly('/renew', newPassword))).to.equal('not_signed_in');
