@@ -1,5 +1,6 @@
 // Opens the database, derives the keys, and makes the set-up with the layer that accounts add to it.
 import { createHmac } from 'node:crypto';
+import { sha256 } from '../core/crypto.js';
 import { misconfigured, toError } from '../core/errors.js';
 import { derivedKey, Sealer } from '../core/seal.js';
 import type { UserId } from '../core/users.js';
@@ -43,6 +44,8 @@ export async function openServices(
     database: settings.database,
     migrate: settings.migrate,
     hash: (text) => createHmac('sha256', countKey!).update(text).digest('base64url'),
+    // A step's ID is random, so it needs no key, and the step outlasts a change of the first secret.
+    stepHash: sha256,
     onError: (error) => setUp?.report(undefined, toError(error)),
   });
   try {

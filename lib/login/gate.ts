@@ -84,7 +84,8 @@ export async function approve(
   if (stamp !== undefined && stamp !== (await logins.stampFor(user))) {
     throw new Refused('state_mismatch', { userId: id });
   }
-  return { ...approved, record: { ...record, stamp: undefined } };
+  // Under accounts the app has no stamp of its own to change, so the login keeps the one it proved.
+  return { ...approved, record: { ...record, stamp: layer && stamp } };
 }
 
 function existingLoginOf(

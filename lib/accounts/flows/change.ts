@@ -117,8 +117,10 @@ export async function removeAccount(
     await askApp('users.remove', () => users.remove(account.id));
   }
   // Once the app's row is gone, the account must follow, whatever has become of the login.
-  const removed = await store.accounts.remove(id, users ? undefined : check);
-  if (!removed) return void (users ?? check(undefined));
+  const removed = users
+    ? await store.accounts.remove(id)
+    : check(await store.accounts.remove(id, check));
+  if (!removed) return; // A parallel request has removed it.
   sendNotice(core, caller, removed, 'noticeRemoved');
   caller.emit('removed', { userId: removed.id });
 }

@@ -67,6 +67,8 @@ export async function createAccount(
     if (users) await undoUser(core, users, account.id).catch((it: unknown) => caller.report(it));
     if (!(thrown instanceof Clash)) throw thrown;
     if (thrown.field !== 'id') throw refusalForClash(thrown);
+    // `create` may give two parallel sign-ups for one address the same row.
+    await checkIsFree(core, newcomer);
     throw misconfigured(
       'users.create returned an ID that has an account already. Never reuse one.',
     );

@@ -10,7 +10,15 @@ import { changeAccount, checkStamp } from '../flows/change.js';
 import { identityAdded } from '../flows/identities.js';
 import type { Account } from '../store/index.js';
 import { callerOf, type Services } from './services.js';
-import { dropStep, findStep, nextStep, spendStep, startStep, type Bound } from './steps.js';
+import {
+  dropStep,
+  findStep,
+  nextStep,
+  spendStep,
+  startStep,
+  type Bound,
+  type LinkStep,
+} from './steps.js';
 
 /** The account that `verify` found in this request. Its result has no place for the stamp. */
 export const verifiedAccounts = new RequestSlot<Bound>();
@@ -33,7 +41,8 @@ export async function beforeGate(
   request: LoginRequest,
 ): Promise<LoginRequest> {
   const account = await services.store.accounts.find('id', id);
-  if (!account) return request; // The gate will not find them either.
+  // The gate then refuses them, even on a route that asks nothing else, as for a token in `except`.
+  if (!account) return { ...request, mustExist: true };
   if (account.blockedAt !== null) throw new Refused('not_allowed', { userId: id });
 
   const { evidence } = request;
@@ -45,13 +54,8 @@ export async function beforeGate(
   }
   const verified = verifiedAccounts.get(req);
   const stamp = request.stamp ?? (isSameId(verified?.id, id) ? verified!.stamp : account.stamp);
-  if (!request.isStored) return { ...request, stamp };
-
-  checkSameUser(services, req, id);
-  await dropStep(services, req);
-  const link = await findStep(services, req, 'link');
-  const isLinking = link?.accounts.some((it) => isSameId(it.id, id));
-  if (!isLinking && !request.isReset) return { ...request, stamp };
+  const link = request.isStored ? await beginLogin(services, req, id) : undefined;
+  if (!link && !request.isReset) return { ...request, stamp };
   // Both give lasting access, so neither a trusted browser nor `except` spares the second factor.
   return {
     ...request,
@@ -60,6 +64,18 @@ export async function beforeGate(
     wantsSecondFactor: true,
     remember: link?.remember || request.remember,
   };
+}
+
+/** A first factor takes the place of the browser's step. Gives the link that waits for this user. */
+async function beginLogin(
+  services: Services,
+  req: SignInRequest,
+  id: UserId,
+): Promise<LinkStep | undefined> {
+  checkSameUser(services, req, id);
+  await dropStep(services, req);
+  const link = await findStep(services, req, 'link');
+  return link?.accounts.some((it) => isSameId(it.id, id)) ? link : undefined;
 }
 
 export async function afterGate(

@@ -37,18 +37,13 @@ export class AccountLogins extends Logins {
     return (await this.services.store.accounts.find('id', this.idOf(user)))?.stamp;
   }
 
-  /** The user that `req.user` gets for this account. */
-  async userFor(account: AccountRow): Promise<object | undefined> {
-    const found = await lookUpUser(this.services, account);
-    return foundUser(found, account.id, (user) => this.looseIdOf(user), this.warn);
-  }
-
   override restore(req: SignInRequest, id: unknown): Promise<Restored | undefined> {
     const record = loginRecordOf(req);
     const session = findSession(req);
     if (record.row === undefined && !record.actor && session && isUserId(id)) {
       // Parallel requests, and every copy of the cookie, must arrive at the same row.
-      const row = ADOPTED + digestOf([id, record.loginId ?? storedIdOf(req) ?? record]).slice(0, 32);
+      const row =
+        ADOPTED + digestOf([id, record.loginId ?? storedIdOf(req) ?? record]).slice(0, 32);
       const stamp = record.stamp ?? digestOf(null);
       write(session, sessionKeysOf(req).record, { ...record, row, stamp });
     }
@@ -71,7 +66,7 @@ export class AccountLogins extends Logins {
     if (account.stamp !== record.stamp && account.stamp !== newStamp) return undefined;
     if (!actor && !login && !(await this.adopt(req, account, record))) return undefined;
     if (login && Date.now() - login.lastSeenAt > LAST_SEEN_MS) await this.touch(req, id, login);
-    return this.userFor(account);
+    return findUserFor(this.services, account);
   }
 
   override async open(
@@ -118,13 +113,15 @@ export class AccountLogins extends Logins {
     // A parallel request may have adopted it since this one looked.
     if (await marks.get(row)) return Boolean((await accounts.findLogin(account.id, row))?.login);
 
+    const hasRow = ({ logins }: Account): boolean => logins.some(({ id }) => id === row);
     const changed = await accounts.update(account.id, (it) =>
-      it.stamp === record.stamp
-        ? withLogin(withoutLogin(it, row), this.rowFor(req, row, record))
-        : it,
+      it.stamp === record.stamp && !hasRow(it) ? withLogin(it, this.rowFor(req, row, record)) : it,
     );
-    await marks.penalty(row, 1);
-    return changed?.after.stamp === record.stamp;
+    if (!changed || !hasRow(changed.after)) return false;
+    if (hasRow(changed.before) || (await marks.penalty(row, 1)).consumedPoints === 1) return true;
+    // Another request has made this row too, so the login was ended in between.
+    await this.removeRow({ id: account.id, record });
+    return false;
   }
 
   private rowFor(req: SignInRequest, id: string, { at, since }: LoginRecord): Login {
@@ -141,6 +138,16 @@ export class AccountLogins extends Logins {
       .touchLogin(id, login.id, { lastSeenAt: Date.now() })
       .catch((thrown: unknown) => setUp.report(req, toError(thrown)));
   }
+}
+
+/** The user that `req.user` gets for this account. */
+export async function findUserFor(
+  services: Services,
+  account: AccountRow,
+): Promise<object | undefined> {
+  const { logins, warn } = services.setUp;
+  const found = await lookUpUser(services, account);
+  return foundUser(found, account.id, (user) => logins.looseIdOf(user), warn);
 }
 
 /** An account keeps its newest logins. */

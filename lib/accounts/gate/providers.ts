@@ -28,7 +28,7 @@ export function trustsEmail(
 /** The provider whose keys begin as this one does. Another package's keys begin with its name. */
 export function providerOfKey(
   passport: PassportAdapter,
-  { providers }: Settings,
+  { providers }: Pick<Settings, 'providers'>,
   key: string,
 ): ProviderOption | undefined {
   const prefixOf = ({ name }: ProviderOption): string =>

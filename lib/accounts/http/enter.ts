@@ -12,7 +12,7 @@ import { unwatched } from '../../passport/early-routes.js';
 import { StrategyRun } from '../../passport/run-strategy.js';
 import { resolveStrategy } from '../../passport/third-party.js';
 import { sessionLoginOf } from '../gate/layer.js';
-import type { AccountLogins } from '../gate/logins.js';
+import { findUserFor } from '../gate/logins.js';
 import type { Services } from '../gate/services.js';
 import { findStep, type Carried } from '../gate/steps.js';
 import type { AccountRow } from '../store/index.js';
@@ -72,10 +72,10 @@ export async function enter(
   await storeLogin(services, req, user);
 }
 
-export async function userFor({ setUp, warn }: Services, account: AccountRow): Promise<object> {
-  const user = await (setUp.logins as AccountLogins).userFor(account);
+export async function userFor(services: Services, account: AccountRow): Promise<object> {
+  const user = await findUserFor(services, account);
   if (user) return user;
-  warn('A user was refused because users.find does not find the ID of their account.');
+  services.warn('A user was refused because users.find does not find the ID of their account.');
   throw new Refused('not_allowed', { userId: account.id });
 }
 

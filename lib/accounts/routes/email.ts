@@ -67,6 +67,7 @@ async function storeNewAddress(visit: Visit, step: CodeStep): Promise<Result> {
 
 /** The strategy `email`. It takes the code of a sign-up, a sign-in or a reset. */
 export class AccountEmailStrategy extends FactorStrategy {
+  // It is a function, so that a log of the Passport shows no secret.
   constructor(private readonly services: () => Services) {
     super('email');
   }

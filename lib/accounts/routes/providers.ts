@@ -18,6 +18,7 @@ import {
   identityRemoved,
 } from '../flows/identities.js';
 import { checkedId } from '../flows/input.js';
+import type { ProviderOption } from '../flows/settings.js';
 import { checkSameUser, sessionLoginOf, verifiedAccounts } from '../gate/layer.js';
 import { providerOfKey, trustsEmail } from '../gate/providers.js';
 import { callerOf, type Services } from '../gate/services.js';
@@ -143,7 +144,7 @@ export async function verify(services: Services, given: ProviderIdentity): Promi
       'accounts.verify works only in a strategy on the Passport of those accounts.',
     );
   }
-  const identity = identityIn(services, given, context.name);
+  const identity = await identityIn(services, given, context.name);
   const { returnTo, remember } = fieldsOf(
     Reflect.get(given, STARTED_WITH) ?? redirectOf(req, context.name),
   );
@@ -166,16 +167,42 @@ export async function verify(services: Services, given: ProviderIdentity): Promi
   }
 }
 
-function identityIn(services: Services, given: ProviderIdentity, strategy: string): Identity {
+async function identityIn(
+  services: Services,
+  given: ProviderIdentity,
+  strategy: string,
+): Promise<Identity> {
   const { settings, passport } = services;
-  const named = [strategy, given.provider].flatMap((name) =>
-    settings.providers.filter((it) => it.name === name),
-  );
-  const provider = named[0] ?? providerOfKey(passport, settings, given.key);
-  if (!provider)
-    throw misconfigured(`createAccounts: list "${strategy}" in the option "providers".`);
   const { key, profile } = given;
+  const listed = (name: string): ProviderOption | undefined =>
+    settings.providers.find((it) => it.name === name);
+  // A strategy that is not listed may share a listed one's keys, as Google's One Tap does.
+  const provider =
+    listed(strategy) ??
+    (STARTED_WITH in given ? providerOfKey(passport, settings, key) : listed(given.provider));
+  if (!provider) {
+    throw misconfigured(`createAccounts: list "${strategy}" in the option "providers".`);
+  }
+  if (await isAnothersKey(services, provider, key)) {
+    throw misconfigured(
+      `accounts.verify: "${strategy}" gave a key of another provider. Start each of its keys with ` +
+        `"${provider.name}:".`,
+    );
+  }
   return identityFrom({ provider: provider.name, key, profile }, trustsEmail(passport, provider));
+}
+
+/** If an app passes a bare ID on as the key, one provider could name another's users. */
+async function isAnothersKey(
+  { passport, settings, store }: Services,
+  provider: ProviderOption,
+  key: string,
+): Promise<boolean> {
+  if (providerOfKey(passport, { providers: [provider] }, key)) return false;
+  if (providerOfKey(passport, settings, key)) return true;
+  const holder = await store.accounts.find('identityKey', key);
+  const { identities = [] } = (holder && (await store.accounts.get(holder.id))) ?? {};
+  return identities.some((it) => it.key === key && it.provider !== provider.name);
 }
 
 /** The identity's account, which may be a new one. It throws if there is a step to do first. */

@@ -16,6 +16,8 @@ export interface StoreOptions {
   database: unknown;
   /** A keyed hash of at most 255 characters, under which steps and counts are stored. */
   hash: (text: string) => string;
+  /** Takes the place of `hash` for steps. */
+  stepHash?: (text: string) => string;
   /** False: fail if the schema is behind. Default: true. */
   migrate?: boolean | undefined;
   /** Hears of a failure to remove expired rows, which no caller waits for. It must not throw. */
@@ -34,7 +36,7 @@ export interface Store {
 }
 
 export async function openStore(options: StoreOptions): Promise<Store> {
-  const { database, hash, migrate = true, onError } = options;
+  const { database, hash, stepHash = hash, migrate = true, onError } = options;
   const db: Database = new Database(database, () => sweeper.sweepIfDue());
   const sweeper = new Sweeper(db, onError);
   await prepareDatabase(db, migrate);
@@ -44,7 +46,7 @@ export async function openStore(options: StoreOptions): Promise<Store> {
   const hashIn = (scope: string) => (key: string) => hash(JSON.stringify([scope, key]));
   return {
     accounts: new StoredAccounts(db),
-    steps: new StoredSteps(db, hashIn('step')),
+    steps: new StoredSteps(db, (key) => stepHash(JSON.stringify(['step', key]))),
     limiter: ({ name, points, duration }) =>
       new StoredLimiter(db, hashIn(`count ${name}`), points, duration),
     marks: new StoredLimiter(db, (key) => sha256(`mark ${key}`), 1, 0),
