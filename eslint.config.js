@@ -30,6 +30,8 @@ const LAYERS = [
 ];
 const MECHANISMS = LAYERS.find((row) => row.includes('lib/oauth/**'));
 
+const STANDS_ALONE = 'The client runs in browsers, and uses nothing from outside its folder.';
+
 const zones = [
   ...LAYERS.flatMap((row, depth) =>
     row.map((target) => ({
@@ -83,6 +85,25 @@ export default defineConfig(
       'no-restricted-properties': [
         'error',
         { object: 'URL', property: 'canParse', message: 'Use isURL from lib/core/urls.ts.' },
+      ],
+    },
+  },
+  {
+    files: ['lib/accounts/client/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^(?!\\./[\\w-]+\\.js$)', message: STANDS_ALONE }] },
+      ],
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'ImportExpression, TSImportType', message: STANDS_ALONE },
+      ],
+      'no-restricted-globals': [
+        'error',
+        ...Object.keys(globals.node)
+          .filter((name) => !(name in globals.browser))
+          .map((name) => ({ name, message: STANDS_ALONE })),
       ],
     },
   },

@@ -3,6 +3,7 @@
 //
 // There is one implementation, in CommonJS, which every loader can read. The ES modules only
 // re-export it, so `import` and `require` share its classes and state, and its declarations too.
+// The client is the exception: browsers load it, so it is built on its own in both formats.
 import { execFile } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -20,6 +21,8 @@ const ENTRY_POINTS = {
   classic: 'strategies/compat/classic/index.ts',
 };
 
+const CLIENT = 'lib/accounts/client/index.ts';
+
 /** What not every app loads. All the rest goes into core.js. */
 const OUTSIDE_CORE =
   /^(index\.ts|lib\/(accounts|mock|stores\/sqlite|factors\/passkey)\/|strategies\/(compat|mock|passkey))/;
@@ -36,15 +39,33 @@ const require = createRequire(import.meta.url);
 
 // Files of an earlier build would be published.
 rmSync(dist, { recursive: true, force: true });
-const [chunks] = await Promise.all([bundle(), flags['no-types'] || declare()]);
+const [chunks] = await Promise.all([bundle(), bundleClient(), flags['no-types'] || declare()]);
 
 write('package.json', '{ "type": "commonjs" }');
 for (const { name, exports } of chunks.filter(({ isEntry }) => isEntry)) {
   write(`${name}.mjs`, `export {\n  ${exports.join(',\n  ')},\n} from './${name}.js';`);
   // The newest TypeScript loads Node's types only where a file asks for them.
-  const types = `./types/${ENTRY_POINTS[name].replace(/ts$/, 'js')}`;
-  write(`${name}.d.ts`, `/// <reference types="node" />\nexport * from '${types}';`);
+  writeTypes(name, ENTRY_POINTS[name], '/// <reference types="node" />\n');
+}
+writeTypes('client', CLIENT);
+
+function writeTypes(name, source, head = '') {
+  write(`${name}.d.ts`, `${head}export * from './types/${source.replace(/ts$/, 'js')}';`);
   write(`${name}.d.mts`, `export * from './${name}.js';`);
+}
+
+function bundleClient() {
+  const files = { esm: 'client.mjs', cjs: 'client.js' };
+  return build(
+    Object.entries(files).map(([format, file]) => ({
+      cwd: root,
+      input: CLIENT,
+      platform: 'browser',
+      transform: { target: 'es2022' },
+      checks: { pluginTimings: false },
+      output: { file: join(dist, file), format, strict: true, comments: { jsdoc: false } },
+    })),
+  );
 }
 
 async function bundle() {

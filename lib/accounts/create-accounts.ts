@@ -21,7 +21,7 @@ import { signUpRoutes } from './routes/sign-up.js';
 import { totpRoutes } from './routes/totp.js';
 import { openServices } from './services.js';
 
-const FEATURES = [
+export const FEATURES = [
   signUpRoutes,
   signInRoutes,
   emailRoutes,

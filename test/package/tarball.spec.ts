@@ -5,7 +5,7 @@ import { brokenLinksIn, pagesIn } from '../support/markdown.js';
 import { LONG_MS, newFolder, packed, ROOT, run } from './project.js';
 
 const PUBLISHED =
-  /^(dist\/(.+\.(m?js|d\.m?ts)|package\.json)|docs\/.+\.(md|png|svg)|(README|SECURITY)\.md|LICENSE|package\.json)$/;
+  /^(dist\/(.+\.(m?js|d\.m?ts)|package\.json)|docs\/.+\.(md|png|svg)|(README|SECURITY)\.md|LICENSE|(package|openapi)\.json)$/;
 const TEST = /(^|\/)(test|fixtures|examples)\/|\.(test|spec)\./;
 const SECRET = /PRIVATE KEY-----\s*[\w+/]{40}|\b(gh[opsur]_|npm_|glpat-|GOCSPX-)[\w-]{20}/;
 const REQUIRED = /\brequire\("((?:@[\w-]+\/)?[\w-]+)[/"]/g;
@@ -20,7 +20,7 @@ describe('the tarball', function () {
 
   it('holds the build and the manual, and nothing else', () => {
     const { files } = packed();
-    expect(files).to.include.members(['dist/index.js', 'README.md', 'LICENSE']);
+    expect(files).to.include.members(['dist/index.js', 'openapi.json', 'README.md', 'LICENSE']);
     expect(files.filter((path) => !isPublished(path) || TEST.test(path))).to.deep.equal([]);
   });
 
