@@ -2,13 +2,7 @@
 import { toError, type SignInError } from '../core/errors.js';
 import { detailsOf } from '../core/refusals.js';
 import { compact, fieldsOf } from '../core/values.js';
-import {
-  errorHandlerOf,
-  frameworkOf,
-  isUpgrade,
-  type Actions,
-  type SignInRequest,
-} from '../hosts/index.js';
+import { errorHandlerOf, isUpgrade, type Actions, type SignInRequest } from '../hosts/index.js';
 import { publicPartOf, routeFailureOf, unanswerable } from '../http/failures.js';
 
 /** How a request ends: one call to one action. */
@@ -35,18 +29,13 @@ export function actionsOf(strategy: object): Actions {
 }
 
 /**
- * Calls the one action that `decide` chooses. App code that throws inside it (a custom callback, a
+ * Calls the one action that the outcome chooses. App code that throws inside it (a custom callback, a
  * missing `req.flash`) must neither crash the process nor hang the request.
  */
-export function carryOut(
-  req: SignInRequest,
-  strategy: object,
-  decide: () => Promise<Outcome>,
-): void {
+export function carryOut(req: SignInRequest, strategy: object, outcome: Promise<Outcome>): void {
   const actions = actionsOf(strategy);
-  frameworkOf(req).beforeStrategy?.(req);
-  decide()
-    .then((outcome) => outcome(actions))
+  outcome
+    .then((act) => act(actions))
     .catch((thrown: unknown) => {
       const error = explained(req, toError(thrown));
       // Go straight to the app's error handler, so that a custom callback is not called twice.

@@ -5,6 +5,7 @@ import { fieldsOf, textOf } from '../core/values.js';
 import {
   currentUser,
   flash,
+  frameworkOf,
   passKeepingUser,
   RequestSlot,
   requireSession,
@@ -45,9 +46,10 @@ export class RouteRunner {
    */
   standInsFor(call: RouteCall): AnyStrategy[] {
     const begin = (req: SignInRequest, standIn: object): void => {
-      if (!this.isOpenTo(req, call)) return carryOut(req, standIn, () => this.decide(req, call));
       forgetFailure(req);
-      actionsOf(standIn).pass();
+      if (this.isOpenTo(req, call)) return actionsOf(standIn).pass();
+      frameworkOf(req).beforeStrategy?.(req);
+      carryOut(req, standIn, this.decide(req, call));
     };
     return call.strategies.map((given, index) => ({
       name: nameOf(given),

@@ -2,7 +2,7 @@ import { Strategy as PassportStrategy } from 'passport-strategy';
 import { attributed, isFailure, misconfigured, toError } from '../../lib/core/errors.js';
 import { defineHidden, type Awaitable } from '../../lib/core/values.js';
 import { oneTimeWarnings, type Warn } from '../../lib/core/warnings.js';
-import { instanceOf, isolationOf, type SignInRequest } from '../../lib/hosts/index.js';
+import { frameworkOf, instanceOf, isolationOf, type SignInRequest } from '../../lib/hosts/index.js';
 import { forgetFailure } from '../../lib/http/failures.js';
 import type { RouteOptions } from '../../lib/http/route-options.js';
 import { BYPASSED, mainSetUpOf } from '../../lib/login/main-passport.js';
@@ -49,15 +49,17 @@ export abstract class SignInStrategy extends Base {
 
   /** Called by Passport. */
   authenticate(req: SignInRequest, options?: RouteOptions): void {
-    carryOut(req, this, async () => {
+    const decided = async (): Promise<Outcome> => {
       try {
-        forgetFailure(req);
         this.checkDemands(options ?? {});
         return await this.decide(req, options ?? {});
       } catch (thrown) {
         return this.outcomeOf(req, thrown, options);
       }
-    });
+    };
+    forgetFailure(req);
+    frameworkOf(req).beforeStrategy?.(req);
+    carryOut(req, this, decided());
   }
 
   /** Gives the outcome. A thrown failure code becomes `fail`, and anything else `error`. */
