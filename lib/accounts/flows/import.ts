@@ -5,7 +5,7 @@ import { misconfigured } from '../../core/errors.js';
 import { checkOptions, must, secretKeys, type OptionCheck } from '../../core/options.js';
 import { foldName } from '../../core/typed.js';
 import { isUserId, type UserId } from '../../core/users.js';
-import { isFields } from '../../core/values.js';
+import { isFields, textOf } from '../../core/values.js';
 import { normalizeAddress } from '../../factors/email/address.js';
 import type { Passkey } from '../../factors/passkey/passkey.js';
 import { firstRecord } from '../../factors/totp/authenticators.js';
@@ -27,8 +27,11 @@ export interface ExistingUser<Id extends UserId = UserId> {
   username?: string | null | undefined;
   /** A bcrypt hash, or any other that `compareImported` can check. */
   passwordHash?: string | Uint8Array | null | undefined;
-  /** Keys such as `github:42`. Each must begin as the keys of one of `providers` do. */
-  identities?: readonly string[] | null | undefined;
+  /**
+   * Keys such as `github:42`. Each must begin as the keys of one of `providers` do. For a provider
+   * that is not listed at present, give `{ provider, key }` with the name that it will have.
+   */
+  identities?: readonly (string | { provider: string; key: string })[] | null | undefined;
   /** An authenticator app's key, as base32 text. The user gets no recovery codes. */
   totpKey?: string | null | undefined;
   /** What `TotpStrategy` stored for this ID, with its recovery codes. It needs `totpSecret`. */
@@ -46,12 +49,16 @@ export interface ExistingUser<Id extends UserId = UserId> {
   stamp?: unknown;
 }
 
+const MAX_NAME_BYTES = 1024;
+
+type GivenIdentity = NonNullable<ExistingUser['identities']>[number];
+
 interface Checked {
   id?: UserId;
   email?: string;
   username?: string;
   passwordHash?: string;
-  identities?: string[];
+  identities?: GivenIdentity[];
   totpKey?: Buffer;
   totpRecord?: string;
   totpSecret?: Uint8Array[];
@@ -73,6 +80,8 @@ const such =
   };
 
 const isText = (value: unknown): boolean => typeof value === 'string';
+const isIdentity = (value: unknown): boolean =>
+  isText(value) || Boolean(isFields(value) && textOf(value.provider) && textOf(value.key));
 const listOf = (test: (value: unknown) => boolean) => (value: unknown) =>
   Array.isArray(value) && value.every(test);
 
@@ -86,7 +95,7 @@ const CHECKS = {
     such<string>(Boolean, 'must be text or bytes')(storedTextOf(value)),
   ),
   identities: given(
-    such<string[]>(listOf(isText), "must be a list of keys, such as ['github:42']"),
+    such<GivenIdentity[]>(listOf(isIdentity), "must be a list of keys, such as ['github:42']"),
   ),
   totpKey: given(importedKey),
   totpRecord: given(such<string>(isText, 'must be a string')),
@@ -109,12 +118,15 @@ export function accountFrom(
     throw misconfigured(`${owner}: with the option "users", each user needs an "id".`);
   }
   const createdAt = Date.now();
+  const named = identities.map((it): [key: string, provider: string | undefined] =>
+    typeof it === 'string' ? [it, providerOf(it)] : [it.key, it.provider],
+  );
   return {
     id,
     createdAt,
     email: checked.email ?? null,
     username: username ?? null,
-    usernameKey: username === undefined ? null : foldName(username),
+    usernameKey: username === undefined ? null : keyOf(username),
     isUsernameImported: username !== undefined,
     passwordHash: checked.passwordHash ?? null,
     stamp: stamp ?? newId(),
@@ -122,15 +134,20 @@ export function accountFrom(
     totp: totpOf(core, owner, id, checked),
     fields: checked.fields ?? {},
     passkeys: passkeys.map((passkey) => ({ ...passkey, userId: id })),
-    identities: [...new Set(identities)].map((key) => {
-      const provider = providerOf(key);
+    identities: [...new Map(named)].map(([key, provider]) => {
       if (provider) return { id: newId(), key, provider, hint: null, profile: null, createdAt };
       throw misconfigured(
         `${owner}: a key in "identities" begins like those of none of "providers". List its ` +
-          'provider, and register that strategy before you call add.',
+          'provider and register that strategy before you call add, or give { provider, key }.',
       );
     }),
   };
+}
+
+/** Folding can make a name eleven times as long. One that no longer fits matches only exactly. */
+function keyOf(username: string): string | null {
+  const key = foldName(username);
+  return Buffer.byteLength(key) <= MAX_NAME_BYTES ? key : null;
 }
 
 function totpOf(core: Core, owner: string, id: UserId, user: Checked): string | null {
