@@ -10,10 +10,10 @@ import type { StrategyContext } from '../lib/passport/context.js';
 import type { Outcome } from '../lib/passport/outcome.js';
 import { isRecent } from '../lib/session/login-record.js';
 import { claimsIn, type UserTokens } from '../lib/tokens/user-tokens.js';
+import { bearerTokenIn, INVALID_TOKEN } from './base/bearer-header.js';
 import { CONTEXT, SignInStrategy } from './base/strategy.js';
 
-// Fixed texts, since they go into a header.
-const INVALID = 'error="invalid_token", error_description="The token is invalid or has expired"';
+// A fixed text, since it goes into a header.
 const TOO_OLD = 'error="insufficient_user_authentication", error_description="Sign in again"'; // RFC 9470
 
 /** The options of `BearerStrategy`. */
@@ -60,7 +60,7 @@ export class BearerStrategy<
 
   protected async decide(req: SignInRequest, options: RouteOptions): Promise<Outcome> {
     const context = this[CONTEXT](req, options);
-    const token = tokenIn(req);
+    const token = bearerTokenIn(req);
     if (token === undefined) return this.challenge(context, 'not_signed_in');
 
     const { tokens, findUser } = this.bearerOptions;
@@ -69,11 +69,11 @@ export class BearerStrategy<
       id = await tokens.verify(token);
     } catch (thrown) {
       if (!(thrown instanceof SignInError && thrown.code === 'token_invalid')) throw thrown;
-      return this.challenge(context, 'token_invalid', INVALID);
+      return this.challenge(context, 'token_invalid', INVALID_TOKEN);
     }
     const found = await askApp('findUser', () => findUser(id));
     const user = foundUser(found, id, (it) => subjectOf(it, id, context.idOf(it)), this.warnOnce);
-    if (!user) return this.challenge(context, 'token_invalid', INVALID);
+    if (!user) return this.challenge(context, 'token_invalid', INVALID_TOKEN);
 
     const { maxAge } = options;
     if (maxAge !== undefined && !isRecent(Number(claimsIn(token).iat) * 1000, maxAge)) {
@@ -106,11 +106,6 @@ function subjectOf(user: object, subject: UserId, id: UserId | undefined): UserI
     ...(subject.split(/[:/|]/).includes(String(id)) ? [subject] : []),
   ];
   return names.includes(subject) ? subject : id;
-}
-
-/** Reads only the header. A query or body can end up in logs, and other sites can send one. */
-function tokenIn({ headers: { authorization = '' } }: SignInRequest): string | undefined {
-  return /^bearer(\s|$)/i.test(authorization) ? authorization.slice(6).trim() : undefined;
 }
 
 function tokenChecker<Id extends UserId>(value: unknown): Pick<UserTokens<Id>, 'verify'> {

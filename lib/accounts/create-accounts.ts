@@ -10,6 +10,9 @@ import { providerOfKey } from './gate/providers.js';
 import { callerOf, type Services } from './gate/services.js';
 import { EXPRESS_ONLY, routerFor, type Router } from './http/router.js';
 import { settingsFrom } from './options.js';
+import { apiKeyRoutes } from './routes/api-keys.js';
+import { withAppEndpoints } from './routes/app-endpoints.js';
+import { authorizeRoutes } from './routes/authorize.js';
 import { detailsRoutes } from './routes/details.js';
 import { AccountEmailStrategy, emailRoutes } from './routes/email.js';
 import { passkeyRoutes } from './routes/passkeys.js';
@@ -18,6 +21,7 @@ import { providerRoutes, verify, type ProviderIdentity } from './routes/provider
 import { sessionRoutes } from './routes/session.js';
 import { passwordStrategy, signInRoutes } from './routes/sign-in.js';
 import { signUpRoutes } from './routes/sign-up.js';
+import { TokenStrategy } from './routes/token-strategy.js';
 import { totpRoutes } from './routes/totp.js';
 import { openServices } from './services.js';
 
@@ -31,6 +35,8 @@ export const FEATURES = [
   passkeyRoutes,
   providerRoutes,
   sessionRoutes,
+  apiKeyRoutes,
+  authorizeRoutes,
 ];
 
 /** What `createAccounts` gives. */
@@ -80,13 +86,11 @@ export async function createAccounts<
 
   const providerOf = (key: string): string | undefined =>
     providerOfKey(passport, settings, key)?.name;
+  const routes = FEATURES.flatMap((routesOf) => routesOf(services));
   const accounts: Accounts<object> = {
     ...adminFor(services, callerOf(services), providerOf),
     auth,
-    router: routerFor(
-      services,
-      FEATURES.flatMap((routesOf) => routesOf(services)),
-    ),
+    router: withAppEndpoints(services, routerFor(services, routes)),
     verify: (identity) => verify(services, identity),
     callbackURLOf(provider) {
       if (settings.providers.some(({ name }) => name === provider))
@@ -105,7 +109,8 @@ function registerStrategies(passport: PassportAdapter, services: Services): void
   const { settings, totp, passkey } = services;
   const local = settings.passwords ? passwordStrategy(services) : undefined;
   const email = settings.sendMail && new AccountEmailStrategy(() => services);
-  for (const strategy of [local, email, totp, passkey]) if (strategy) passport.use(strategy);
+  const token = (settings.apiKeys ?? settings.apps) && new TokenStrategy(() => services);
+  for (const strategy of [local, email, totp, passkey, token]) if (strategy) passport.use(strategy);
   services.resetThrottle = async (names) => {
     for (const name of names) await local?.resetThrottle(name);
   };

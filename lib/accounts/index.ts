@@ -7,6 +7,7 @@ export type {
   AccountsEvent,
   AccountsOptions,
   AccountUser,
+  App,
   ChangeName,
   Field,
   FieldValues,
@@ -19,3 +20,12 @@ export type { AccountView } from './flows/view.js';
 export type { Mail } from './mails/mail.js';
 export type { ProviderIdentity } from './routes/providers.js';
 export type { TextKey, Translation } from './texts/english.js';
+
+declare global {
+  namespace Express {
+    interface AuthInfo {
+      /** What the request's API key or access token allows. A browser's login has no such limit. */
+      scopes?: string[];
+    }
+  }
+}

@@ -22,6 +22,7 @@ import { lifetimeOption } from '../session/logins.js';
 import type { Field, ProviderOption, Settings } from './flows/settings.js';
 import { printMail } from './mails/mail.js';
 import { textsOption } from './texts/languages.js';
+import { apiKeysOption, appsOption, scopesOption } from './token-options.js';
 
 const OWNER = 'createAccounts';
 const DAY_S = 24 * 60 * 60;
@@ -63,6 +64,9 @@ export function settingsFrom(options: unknown): Readonly<Settings> {
     pages: optional(onlyFalse),
     loginURL: optional(pathOrURL),
     texts: optional(textsOption),
+    scopes: protective(scopesOption),
+    apiKeys: optional(apiKeysOption),
+    apps: optional(appsOption),
     migrate: optional(flag),
     lifetime: (value, given) => lifetimeOption(value, given) ?? 30 * DAY_S,
     rememberFor: lifetimeOption,

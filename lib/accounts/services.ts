@@ -65,6 +65,7 @@ export async function openServices(
       outbox: new Outbox(settings.sendMail),
       codes: new Codes(keysFor('codes')),
       stepSealer: new Sealer(keysFor('steps'), 'step-v1'),
+      refreshKeys: keysFor('refresh tokens'),
       totpFormat: new RecordFormat(keysFor('totp')),
       totp: settings.totp
         ? new AccountTotpStrategy({ settings, store }, keysFor('totp'))

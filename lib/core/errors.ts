@@ -28,6 +28,7 @@ const ANY_FAILURE_STATUSES = {
   email_taken: 409,
   linked_elsewhere: 409,
   last_way_in: 409,
+  insufficient_scope: 403,
 } as const;
 
 const ERROR_STATUSES = {

@@ -29,6 +29,7 @@ const MESSAGES: Record<AnyFailureCode, string> = {
   email_taken: 'That address belongs to an account already.',
   linked_elsewhere: 'That account is linked to another user.',
   last_way_in: 'That is your last way to sign in. Add another one first.',
+  insufficient_scope: 'This token does not allow that.',
 };
 
 /** More exact messages for `code_rejected`. A redirect names one in its query, as `hint`. */
@@ -75,6 +76,8 @@ export interface RefusalDetails {
   loginURL?: string | undefined;
   /** The request asked for a page or an action, and was not an attempt to sign in. */
   isGuard?: boolean | undefined;
+  /** No later strategy of the route's list may run. */
+  isFinal?: boolean | undefined;
   /** The route wants a second factor, which this login did not give. */
   lacksSecondFactor?: boolean | undefined;
   /** The request may repeat one that has finished a sign-in, as after the Back button. */

@@ -5,7 +5,10 @@ import type passport from 'passport';
  * provider to the route that starts the sign-in.
  */
 export interface RouteOptions {
-  /** Scopes to ask the provider for, in addition to the strategy's. Default: none. */
+  /**
+   * Scopes to ask the provider for, in addition to the strategy's. For the strategy `token` of
+   * accounts, they are those that the token must all have. Default: none.
+   */
   scope?: string | readonly string[] | undefined;
   /**
    * Query parameters for the provider's sign-in page, in addition to the strategy's. Default: none.

@@ -138,7 +138,7 @@ function mayBePartialCopy(whole: object, given: object): boolean {
   return isSameKind && Object.keys(given).every((field) => field in whole);
 }
 
-async function checkMayEnter(
+export async function checkMayEnter(
   setUp: SetUp,
   req: SignInRequest,
   { id, user, strategy }: { id: UserId; user: object; strategy: string | undefined },

@@ -15,6 +15,8 @@ export interface RequestLogin {
   candidates: Candidate[];
   /** Set by a provider's callback, if that provider can end the login which this request makes. */
   providerSession?: ProviderSessionRef | undefined;
+  /** An API key or an access token of accounts was accepted. It is good for its scopes only. */
+  hasScopedToken?: true;
   /** The last error that `onEvent` was told of. */
   reported?: Error | undefined;
 }

@@ -68,6 +68,10 @@ export interface StrategyContext {
 export interface RouteContext extends StrategyContext {
   readonly setUp: SetUp;
   readonly options: RouteOptions;
+  /** The route's whole list. */
+  readonly strategies: readonly unknown[];
+  /** Like `tokenAccepted`, but the token never becomes a login, and no guard takes it for one. */
+  scopedTokenAccepted(user: object, scopes: string[]): Outcome;
   /** Answers the request, in place of one of Passport's actions. */
   answer(answer: Answer): Outcome;
 }

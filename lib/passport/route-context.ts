@@ -1,6 +1,7 @@
 // The context of a strategy on a route of a Passport that is set up. Passport's actions carry only
 // a user or a challenge, so the strategy tells this object the rest, and `run-strategy.ts` reads it.
 import type { SignInError } from '../core/errors.js';
+import { Refused } from '../core/refusals.js';
 import type { Sealer } from '../core/seal.js';
 import type { UserId } from '../core/users.js';
 import { compact } from '../core/values.js';
@@ -19,6 +20,7 @@ import type { Candidate } from '../login/request-login.js';
 import type { SetUp } from '../login/set-up.js';
 import { checkLoginStands } from '../login/standing.js';
 import type { LoginRecord } from '../session/login-record.js';
+import { isSessionOwner } from '../session/owner.js';
 import { safeReturnPath } from '../session/return-path.js';
 import type { SingleUse } from '../throttle/single-use.js';
 import type { Proof, RouteContext } from './context.js';
@@ -29,7 +31,7 @@ import { afterLink, keepTokenOutOfSession } from './success.js';
 export type Report =
   | { kind: 'proof'; user: object; proof: Proof }
   | { kind: 'token'; user: object; confirm: Candidate['confirm'] }
-  | { kind: 'guard'; user: object }
+  | { kind: 'guard' | 'scoped_token'; user: object }
   | { kind: 'refusal'; refusal: SignInError };
 
 /** Holds the context while a strategy runs, since Passport's `authenticate` has no place for it. */
@@ -47,6 +49,10 @@ export class SetUpContext implements RouteContext {
     private readonly send: (answer: Answer) => void,
   ) {
     this.options = call.options;
+  }
+
+  get strategies(): readonly unknown[] {
+    return this.call.strategies;
   }
 
   get sealer(): Sealer | undefined {
@@ -105,7 +111,18 @@ export class SetUpContext implements RouteContext {
     return (actions) => actions.success(user, {});
   }
 
+  scopedTokenAccepted(user: object, scopes: string[]): Outcome {
+    this.report = { kind: 'scoped_token', user };
+    this.setUp.requestLogin(this.req).hasScopedToken = true;
+    keepTokenOutOfSession(this.req, this.options);
+    return (actions) => actions.success(user, { scopes });
+  }
+
   guardPassed(user: object): Outcome {
+    // The guard knows no scopes, so a token that an earlier handler accepted must not pass it.
+    if (this.setUp.requestLogin(this.req).hasScopedToken && !isSessionOwner(this.req)) {
+      throw new Refused('not_signed_in', { isGuard: true });
+    }
     // With sessions on and no callback, `success` would log in again and change the session ID.
     if (this.options.session !== false && !this.call.hasCallback) {
       return (actions) => passKeepingUser(this.req, user, () => actions.pass());

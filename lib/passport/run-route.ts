@@ -67,7 +67,9 @@ export class RouteRunner {
     const [first] = strategies;
     const strategy = typeof first === 'string' ? this.passport.strategyNamed(first) : first;
     const isPlain = !hasCallback && Object.keys(options).length === 0;
-    return isPlain && strategy === this.guard && currentUser(req) !== undefined;
+    const isSignedIn =
+      currentUser(req) !== undefined && !this.setUp.requestLogin(req).hasScopedToken;
+    return isPlain && strategy === this.guard && isSignedIn;
   }
 
   private async decide(req: SignInRequest, call: RouteCall): Promise<Outcome> {

@@ -1,6 +1,6 @@
 // Runs one strategy under `setUpSignIn`, and takes its user to the gate.
 import { isFailure, misconfigured, toError, type SignInError } from '../core/errors.js';
-import { Refused, withDetails } from '../core/refusals.js';
+import { detailsOf, Refused, withDetails } from '../core/refusals.js';
 import { asUser, isSameId } from '../core/users.js';
 import { isPlainObject } from '../core/values.js';
 import {
@@ -236,7 +236,7 @@ export class StrategyRun {
     const own = report?.kind === 'refusal' ? report.refusal : undefined;
     const returnTo = redirectOf(req, name)?.returnTo;
     const refusal = own ?? withDetails(refusalFor(req, resolved, challenge, status), { returnTo });
-    const isFinal = own?.code === 'not_allowed';
+    const isFinal = own?.code === 'not_allowed' || detailsOf(own).isFinal === true;
     return { kind: 'failed', strategy: name, refusal, challenge, status, isFinal };
   }
 

@@ -16,6 +16,7 @@ const MAY_APPEAR = [
   ...'invalid_field wrong_user not_found username_taken email_taken linked_elsewhere last_way_in'
     .split(' ')
     .map((code) => `"${code}"`),
+  '"insufficient_scope"',
   '"impersonation_started"',
   '"impersonation_ended"',
   'impersonate',

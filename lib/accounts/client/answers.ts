@@ -64,4 +64,14 @@ export interface AccountData {
     lastSeenAt: string;
     current: boolean;
   }[];
+  /** It is there if the server has `apiKeys`. `preview` is a key's first characters. */
+  apiKeys?: {
+    id: string;
+    name: string;
+    preview: string;
+    scopes: string[];
+    createdAt: string;
+    lastUsedAt: string | null;
+    expiresAt: string | null;
+  }[];
 }

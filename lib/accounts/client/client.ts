@@ -94,6 +94,14 @@ export interface AccountsClient {
   addPasskey: (fields?: { signal?: AbortSignal | undefined }) => Answer;
   /** Removes one of the account's `passkeys`, and tells the device to stop offering it. */
   removePasskey: (passkey: { id: string }) => Answer;
+  /** Makes an API key, for 90 days by default and for good with 0. Show it: it is given only once. */
+  createApiKey: (fields: {
+    name: string;
+    scopes?: readonly string[] | undefined;
+    days?: number | undefined;
+  }) => Answer<{ id: string; key: string }>;
+  /** Removes one of the account's `apiKeys`. */
+  removeApiKey: (key: { id: string }) => Answer;
   /** Ends one of the account's `sessions`. */
   endSession: (session: { id: string }) => Answer;
   /** Deletes the account. */
@@ -149,6 +157,8 @@ export function createAccountsClient(options: AccountsClientOptions): AccountsCl
     renewRecoveryCodes: () => server.post('/account/recovery-codes'),
     addPasskey: ({ signal } = {}) => passkeys.run({ path: '/account/passkeys', signal }),
     removePasskey: ({ id }) => passkeys.remove(id),
+    createApiKey: (fields) => server.post('/account/api-keys', fields),
+    removeApiKey: ({ id }) => server.post('/account/api-keys/remove', { id }),
     endSession: ({ id }) => server.post('/account/sessions/remove', { id }),
     removeAccount: () => server.post('/account/remove'),
   };

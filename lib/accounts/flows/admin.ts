@@ -48,16 +48,16 @@ export interface Admin<Id extends UserId = UserId> {
    */
   add(user: ExistingUser<Id>): Promise<AdminView<Id>>;
   add(users: readonly ExistingUser<Id>[]): Promise<AdminView<Id>[]>;
-  /** Changes an account, and mails its owner. A new address or password ends all its logins. */
+  /** Changes an account, and mails its owner. A new address or password ends all its logins, but not its API keys. */
   update(id: Id, changes: AccountUpdate): Promise<AdminView<Id>>;
-  /** Ends all logins for good, and refuses every way in with `not_allowed`. */
+  /** Ends all logins and API keys for good, and refuses every way in with `not_allowed`. */
   block(id: Id): Promise<void>;
   unblock(id: Id): Promise<void>;
-  /** Ends all logins, unfinished steps and trusted browsers. */
+  /** Ends all logins, in browsers and apps, with unfinished steps and trusted browsers. API keys stay. */
   revokeSessions(id: Id): Promise<void>;
-  /** Turns the authenticator app off, for someone who has lost it, and ends all logins. */
+  /** Turns the authenticator app off, for someone who has lost it, and ends all logins. API keys stay. */
   removeSecondFactor(id: Id): Promise<void>;
-  /** Deletes the account. With the option `users`, it calls your `remove` first. */
+  /** Deletes the account, with its logins and API keys. With the option `users`, it calls your `remove` first. */
   remove(id: Id): Promise<void>;
   /** Seals the authenticator app's key with the first `secret`, so that an old one can be dropped. */
   reseal(id: Id): Promise<void>;

@@ -3,6 +3,7 @@ import type { Account } from '../store/index.js';
 import type { TextKey } from '../texts/english.js';
 import type { Texts, Values } from '../texts/languages.js';
 import type { Caller, Core } from './core.js';
+import { liveKeysOf } from './view.js';
 
 /**
  * Tells the owner of a change. `account` is as it was before, so a new address is reported to the
@@ -25,6 +26,7 @@ export function sendNotice(
       texts.get(notice, values),
       device && texts.get('mailNoticeDevice', { device }),
       notice === 'noticeReset' && waysLeftIn(core, texts, account),
+      notice === 'noticePassword' && keysLeftIn(texts, account),
       texts.get('mailNoticeAdvice'),
       notice !== 'noticeRemoved' && { url: core.urls.account },
     ],
@@ -38,4 +40,9 @@ function waysLeftIn(core: Core, texts: Texts, { identities, passkeys }: Account)
   const count = String(passkeys.length);
   if (passkeys.length > 0) ways.push(texts.get('mailNoticePasskeysLeft', { count }));
   return ways.length > 0 && texts.get('mailNoticeWaysLeft', { ways: texts.list(ways) });
+}
+
+function keysLeftIn(texts: Texts, account: Account): string | false {
+  const { length } = liveKeysOf(account);
+  return length > 0 && texts.get('apiKeysStillWork', { count: String(length) });
 }

@@ -64,6 +64,17 @@ export interface ProviderOption {
   trustEmail?: boolean | undefined;
 }
 
+/** One of your own mobile, desktop or terminal apps. */
+export interface App {
+  /** What users see when they let it in, and in their list of sessions. */
+  name: string;
+  /**
+   * Where the browser may be sent back to, such as `com.example.notes:/callback`. They are matched
+   * exactly, except that `http://127.0.0.1/callback` stands for every port.
+   */
+  redirectURIs: readonly string[];
+}
+
 /** The argument of `maySignUp`. */
 export interface SignUpAttempt {
   /**
@@ -94,6 +105,9 @@ export type ChangeName =
   | 'totp_on'
   | 'totp_off'
   | 'recovery_codes'
+  | 'api_key_added'
+  | 'api_key_removed'
+  | 'app_allowed'
   | 'session_ended'
   | 'sessions_ended'
   | 'blocked'
@@ -179,6 +193,15 @@ export interface AccountsOptions<User = AccountUser, Id extends UserId = UserId>
   loginURL?: string | undefined;
   /** Other wording, by language. `Accept-Language` chooses, and what is missing stays English. */
   texts?: Record<string, Translation> | undefined;
+  /**
+   * What an API key or an app can be allowed to do, as in `{ 'notes:read': 'Read your notes' }`. A
+   * route then takes tokens only if it names a `scope`. By default a token may use every such route.
+   */
+  scopes?: Record<string, string>;
+  /** Lets users make API keys, which start with this prefix and an underscore. Default: off. */
+  apiKeys?: { prefix: string } | undefined;
+  /** Your own apps that sign in through the browser with OAuth 2, by their client IDs. Default: none. */
+  apps?: Record<string, App> | undefined;
   /** With `false`, the schema is never changed, and must be up to date. Default: true. */
   migrate?: boolean | undefined;
   /** How many seconds "remember me" lasts. Default: 14 days, or `lifetime` if that is shorter. */

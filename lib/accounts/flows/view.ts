@@ -1,7 +1,7 @@
 // An account as its owner or an administrator may see it: all that is stored, without secrets.
 import type { UserId } from '../../core/users.js';
 import type { Passkey } from '../../factors/passkey/passkey.js';
-import type { Account } from '../store/index.js';
+import type { Account, ApiKey } from '../store/index.js';
 import type { Core } from './core.js';
 import type { AccountProfile, UserDetails } from './settings.js';
 import { detailsOf } from './users.js';
@@ -37,6 +37,18 @@ export interface AccountView<Id extends UserId = UserId> extends UserDetails {
     /** Whether it is the one that asks. */
     current: boolean;
   }[];
+  /** It is there with the option `apiKeys`. */
+  apiKeys?: {
+    id: string;
+    name: string;
+    /** The key's first characters. */
+    preview: string;
+    scopes: string[];
+    createdAt: string;
+    /** It can be up to five minutes behind. */
+    lastUsedAt: string | null;
+    expiresAt: string | null;
+  }[];
 }
 
 export function viewOf(core: Core, account: Account, currentLoginId?: string): AccountView {
@@ -61,6 +73,20 @@ export function viewOf(core: Core, account: Account, currentLoginId?: string): A
       ...{ id, device, startedAt: timeOf(startedAt), lastSeenAt: timeOf(lastSeenAt) },
       current: id === currentLoginId,
     })),
+    ...(core.settings.apiKeys && { apiKeys: liveKeysOf(account).map(keyViewOf) }),
+  };
+}
+
+export function liveKeysOf({ apiKeys }: Account): ApiKey[] {
+  return apiKeys.filter(({ expiresAt }) => (expiresAt ?? Infinity) > Date.now());
+}
+
+function keyViewOf(key: ApiKey): NonNullable<AccountView['apiKeys']>[number] {
+  const { id, name, preview, scopes, createdAt, lastUsedAt, expiresAt } = key;
+  return {
+    ...{ id, name, preview, scopes, createdAt: timeOf(createdAt) },
+    lastUsedAt: lastUsedAt === null ? null : timeOf(lastUsedAt),
+    expiresAt: expiresAt === null ? null : timeOf(expiresAt),
   };
 }
 

@@ -20,6 +20,10 @@ import {
   type LinkStep,
 } from './steps.js';
 
+const TOKEN_IS_NO_LOGIN =
+  'A login was refused because the request came with an API key or an access token. A session ' +
+  'would have every scope, and would outlive the token.';
+
 /** The account that `verify` found in this request. Its result has no place for the stamp. */
 export const verifiedAccounts = new RequestSlot<Bound>();
 
@@ -48,8 +52,12 @@ export async function beforeGate(
   const { evidence } = request;
   if (evidence.kind !== 'proof') {
     // Only a change of ours can give a login a newer stamp, and that says so.
-    const { session } = services.setUp.requestLogin(req);
+    const { session, hasScopedToken } = services.setUp.requestLogin(req);
     const own = session?.record.row !== undefined && isSameId(session.id, id) ? session : undefined;
+    if (hasScopedToken && !own) {
+      services.warn(TOKEN_IS_NO_LOGIN);
+      throw new Refused('not_allowed', { userId: id });
+    }
     return { ...request, stamp: request.stamp ?? own?.record.stamp };
   }
   const verified = verifiedAccounts.get(req);

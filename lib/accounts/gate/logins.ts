@@ -21,7 +21,7 @@ import type { Services } from './services.js';
 import { dropSteps } from './steps.js';
 
 const MAX_LOGINS = 100;
-const LAST_SEEN_MS = 5 * 60 * 1000;
+export const LAST_SEEN_MS = 5 * 60 * 1000;
 /** Starts the row's ID of a login that was made before the app had accounts. */
 const ADOPTED = 'old-';
 
@@ -155,6 +155,6 @@ export function withLogin(account: Account, login: Login): Account {
   return { ...account, logins: [...account.logins, login].slice(-MAX_LOGINS) };
 }
 
-function withoutLogin(account: Account, row: string | undefined): Account {
+export function withoutLogin(account: Account, row: string | undefined): Account {
   return { ...account, logins: account.logins.filter(({ id }) => id !== row) };
 }

@@ -23,6 +23,8 @@ export interface Services extends Core {
   outbox: Outbox;
   codes: Codes;
   stepSealer: Sealer;
+  /** The first works out a refresh token's successor, and the others are older ones. */
+  refreshKeys: Buffer[];
   /** These two are missing under `throttle: false`. */
   mailThrottle: MailThrottle | undefined;
   signUpLimiter: Limiter | undefined;

@@ -18,6 +18,7 @@ import type { Result, Route, Visit } from './visit.js';
 
 export async function answer(visit: Visit, route: Route, result: Result): Promise<void> {
   const { services, req } = visit;
+  if (result.isAnswered) return;
   const isBrowser = route.provider !== undefined || (route.method === 'POST' && isPageRequest(req));
   if (isBrowser && result.redirect) return redirect(visit, result.redirect);
   if (result.json) return sendJSON(visit, 200, result.json);

@@ -23,6 +23,8 @@ export interface Result {
   returnTo?: string | undefined;
   /** Where a browser must go, such as to a provider. */
   redirect?: string;
+  /** The route has sent its answer by itself. */
+  isAnswered?: true;
 }
 
 export interface Route {

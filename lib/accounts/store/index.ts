@@ -7,6 +7,7 @@ import { Database } from './database.js';
 import { prepareDatabase } from './migrate.js';
 import { StoredSteps } from './steps.js';
 import { Sweeper } from './sweeper.js';
+import { StoredTokens } from './tokens.js';
 
 export { accountsSchema } from './schema.js';
 export * from './types.js';
@@ -27,6 +28,7 @@ export interface StoreOptions {
 export interface Store {
   accounts: StoredAccounts;
   steps: StoredSteps;
+  tokens: StoredTokens;
   /** Limiters with the same name share their counts. `duration` is in seconds, and 0 is no end. */
   limiter(options: { name: string; points: number; duration: number }): Limiter;
   /** Marks that never expire. Their keys must be no secret, so that a new `hash` loses none. */
@@ -46,6 +48,7 @@ export async function openStore(options: StoreOptions): Promise<Store> {
   const hashIn = (scope: string) => (key: string) => hash(JSON.stringify([scope, key]));
   return {
     accounts: new StoredAccounts(db),
+    tokens: new StoredTokens(db),
     steps: new StoredSteps(db, (key) => stepHash(JSON.stringify(['step', key]))),
     limiter: ({ name, points, duration }) =>
       new StoredLimiter(db, hashIn(`count ${name}`), points, duration),

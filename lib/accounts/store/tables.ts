@@ -110,7 +110,7 @@ export const LOGINS = new Table('signin_logins', [
   ['refreshed_at', nullable(integer)],
 ]);
 
-const ACCESS_TOKENS = new Table('signin_access_tokens', [
+export const ACCESS_TOKENS = new Table('signin_access_tokens', [
   ['hash', short],
   ['login_id', short],
   ['scopes', json],
@@ -129,7 +129,7 @@ const AUTHORIZATION_CODES = new Table('signin_authorization_codes', [
   ['expires_at', integer],
 ]);
 
-const API_KEYS = new Table('signin_api_keys', [
+export const API_KEYS = new Table('signin_api_keys', [
   ['id', short],
   ['hash', short],
   ['name', medium],

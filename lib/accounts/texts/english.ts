@@ -2,8 +2,9 @@
 // Apps replace entries by these keys, so a key can be added but never renamed.
 import { FAILURE_TEXTS } from './failures.js';
 import { MAIL_TEXTS } from './mails.js';
+import { TOKEN_TEXTS } from './tokens.js';
 
-export const ENGLISH = { ...FAILURE_TEXTS, ...MAIL_TEXTS };
+export const ENGLISH = { ...FAILURE_TEXTS, ...MAIL_TEXTS, ...TOKEN_TEXTS };
 
 export type TextKey = keyof typeof ENGLISH;
 

@@ -24,6 +24,7 @@ export const FAILURE_TEXTS = {
   failureEmailTaken: 'That address belongs to an account already.',
   failureLinkedElsewhere: 'That account is linked to another user.',
   failureLastWayIn: 'That is your last way to sign in. Add another one first.',
+  failureInsufficientScope: 'This token does not allow that.',
 
   failureWait: 'Too many attempts. Try again {when}.',
   failureNewCode: 'That code has expired, or was tried too often. Please start again.',

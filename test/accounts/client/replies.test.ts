@@ -3,11 +3,13 @@ import { expect } from 'chai';
 import { Authenticator } from '../../support/authenticator.js';
 import { accountsApps, ADA, BOB, Client, NEW_PASSWORD, PASSWORD } from '../app.js';
 import { resultOf, totpCode } from '../app.js';
+import * as tokens from '../tokens/support.js';
 import { faultsInFields, faultsInReply, OPENAPI, OPERATIONS } from './openapi.js';
 import { PROVIDER, routeOf } from './openapi.js';
 
 const ORIGIN = 'https://notes.example';
 const OPTIONS = {
+  ...tokens.OPTIONS,
   pages: false,
   emailCodes: true,
   passkeys: { origins: [ORIGIN] },
@@ -17,6 +19,7 @@ const OPTIONS = {
 const isRoute = (route) => route in OPERATIONS;
 const POSTS = Object.keys(OPERATIONS)
   .filter((route) => route.startsWith('POST ') && !route.includes('{'))
+  .filter((route) => !OPERATIONS[route].tags.includes('Apps'))
   .map((route) => route.slice('POST '.length));
 
 describe('the replies of the routes fit openapi.json', () => {
@@ -153,6 +156,23 @@ describe('the replies of the routes fit openapi.json', () => {
     const start = ada.get(`/auth/${PROVIDER}`);
     expect(resultOf(await app.viaProvider(app.client(), { start }))).to.equal('session_lost');
     expect(await callback({})).to.equal(303);
+  });
+
+  it('for API keys and apps', async () => {
+    const app = await open();
+    const ada = await app.signUp();
+    const { id } = await ada.gets(200, '/account/api-keys', { name: 'CI', scopes: ['notes:read'] });
+    expect((await ada.account()).apiKeys).to.have.length(1);
+    await ada.gets(ADA, '/account/api-keys/remove', { id });
+    await ada.gets('not_found', '/account/api-keys/remove', { id });
+
+    const { tokensFor, refresh, revoke } = tokens.callsTo(app.client);
+    await ada.get(tokens.authorizePath());
+    await ada.get(tokens.authorizePath({ client_id: 'unknown' }));
+    await app.client().get(tokens.authorizePath());
+    const { refresh_token: token } = await tokensFor(ada);
+    await revoke(token);
+    expect((await refresh(token)).json.error).to.equal('invalid_grant');
   });
 
   it('under usernames, with integer IDs', async () => {

@@ -6,30 +6,37 @@ import { Passport } from 'passport';
 import { createAccountsClient } from 'passport-signin/client';
 import { FEATURES } from '../../../lib/accounts/create-accounts.js';
 import { settingsFrom } from '../../../lib/accounts/options.js';
+import { APP_POSTS } from '../../../lib/accounts/routes/app-endpoints.js';
 import { openServices } from '../../../lib/accounts/services.js';
 import { checkedAdapterFor } from '../../../lib/set-up/set-up-sign-in.js';
 import { SECRET } from '../app.js';
+import { OPTIONS as TOKENS } from '../tokens/support.js';
 import { OPENAPI, OPERATIONS, PROVIDER, routeOf } from './openapi.js';
 
 /** The options that turn every route on. */
 const EVERYTHING = { emailCodes: true, passkeys: true, providers: [PROVIDER], pages: false };
 
-/** Only forms and providers use these. */
+/** Only forms, providers and apps use these. */
 const NOT_FOR_SCRIPTS = [
   'POST /{provider}',
   'GET /{provider}/callback',
   'POST /{provider}/callback',
+  'GET /authorize',
+  'POST /authorize',
+  'POST /token',
+  'POST /revoke',
 ];
 
 async function routesInRouter() {
   const [passport, database] = [new Passport(), new Database(':memory:')];
   const basics = { name: 'Notes', baseURL: 'http://localhost/auth', secret: SECRET, database };
-  const settings = settingsFrom({ ...basics, ...EVERYTHING });
+  const settings = settingsFrom({ ...basics, ...EVERYTHING, ...TOKENS });
   const services = await openServices(passport, checkedAdapterFor(passport, 'test'), settings);
   const routes = FEATURES.flatMap((routesOf) => routesOf(services));
   await services.store.close();
   database.close();
-  return routes.map(({ method, path }) => routeOf(method, path));
+  const forApps = Object.keys(APP_POSTS).map((path) => ({ method: 'POST', path }));
+  return [...routes, ...forApps].map(({ method, path }) => routeOf(method, path));
 }
 
 /** Calls each method in a pretended browser, and gives the routes that it went to. */
