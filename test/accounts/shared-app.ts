@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import cookieSession from 'cookie-session';
 import { SECRET, startAccountsApp } from './app.js';
 import { openDatabase } from './databases.js';
-import { watched } from './statements.js';
+import { isRead, watched } from './statements.js';
 
 export const CREATE_USERS = 'CREATE TABLE users (id VARCHAR(36) PRIMARY KEY, name VARCHAR(255))';
 
@@ -23,6 +23,14 @@ export async function startSharedApp(description, options = {}, { users = false 
   return Object.assign(app, {
     watcher,
     query: connection.query,
+    /** Lets no statement through after the nth that is not a read. Resolves at that one. */
+    stopAfter: (n) =>
+      new Promise((resolve) => {
+        watcher.before = (sql) => {
+          if (n === 0) return new Promise(() => {});
+          if (!isRead(sql) && --n === 0) resolve();
+        };
+      }),
     close: () => close().then(connection.close),
   });
 }

@@ -3,6 +3,8 @@ import { dialectOf } from './databases.js';
 
 export const beginsWrite = (sql) => /BEGIN IMMEDIATE|READ COMMITTED/.test(sql);
 
+export const isRead = (sql) => /^(SELECT|SET|PRAGMA)/.test(sql) && !/BEGIN IMMEDIATE/.test(sql);
+
 /** The statements that only start or end a transaction, or set one up. */
 export const isFraming = (sql) => /^(PRAGMA|BEGIN|SET|START|COMMIT|ROLLBACK)/.test(sql);
 

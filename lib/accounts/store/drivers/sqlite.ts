@@ -85,13 +85,20 @@ export function sqliteDriver(db: Sqlite): Driver {
     return step.value;
   }
 
+  // Once one job has waited in vain, none waits until the lock is free. Else their waits add up.
+  let lockWaitMs = LOCK_WAIT_MS;
+
   function transaction<Result>(begin: string, job: Job<Result>): Result {
     const appsWait = Number(translated(() => send('PRAGMA busy_timeout', []))[0]?.[0]);
     try {
-      exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}; ${begin}`);
+      exec(`PRAGMA busy_timeout = ${lockWaitMs}; ${begin}`);
       const result = finish(job);
       exec('COMMIT');
+      if (begin === BEGIN_WRITE) lockWaitMs = LOCK_WAIT_MS;
       return result;
+    } catch (error) {
+      if (error instanceof DatabaseError && error.isTransient) lockWaitMs = 0;
+      throw error;
     } finally {
       if (inTransaction()) exec('ROLLBACK');
       exec(`PRAGMA busy_timeout = ${appsWait}`);
