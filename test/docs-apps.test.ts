@@ -1,61 +1,10 @@
 // Runs the whole apps that open the manual's pages, as a reader would paste them.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
-import { serve, Visitor } from './support/http.js';
+import { AS_BROWSER, programsIn, ROOT, running, runningProgram } from './manual/programs.js';
+import { submit, walkThroughPassword, walkThroughProvider } from './manual/walk.js';
 import { nodesOf } from './support/markdown.js';
-
-const ROOT = join(import.meta.dirname, '..');
-const AS_BROWSER = { accept: 'text/html' };
-
-const programsIn = async (page) =>
-  (await nodesOf(join(ROOT, page))).filter((it) => /^[jt]s$/.test(it.lang));
-
-/** Runs the page's first program during the calling suite. Only its port is changed. */
-const running = (page) => runningProgram(async () => (await programsIn(page))[0]);
-
-function runningProgram(read) {
-  const app = { output: '' };
-  let folder, child, ended;
-
-  before(async () => {
-    const { value, lang } = await read();
-    const { port, close } = await serve(() => {});
-    await close();
-    folder = mkdtempSync(join(tmpdir(), 'manual-app-'));
-    symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
-    writeFileSync(join(folder, `app.m${lang}`), value.replaceAll('3000', port));
-    const { TSX_TSCONFIG_PATH = join(ROOT, 'tsconfig.json') } = process.env;
-    // tsx applies the project's paths only to files that its tsconfig includes.
-    const config = { extends: TSX_TSCONFIG_PATH, include: ['*'] };
-    const compilerOptions = { allowJs: true };
-    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ ...config, compilerOptions }));
-
-    child = spawn(process.execPath, ['--import', 'tsx', `app.m${lang}`], { cwd: folder, env: {} });
-    ended = once(child, 'close');
-    for (const stream of [child.stdout, child.stderr])
-      stream.on('data', (it) => (app.output += it));
-    app.visitor = (headers = AS_BROWSER, host = 'localhost') =>
-      new Visitor(`http://${host}:${port}`, headers);
-    const ask = () => app.visitor().get('/login');
-    while (!(await ask().catch(() => setTimeout(100)))) {
-      if (child.exitCode !== null) throw new Error(`The app has ended.\n${app.output}`);
-    }
-  });
-
-  after(async () => {
-    child?.kill();
-    await ended;
-    if (folder) rmSync(folder, { recursive: true });
-  });
-  return app;
-}
-
-const submit = (visitor, path, form) => visitor.follow(path, { method: 'POST', form });
 
 /** Opens a guarded page, follows the sign-in page's link, and gives the mock's address. */
 async function reachMock(visitor, from = '/') {
@@ -89,10 +38,18 @@ describe("the manual's apps", function () {
   this.timeout(60_000);
   const ada = { username: 'ada', password: 'correct horse' };
 
-  describe('in the README', () => hasProvider(running('README.md'), /"id":"mock-github:\d+"/));
+  describe('in the README, with accounts', () => {
+    const app = running('README.md');
+    it('signs up, adds a second factor and resets a password', () => walkThroughPassword(app));
+    it('signs in at the mock', () => walkThroughProvider(app, 'gitlab'));
+  });
 
-  describe('in Getting started', () => {
-    const app = running('docs/getting-started.md');
+  describe('in the README, with the strategies alone', () => {
+    hasProvider(running('README.md', 1), /"id":"mock-github:\d+"/);
+  });
+
+  describe('in Getting started with the strategies', () => {
+    const app = running('docs/getting-started-strategies.md');
     hasProvider(app, /You are user [\w-]{36}/);
 
     it('returns to the guarded page, and lands on / after Back', async () => {

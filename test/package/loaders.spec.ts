@@ -23,7 +23,7 @@ describe('an app on the packed package', function () {
   before(() => {
     app = newApp('loaders');
     install(app, packed().tarball, ...PEERS, ...TYPES);
-    ['better-sqlite3', 'ts-jest'].forEach((name) => link(app, name));
+    ['better-sqlite3', 'libsql', 'ts-jest'].forEach((name) => link(app, name));
   });
 
   /** Starts consumers/site.cjs, uses all that it serves, and sees it end by itself without fault. */
@@ -151,7 +151,8 @@ describe('an app on the packed package', function () {
   it("compiles the manual's first apps with the settings of `tsc --init`", async () => {
     const folder = join(app, 'manual');
     mkdirSync(folder);
-    for (const [index, page] of ['README.md', 'docs/getting-started.md'].entries()) {
+    const pages = ['README.md', 'docs/getting-started.md', 'docs/getting-started-strategies.md'];
+    for (const [index, page] of pages.entries()) {
       const [{ code }] = await snippetsIn(ROOT, page);
       writeFileSync(join(folder, `${index}.mts`), code);
     }

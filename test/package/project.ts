@@ -54,7 +54,14 @@ export async function start(cwd, args, options = {}) {
     });
     ended.then(() => reject(new Error(`${args.join(' ')} did not start\n${printed}`)));
   });
-  return { url, ended, close: () => child.kill() };
+  return {
+    url,
+    ended,
+    close: () => child.kill(),
+    get output() {
+      return printed;
+    },
+  };
 }
 
 /** The folder of a package that the tests have installed. */
