@@ -21,6 +21,7 @@ import type { Identity } from './base/identity.js';
 import { PROVIDER_SESSION, ProviderStrategy } from './base/provider-strategy.js';
 import { CONTEXT } from './base/strategy.js';
 import { entraErrorOf, entraRefreshScopes, looksLikeEntra } from './providers/entra.js';
+import { giteaErrorOf } from './providers/gitea.js';
 
 /** The options of `OidcStrategy`. A public client has neither `clientSecret` nor `privateKey`. */
 export interface OidcOptions extends OAuth2Options, ClientKeyOptions {
@@ -84,7 +85,7 @@ export const oidc: OAuth2Provider<Own> = {
   pushes: ({ par }) => par,
   refreshScopes: (scopes, { issuer }) =>
     looksLikeEntra(issuer, scopes) ? entraRefreshScopes(scopes) : [],
-  errorOf: entraErrorOf,
+  errorOf: (reply) => entraErrorOf(reply) ?? giteaErrorOf(reply),
   selfHosted: ({ issuer }) => issuer,
   endpoints: ({ issuer }) => ({ issuer, discovery: `${issuer}/.well-known/openid-configuration` }),
   scopes: ({ profile }) => (profile ? ['openid', 'email', 'profile'] : ['openid']),

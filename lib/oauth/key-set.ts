@@ -14,6 +14,8 @@ export interface Keys {
   expires: number;
 }
 
+type Verifier<T> = (keys: Keys) => Promise<T | undefined>;
+
 export type KeySource = Pick<KeySet, 'use'>;
 
 /**
@@ -31,13 +33,24 @@ export class KeySet {
   ) {}
 
   /** Calls `verify` with the keys. If it gives undefined, it is tried once more with newer keys. */
-  async use<T>(verify: (keys: Keys) => Promise<T | undefined>): Promise<T | undefined> {
-    const cached = this.#unexpired();
-    if (!cached) return verify(await this.#fetch());
+  async use<T>(verify: Verifier<T>): Promise<T | undefined> {
+    const earlier = this.#unexpired() ?? this.#fetching;
+    return earlier ? this.#useOrRenew(await earlier, verify) : verify(await this.#fetch());
+  }
 
-    const result = await verify(cached);
+  /** Starts to fetch the keys, if that is needed, while the token is still being requested. */
+  ahead(): KeySource {
+    if (this.#unexpired()) return this;
+    const coming = this.#fetch();
+    coming.catch(() => undefined); // A failure matters only if the token does come.
+    return { use: async (verify) => this.#useOrRenew(await coming, verify) };
+  }
+
+  /** For keys that were asked for before the token came, and so may be older than its key. */
+  async #useOrRenew<T>(keys: Keys, verify: Verifier<T>): Promise<T | undefined> {
+    const result = await verify(keys);
     if (result !== undefined) return result;
-    if (this.#cached && this.#cached !== cached) return verify(this.#cached);
+    if (this.#cached && this.#cached !== keys) return verify(this.#cached);
     if (!this.#fetching && Date.now() < this.#quietUntil) return undefined;
 
     // Pause after a miss, so that forged tokens cannot cause a flood of fetches. If the new keys do
@@ -46,14 +59,6 @@ export class KeySet {
     const second = await verify(await this.#fetch());
     if (second !== undefined) this.#quietUntil = 0;
     return second;
-  }
-
-  /** Starts to fetch the keys, if that is needed, while the token is still being requested. */
-  ahead(): KeySource {
-    if (this.#unexpired()) return this;
-    const coming = this.#fetch();
-    coming.catch(() => undefined); // A failure matters only if the token does come.
-    return { use: async (verify) => verify(await coming) };
   }
 
   #unexpired(): Keys | undefined {

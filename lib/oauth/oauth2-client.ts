@@ -4,6 +4,7 @@ import { randomToken, sha256 } from '../core/crypto.js';
 import { misconfigured, SignInError } from '../core/errors.js';
 import { absoluteURL, checkOptions, optional, text } from '../core/options.js';
 import { compact, textOf, type Fields } from '../core/values.js';
+import { oneTimeWarnings } from '../core/warnings.js';
 import type { Attempt, RefreshOptions, SignOutURLOptions } from './api.js';
 import { BaseClient, type Grant, type Opening } from './client.js';
 import { credentialChecks, credentialsOf, type AddCredentials } from './client-auth.js';
@@ -32,7 +33,8 @@ export class OAuth2Client<Own = object> extends BaseClient<Own> {
     super(provider, options, credentialChecks(provider, options), ['authorization', 'token']);
     this.#provider = provider;
     this.#addCredentials = credentialsOf(provider, this.options, options);
-    this.#signed = new SignedTokens(provider, this.options, this.http, () => this.server());
+    const warn = oneTimeWarnings(this.name);
+    this.#signed = new SignedTokens(provider, this.options, this.http, () => this.server(), warn);
   }
 
   stateIn(callback: Fields): unknown {

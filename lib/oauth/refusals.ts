@@ -18,6 +18,10 @@ const BAD_CLIENT = new RegExp(
   'i',
 );
 
+const CHECK_CLIENT =
+  'Check clientID, scope, clientSecret and clientAuth (or privateKey and assertionAudience), and ' +
+  'that callbackURL is registered exactly as given.';
+
 /** The error that a reply names, whatever its status. `error` may be a word, object or number. */
 function ownErrorOf({ body }: Reply): string | undefined {
   const { error } = fieldsOf(body);
@@ -53,7 +57,10 @@ export function tokenBodyOf(reply: Reply & Redactor, dialect: Dialect, grant: st
   if (BAD_CLIENT.test(code) || (reply.status === 401 && code !== 'invalid_grant')) {
     throw badClient(detail);
   }
-  if (!code) throw new SignInError('provider_error', `The token request failed${detail}.`);
+  // Glewlwyd refuses a dead refresh token with an empty 400. A proxy's 400 would have a page.
+  if (!code && !(reply.status === 400 && reply.text === '')) {
+    throw unexplained(reply, `The token request failed${detail}.`);
+  }
   throw new SignInError(
     'code_rejected',
     `The provider refused the ${grant}${detail}. Please sign in again.`,
@@ -66,10 +73,7 @@ export function requestURIOf(reply: Reply & Redactor, dialect: Dialect): string 
   if (fault && (fault.code || reply.status === 401)) throw badClient(fault.detail);
   const uri = fault ? undefined : textOf(fieldsOf(reply.body).request_uri);
   if (uri) return uri;
-  throw new SignInError(
-    'provider_error',
-    `The pushed request gave no request_uri${fault?.detail ?? ''}.`,
-  );
+  throw unexplained(reply, `The pushed request gave no request_uri${fault?.detail ?? ''}.`);
 }
 
 /** The body of a reply to a call made as the user. */
@@ -87,7 +91,7 @@ export function checkRevoked(reply: Reply & Redactor, dialect: Dialect): void {
   // If the token is invalid already, the caller has what it wanted.
   if (!fault || fault.code === 'invalid_token') return;
   if (BAD_CLIENT.test(fault.code) || reply.status === 401) throw badClient(fault.detail);
-  throw new SignInError('provider_error', `The revocation request failed${fault.detail}.`);
+  throw unexplained(reply, `The revocation request failed${fault.detail}.`);
 }
 
 /** Throws if a callback reports a refusal. Its text is quoted only from a `trusted` callback. */
@@ -133,8 +137,10 @@ function objectIn({ body }: Reply, step: string): Fields {
 }
 
 function badClient(detail: string): SignInError {
-  return misconfigured(
-    `The provider refused this app${detail}. Check clientID, scope, clientSecret and clientAuth ` +
-      '(or privateKey and assertionAudience), and that callbackURL is registered exactly as given.',
-  );
+  return misconfigured(`The provider refused this app${detail}. ${CHECK_CLIENT}`);
+}
+
+/** Some servers refuse the app's credentials with a 403 and no reason, but so may a firewall. */
+function unexplained({ status }: Reply, message: string): SignInError {
+  return new SignInError('provider_error', status === 403 ? `${message} ${CHECK_CLIENT}` : message);
 }

@@ -1,5 +1,7 @@
 // Checks what a provider signs for one client: ID tokens, userinfo replies and logout tokens.
+import { isFailure } from '../core/errors.js';
 import type { Fields } from '../core/values.js';
+import type { Warn } from '../core/warnings.js';
 import type { Server } from './endpoints.js';
 import type { Http } from './http.js';
 import {
@@ -13,6 +15,11 @@ import { listedAlgorithms, verifyLogoutToken } from './logout-token.js';
 import type { OAuth2Provider } from './provider.js';
 import type { Settings } from './settings.js';
 
+const ID_TOKEN_CURE = 'If that keeps happening, check the clock, the client ID and the issuer.';
+const USERINFO_CURE =
+  'It needs the claims "iss" and "aud". If the provider leaves them out, have it send userinfo ' +
+  'unsigned, or put the profile in the ID token.';
+
 export class SignedTokens<Own> {
   readonly #provider: OAuth2Provider<Own>;
   readonly #options: Settings<Own>;
@@ -25,6 +32,7 @@ export class SignedTokens<Own> {
     options: Settings<Own>,
     private readonly http: Http,
     private readonly server: () => Promise<Server>,
+    private readonly warn: Warn,
   ) {
     this.#provider = provider;
     this.#options = options;
@@ -43,7 +51,7 @@ export class SignedTokens<Own> {
     const rules = this.#provider.idToken;
     const expected = { ...(await this.#expected(keys)), ...(rules?.nonce !== false && { nonce }) };
     if (token && rules?.chosenAlgorithms) await checkNotSignedBySecret(token, expected);
-    return verifyIdToken(token, expected);
+    return this.#explained(verifyIdToken(token, expected), ID_TOKEN_CURE);
   }
 
   /** The ID token of a refresh. */
@@ -52,7 +60,7 @@ export class SignedTokens<Own> {
   }
 
   async userinfo(token: string, keys?: KeySource): Promise<Fields> {
-    return verifyUserinfo(token, await this.#expected(keys));
+    return this.#explained(verifyUserinfo(token, await this.#expected(keys)), USERINFO_CURE);
   }
 
   logout(given: unknown): Promise<Fields> {
@@ -61,6 +69,14 @@ export class SignedTokens<Own> {
       const algorithms = this.#chosen ?? listedAlgorithms(this.#algorithms, metadata);
       const provider = { ...this.#provider, idToken: { algorithms } };
       return verifyIdToken(token, { ...(await this.#expected()), provider, mayLackUser: true });
+    });
+  }
+
+  /** The token came straight from the provider, so the cause of its refusal is rarely the visitor. */
+  #explained(claims: Promise<Fields>, cure: string): Promise<Fields> {
+    return claims.catch((thrown: unknown) => {
+      if (isFailure(thrown)) this.warn(`A sign-in was refused. ${thrown.message} ${cure}`);
+      throw thrown;
     });
   }
 

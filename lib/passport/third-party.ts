@@ -17,6 +17,9 @@ const REDIRECT_MS = 15 * 60 * 1000;
 /** The names under which the usual packages recognise a token or an old cookie. */
 const TOKEN_STRATEGIES = ['jwt', 'bearer', 'headerapikey', 'localapikey', 'cookie', 'remember-me'];
 
+/** The names of the usual packages that check a password. */
+const PASSWORD_STRATEGIES = ['local', 'ldapauth'];
+
 /** What OAuth, OpenID, SAML, CAS and WS-Federation providers send back. */
 const ANSWER_FIELDS =
   'code id_token access_token token oauth_token openid.mode SAMLResponse ticket wresult'.split(' ');
@@ -77,7 +80,11 @@ function codeFor(
   const { state, error } = queryOf(req);
   if (status === 403 && state !== undefined && error === undefined) return 'state_mismatch';
   if (CODES_BY_STATUS[status]) return CODES_BY_STATUS[status];
-  if (strategy.name === 'local' || /^basic /i.test(authorization)) return 'bad_credentials';
+  const hasPassword =
+    PASSWORD_STRATEGIES.includes(strategy.name ?? '') ||
+    /^basic /i.test(authorization) ||
+    (!takesTokens && typeof challenge !== 'string' && 'password' in bodyOf(req));
+  if (hasPassword) return 'bad_credentials';
   if (!takesTokens && typeof challenge !== 'string') return 'access_denied';
   if (String(challenge).includes('insufficient_user_auth')) return 'reauthentication_required';
   return authorization ? 'token_invalid' : 'not_signed_in';

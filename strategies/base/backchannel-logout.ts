@@ -6,6 +6,7 @@ import type { Warn } from '../../lib/core/warnings.js';
 import {
   bodyOf,
   findSession,
+  forbidCaching,
   isNewSession,
   sendNoSessionCookie,
   type SignInRequest,
@@ -66,6 +67,7 @@ export class BackchannelLogout {
     const setUp = this.#setUp;
     if (!setUp) throw needsSetUp(OPTION);
     checkHasStore(req);
+    forbidCaching(req); // Back-Channel Logout 2.8
     if (findSession(req) && isNewSession(req)) sendNoSessionCookie(req);
     try {
       const claims = await client.verifyLogout(bodyOf(req).logout_token);

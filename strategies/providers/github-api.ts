@@ -2,19 +2,36 @@
 import { isFailure, SignInError } from '../../lib/core/errors.js';
 import { isURL } from '../../lib/core/urls.js';
 import { fieldsOf, textOf, type Fields } from '../../lib/core/values.js';
+import { oneTimeWarnings, type Warn } from '../../lib/core/warnings.js';
 import type { Reply } from '../../lib/oauth/messages.js';
 import type { ProviderContext } from '../../lib/oauth/provider.js';
 
 const MAX_PAGES = 10;
 
+const NO_ADDRESSES =
+  "GitHub would not list a user's e-mail addresses, so the profile has at most their public one. " +
+  'A GitHub App needs the account permission "Email addresses", and an OAuth App the scope "user:email".';
+
+/** Each client's warnings, by its options. */
+const warnings = new WeakMap<object, Warn>();
+
 /** The user's addresses; none if the token may not read them. */
 export async function emailsOf(context: ProviderContext): Promise<Fields[]> {
   const emails: Fields[] = [];
   for await (const reply of pagesOf(context, context.endpoints.emails)) {
-    if (reply.status === 403 || reply.status === 404) break;
+    if (reply.status === 403 || reply.status === 404) {
+      warnOnce(context, NO_ADDRESSES);
+      break;
+    }
     emails.push(...listIn(reply));
   }
   return emails;
+}
+
+function warnOnce({ options }: ProviderContext, message: string): void {
+  const warn = warnings.get(options) ?? oneTimeWarnings(options.name ?? 'github');
+  warnings.set(options, warn);
+  warn(message);
 }
 
 /**

@@ -8,6 +8,8 @@ import type { Identity } from '../base/identity.js';
 import { ProviderStrategy } from '../base/provider-strategy.js';
 
 const DAY_S = 24 * 60 * 60;
+/** `max_age` alone does not make Google send `auth_time`. */
+const AUTH_TIME = JSON.stringify({ id_token: { auth_time: { essential: true } } });
 
 /** The options of `GoogleStrategy`. */
 export interface GoogleOptions extends OAuth2Options {
@@ -38,6 +40,7 @@ export const google: OAuth2Provider<Pick<GoogleOptions, 'hostedDomains'>> = {
   // `hd` only filters Google's account chooser, and the visitor can edit it. `admits` is the check.
   authorizationParams: (params, { hostedDomains: domains }) => ({
     hd: domains && (domains.length === 1 ? domains[0] : '*'),
+    claims: params.max_age && AUTH_TIME,
     ...params,
   }),
   routeParams: { accessType: 'access_type', includeGrantedScopes: 'include_granted_scopes' },

@@ -104,6 +104,19 @@ describe('OpenID Connect checks', () => {
       expect(provider.count('jwks')).to.equal(1);
     });
 
+    it('are fetched once more if the provider makes a new key during the code exchange', async () => {
+      let keysAreSent;
+      const sent = new Promise((resolve) => (keysAreSent = resolve));
+      provider.on.jwks = (req, res, usual) => keysAreSent(usual(req, res));
+      provider.on.token = async (req, res, usual) => {
+        await sent;
+        await rotate('key-2');
+        await usual(req, res);
+      };
+      expect(await signInCode()).to.equal(undefined);
+      expect(provider.count('jwks')).to.equal(2);
+    });
+
     it('do not hide a refused code behind their own failure', async () => {
       provider.on.jwks = (_req, res) => res.sendStatus(500);
       provider.on.token = (_req, res) => res.status(400).json({ error: 'invalid_grant' });

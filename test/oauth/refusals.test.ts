@@ -71,6 +71,35 @@ describe("whose fault a provider's refusal is", () => {
     expect([status, json.failure.code]).to.eql([401, 'state_mismatch']);
     expect(json.failure.message).to.include('start again');
   });
+
+  it("is the grant's when Gitea calls a dead code or token an unauthorized client", async () => {
+    for (const [error_description, code] of [
+      ['client is not authorized', 'code_rejected'],
+      ['failed PKCE code challenge', 'code_rejected'],
+      ['token was already used', 'code_rejected'],
+      ['unable to parse refresh token', 'code_rejected'],
+      ['invalid client secret', 'misconfigured'],
+      ['unexpected redirect URI', 'misconfigured'],
+    ]) {
+      const reply = await answerWith(400, { error: 'unauthorized_client', error_description });
+      expect(codeOf(reply), error_description).to.equal(code);
+    }
+  });
+
+  it("is the grant's after an empty 400, but not after a proxy's page", async () => {
+    const refresh = () => site.strategy.client.refresh('old').catch(({ code }) => code);
+    site.provider.on.token = (_req, res) => res.status(400).end();
+    expect(await refresh()).to.equal('code_rejected');
+    site.provider.on.token = (_req, res) => res.status(400).send('<h1>Bad Request</h1>');
+    expect(await refresh()).to.equal('provider_error');
+  });
+
+  it("may be the app's credentials after a 403 with no reason, and the error says so", async () => {
+    site.provider.on.token = (_req, res) => res.status(403).end();
+    const { error } = (await site.signIn()).json;
+    expect(error.code).to.equal('provider_error');
+    expect(error.message).to.include('assertionAudience');
+  });
 });
 
 describe('a very long access token', () => {

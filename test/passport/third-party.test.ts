@@ -40,6 +40,23 @@ describe("another package's strategy", () => {
     });
   });
 
+  for (const [name, form] of [
+    ['ldapauth', { login: 'ada', secret: 'wrong' }],
+    ['directory', { username: 'ada', password: 'wrong' }],
+  ]) {
+    it(`fails with bad_credentials when ${name} refuses a password`, async () => {
+      const app = await open();
+      app.passport.use({
+        name,
+        authenticate() {
+          this.fail({ message: 'Invalid username/password' }, 401);
+        },
+      });
+      app.router.post('/login', app.passport.authenticate(name, LAND));
+      expect((await app.client().post('/login', { form })).json.code).to.equal('bad_credentials');
+    });
+  }
+
   describe('passport-jwt', () => {
     const bearer = async (key = SECRET) => {
       const jwt = new SignJWT({ sub: 'ada' }).setProtectedHeader({ alg: 'HS256' });

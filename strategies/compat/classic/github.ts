@@ -93,12 +93,14 @@ const original: Original<Own> = {
 };
 
 /**
- * Looks at both lists of scopes. Only the token's has those that a route asked for, but a GitHub
- * App's token lists none.
+ * The original looks only at the strategy's scopes. If only the token has the scope, as from a
+ * route, the app may never have seen these addresses, so it gets only the confirmed ones.
  */
 async function addressesOf(context: ProviderContext, configured: string[]): Promise<Fields[]> {
-  const scopes = [...configured, ...(context.tokens.scope ?? [])];
-  return scopes.includes('user') || scopes.includes('user:email') ? emailsOf(context) : [];
+  const readsAddresses = (scope: string): boolean => scope === 'user' || scope === 'user:email';
+  if (configured.some(readsAddresses)) return emailsOf(context);
+  if (!context.tokens.scope?.some(readsAddresses)) return [];
+  return (await emailsOf(context)).filter(({ verified }) => verified !== false);
 }
 
 /** Takes the place of passport-github2's `Strategy`. */

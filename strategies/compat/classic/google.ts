@@ -29,6 +29,7 @@ export interface GoogleProfile extends Profile {
 const original: Original<Pick<GoogleOptions, 'userProfileURL'>> = {
   provider: {
     ...google,
+    authorizationParams: undefined,
     // A custom URL is either a proxy for Google, or a mock that names itself as the issuer.
     isIssuer: (iss, { endpoints }) =>
       iss === ISSUER || !!endpoints.authorization?.startsWith(`${iss}/`),

@@ -28,6 +28,13 @@ describe('back-channel logout', () => {
   const open = async (app, options, at = provider) =>
     addCompany(closing(await startSetUpApp(app)), at, options);
 
+  it('keeps every answer out of caches', async () => {
+    const app = await open();
+    for (const token of [await logoutToken(provider, { sid: 'a' }), 'bad']) {
+      expect((await app.post(token)).headers.get('cache-control')).to.equal('no-store');
+    }
+  });
+
   describe('with a good token', () => {
     for (const [what, names] of Object.entries({ alone: {}, 'beside a sub': { sub: 'ada' } })) {
       it(`ends the logins of a sid ${what}, and no others`, async () => {

@@ -231,6 +231,12 @@ describe('/classic, where it departs from the originals', () => {
       expect(profileIn(app).emails).to.deep.equal([{ value: 'ada@mail.example' }]);
     });
 
+    it("leave out an unconfirmed one if only a route's scope gives it", async () => {
+      const app = await start('github', { route: { scope: ['user:email'] } });
+      await app.signIn({ username: 'sari' });
+      expect(profileIn(app)).to.include({ username: 'sari' }).and.not.to.have.property('emails');
+    });
+
     it('are fetched when the token has the scope from an earlier grant', async () => {
       const app = await start('github', {
         options: { scope: undefined },
