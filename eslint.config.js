@@ -11,7 +11,7 @@ const SOURCE = ['index.ts', 'lib/**/*.ts', 'strategies/**/*.ts'];
 const LAYERS = [
   ['index.ts'],
   ['lib/accounts/*.ts'],
-  ...['routes', 'http', 'gate', 'flows', 'mails', 'texts', 'store'].map((name) => [
+  ...['pages', 'routes', 'http', 'gate', 'flows', 'mails', 'texts', 'store'].map((name) => [
     `lib/accounts/${name}/**`,
   ]),
   ['strategies/compat/**', 'strategies/mock/**'],

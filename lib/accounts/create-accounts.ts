@@ -10,6 +10,7 @@ import { providerOfKey } from './gate/providers.js';
 import { callerOf, type Services } from './gate/services.js';
 import { EXPRESS_ONLY, routerFor, type Router } from './http/router.js';
 import { settingsFrom } from './options.js';
+import { withPages } from './pages/index.js';
 import { apiKeyRoutes } from './routes/api-keys.js';
 import { withAppEndpoints } from './routes/app-endpoints.js';
 import { authorizeRoutes } from './routes/authorize.js';
@@ -90,7 +91,7 @@ export async function createAccounts<
   const accounts: Accounts<object> = {
     ...adminFor(services, callerOf(services), providerOf),
     auth,
-    router: withAppEndpoints(services, routerFor(services, routes)),
+    router: withAppEndpoints(services, routerFor(services, withPages(services, routes))),
     verify: (identity) => verify(services, identity),
     callbackURLOf(provider) {
       if (settings.providers.some(({ name }) => name === provider))

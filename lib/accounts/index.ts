@@ -11,6 +11,7 @@ export type {
   ChangeName,
   Field,
   FieldValues,
+  PagesOptions,
   ProviderOption,
   SignUpAttempt,
   UserDetails,

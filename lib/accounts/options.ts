@@ -19,7 +19,7 @@ import { originList } from '../http/cross-site.js';
 import { pathOrURL } from '../http/pages.js';
 import { costOption } from '../password/hash.js';
 import { lifetimeOption } from '../session/logins.js';
-import type { Field, ProviderOption, Settings } from './flows/settings.js';
+import type { Field, PagesOptions, ProviderOption, Settings } from './flows/settings.js';
 import { printMail } from './mails/mail.js';
 import { textsOption } from './texts/languages.js';
 import { apiKeysOption, appsOption, scopesOption } from './token-options.js';
@@ -61,7 +61,7 @@ export function settingsFrom(options: unknown): Readonly<Settings> {
     users: protective(usersOption),
     home: withDefault(pathOrURL, '/'),
     frontEnd: optional(webOrigin),
-    pages: optional(onlyFalse),
+    pages: withDefault(pagesOption, {}),
     loginURL: optional(pathOrURL),
     texts: optional(textsOption),
     scopes: protective(scopesOption),
@@ -120,6 +120,15 @@ function database(value: unknown): object {
 function onlyFalse(value: unknown): false {
   must(value === false, 'can only be false');
   return value;
+}
+
+function pagesOption(value: unknown): Settings['pages'] {
+  if (value === false) return value;
+  must(isFields(value), 'must be false, or an object such as { stylesheet }');
+  return checkOptions<PagesOptions>(`${OWNER}, in "pages"`, value, {
+    layout: optional(callable<PagesOptions['layout']>),
+    stylesheet: optional(pathOrURL),
+  });
 }
 
 function webOrigin(value: unknown): string {

@@ -109,7 +109,7 @@ function setUpFor(instance: object, services: Services, secret: Buffer[]): SetUp
         trustFor: trustFor || undefined,
         except,
       },
-      loginURL: settings.loginURL && urls.signIn,
+      loginURL: settings.pages || settings.loginURL ? urls.signIn : undefined,
       trustedOrigins: [urls.origin, ...front, ...(settings.trustedOrigins ?? [])],
       returnOrigins: front,
       tokenStrategies: settings.tokenStrategies,
@@ -120,7 +120,7 @@ function setUpFor(instance: object, services: Services, secret: Buffer[]): SetUp
   );
   return new SetUp(instance, signIn, {
     logins: new AccountLogins(services, signIn),
-    stepUpURL: undefined,
+    stepUpURL: settings.pages ? urls.ofStep('second_factor') : undefined,
     beforeGate: (req, id, request) => beforeGate(services, req, id, request),
     afterGate: (req, login, request) => afterGate(services, req, login, request),
   });

@@ -75,6 +75,18 @@ export interface App {
   redirectURIs: readonly string[];
 }
 
+/** The option `pages`. */
+export interface PagesOptions {
+  /**
+   * Returns your own HTML document around a page. `title` and `content` are both HTML, so do not
+   * escape them again. `content` brings the stylesheet and the script. Default: a plain document.
+   */
+  layout?:
+    ((page: { title: string; content: string; req: Request }) => Awaitable<string>) | undefined;
+  /** The path or URL of a stylesheet to use in place of ours. Default: ours. */
+  stylesheet?: string | undefined;
+}
+
 /** The argument of `maySignUp`. */
 export interface SignUpAttempt {
   /**
@@ -136,7 +148,7 @@ export interface AccountsOptions<User = AccountUser, Id extends UserId = UserId>
   User,
   Id
 > {
-  /** The product's name, for mails and authenticator apps. */
+  /** The product's name, for pages, mails and authenticator apps. */
   name: string;
   /** The absolute address under which the routes lie, such as `https://notes.example/auth`. */
   baseURL: string;
@@ -184,11 +196,11 @@ export interface AccountsOptions<User = AccountUser, Id extends UserId = UserId>
    * call the routes with cookies, and `home` and return paths lie on it. Default: none.
    */
   frontEnd?: string | undefined;
-  /** With `false`, your app draws the pages. */
-  pages?: false | undefined;
+  /** How the ready-made pages look. With `false` there are none, and your app draws its own. */
+  pages?: PagesOptions | false | undefined;
   /**
-   * Your own sign-in page. Browsers are sent there with `failure` or `step` in the query. By default
-   * a failure is shown on a plain page.
+   * Your own sign-in page. Browsers are sent there with `failure` in the query, and under
+   * `pages: false` with `step` too. Default: the ready-made page, or else a plain one for a failure.
    */
   loginURL?: string | undefined;
   /** Other wording, by language. `Accept-Language` chooses, and what is missing stays English. */
@@ -235,5 +247,6 @@ export interface Settings extends AccountsOptions<object> {
   usernames: boolean;
   fields: Field[];
   home: string;
+  pages: PagesOptions | false;
   lifetime: number;
 }

@@ -5,22 +5,26 @@ import type { Settings } from '../flows/settings.js';
 
 export type StepName = 'email_code' | 'second_factor' | 'new_password' | 'details' | 'link';
 
+/** The path of a step's ready-made page, under `baseURL`. */
+export const stepPath = (step: StepName): string => `/${step.replace('_', '-')}`;
+
 export class Urls {
   readonly origin: string;
   /** The path of `baseURL`, with no slash at its end. */
   readonly basePath: string;
   readonly signIn: string;
   readonly account: string;
-  /** The path to which a browser comes back after it has changed its account. */
+  /** The path to which a browser comes back after it has linked a provider. */
   readonly afterChange: string;
 
   constructor(private readonly settings: Settings) {
     const { origin, pathname } = new URL(settings.baseURL);
     this.origin = origin;
     this.basePath = pathname.replace(/\/$/, '');
-    this.signIn = this.absolute(settings.loginURL ?? settings.home);
-    this.afterChange = settings.home;
-    this.account = this.absolute(settings.home);
+    const { pages, loginURL, home } = settings;
+    this.signIn = pages && !loginURL ? this.of('/sign-in') : this.absolute(loginURL ?? home);
+    this.account = pages ? this.of('/account') : this.absolute(home);
+    this.afterChange = pages ? `${this.basePath}/account?done=identity_added` : home;
   }
 
   /** The address of one of our routes, such as `/sign-in`. */
@@ -30,7 +34,7 @@ export class Urls {
 
   /** The page that asks for this step. */
   ofStep(step: StepName): string {
-    return withParams(this.signIn, { step });
+    return this.settings.pages ? this.of(stepPath(step)) : withParams(this.signIn, { step });
   }
 
   /** Where a finished sign-in goes. `returnTo` has been checked. */
@@ -48,4 +52,4 @@ export class Urls {
 }
 
 /** If `baseURL` has no path, these are the pages of ours that a visitor may want to come back to. */
-const OWN_PAGES = /^\/(account|authorize)([/?#]|$)/;
+const OWN_PAGES = /^\/(account|authorize|sign-in|second-factor)([/?#]|$)/;

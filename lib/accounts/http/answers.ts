@@ -1,4 +1,5 @@
-// Answers a route's result or failure: with JSON for a script, and with a redirect for a browser.
+// Answers a route's result or failure: with JSON for a script, and with its page for a browser.
+// Under `pages: false`, a browser is redirected to the app's own pages.
 import type { SignInError } from '../../core/errors.js';
 import { detailsOf } from '../../core/refusals.js';
 import { compact } from '../../core/values.js';
@@ -19,6 +20,9 @@ import type { Result, Route, Visit } from './visit.js';
 export async function answer(visit: Visit, route: Route, result: Result): Promise<void> {
   const { services, req } = visit;
   if (result.isAnswered) return;
+  if (result.answer) return void send(req, result.answer);
+  if (route.page && isPageRequest(req))
+    return void send(req, await route.page.after(visit, result));
   const isBrowser = route.provider !== undefined || (route.method === 'POST' && isPageRequest(req));
   if (isBrowser && result.redirect) return redirect(visit, result.redirect);
   if (result.json) return sendJSON(visit, 200, result.json);
@@ -46,8 +50,11 @@ export async function answerRefusal(
     returnTo = services.setUp.returnPathOf(req),
   } = detailsOf(refusal);
   const message = caller.texts.failure(refusal);
+  if (retryAfter !== undefined && (route.page || !isPageRequest(req)))
+    res.setHeader('Retry-After', retryAfter);
+  if (route.page && isPageRequest(req))
+    return void send(req, await route.page.refused(visit, refusal));
   if (!isPageRequest(req) || (route.method === 'GET' && !route.provider)) {
-    if (retryAfter !== undefined) res.setHeader('Retry-After', retryAfter);
     return sendJSON(visit, status, compact({ code, message, retryAfter, field }));
   }
 

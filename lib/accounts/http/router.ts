@@ -32,7 +32,7 @@ export const EXPRESS_ONLY =
 export function routerFor(services: Services, routes: Route[]): Router {
   const byPath = new Map<string, Route[]>();
   for (const route of routes) {
-    const path = services.urls.basePath + route.path;
+    const path = (route.isAtRoot ? '' : services.urls.basePath) + route.path;
     byPath.set(path, [...(byPath.get(path) ?? []), route]);
   }
   return (req, res, next) => {

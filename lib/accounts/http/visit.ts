@@ -1,7 +1,8 @@
 // One request to one of our routes, and what a route may give back.
 import type { ServerResponse } from 'node:http';
+import type { SignInError } from '../../core/errors.js';
 import type { Fields } from '../../core/values.js';
-import type { SignInRequest } from '../../hosts/index.js';
+import type { Answer, SignInRequest } from '../../hosts/index.js';
 import type { Caller } from '../flows/core.js';
 import type { Services } from '../gate/services.js';
 
@@ -25,15 +26,24 @@ export interface Result {
   redirect?: string;
   /** The route has sent its answer by itself. */
   isAnswered?: true;
+  /** The whole answer, for whoever asks. */
+  answer?: Answer;
 }
 
 export interface Route {
   method: 'GET' | 'POST';
   /** It lies under `baseURL`. */
   path: string;
+  /** The path lies at the root of the host instead. */
+  isAtRoot?: boolean;
   /** A provider's route, which redirects scripts too. Another site may post to its `callback`. */
   provider?: 'start' | 'callback';
   handle(visit: Visit): Promise<Result | void>;
+  /** How its ready-made page answers a browser, if it has one. */
+  page?: {
+    after(visit: Visit, result: Result): Promise<Answer>;
+    refused(visit: Visit, refusal: SignInError): Promise<Answer>;
+  };
 }
 
 export const get = (path: string, handle: Route['handle']): Route => ({

@@ -1,6 +1,6 @@
 // The authenticator app: giving its code, setting it up, and its recovery codes.
 import { STORE_FACTOR } from '../../../strategies/base/factor-strategy.js';
-import { TotpStrategy } from '../../../strategies/totp.js';
+import { TotpStrategy, type TotpKey } from '../../../strategies/totp.js';
 import { misconfigured } from '../../core/errors.js';
 import { Refused, withDetails } from '../../core/refusals.js';
 import type { Secrets } from '../../core/seal.js';
@@ -26,7 +26,7 @@ export function totpRoutes({ totp }: Services): Route[] {
   if (!totp) return [];
   return [
     post('/second-factor', giveCode),
-    post('/account/totp/key', showKey),
+    post('/account/totp/key', async (visit) => ({ json: await newTotpKey(visit) })),
     post('/account/totp', turnOn),
     post('/account/totp/remove', turnOff),
     post('/account/recovery-codes', newRecoveryCodes),
@@ -56,11 +56,11 @@ async function startStepUp({ services, req }: Visit): Promise<void> {
   });
 }
 
-async function showKey(visit: Visit): Promise<Result> {
+export async function newTotpKey(visit: Visit): Promise<TotpKey> {
   const { services, req, res } = visit;
   const { email, username, profile, id } = (await recentOwner(visit)).account;
   const account = [email, username, profile?.email, profile?.username, id].find(Boolean) as UserId;
-  return { json: await services.totp!.newKey(req, { account: String(account) }, res) };
+  return services.totp!.newKey(req, { account: String(account) }, res);
 }
 
 async function turnOn(visit: Visit): Promise<Result> {

@@ -1,10 +1,18 @@
 // Every word that a visitor sees. A name in braces is replaced by a value, which stays plain text.
 // Apps replace entries by these keys, so a key can be added but never renamed.
+import { ACCOUNT_PAGE_TEXTS } from './account-pages.js';
 import { FAILURE_TEXTS } from './failures.js';
 import { MAIL_TEXTS } from './mails.js';
+import { PAGE_TEXTS } from './pages.js';
 import { TOKEN_TEXTS } from './tokens.js';
 
-export const ENGLISH = { ...FAILURE_TEXTS, ...MAIL_TEXTS, ...TOKEN_TEXTS };
+export const ENGLISH = {
+  ...FAILURE_TEXTS,
+  ...MAIL_TEXTS,
+  ...PAGE_TEXTS,
+  ...ACCOUNT_PAGE_TEXTS,
+  ...TOKEN_TEXTS,
+};
 
 export type TextKey = keyof typeof ENGLISH;
 
