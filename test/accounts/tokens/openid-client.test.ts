@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import * as oauth from 'openid-client';
 import { ADA } from '../app.js';
-import { PHONE_URI, REDIRECT_URI, tokenApps } from './support.js';
+import { PHONE_URI, REDIRECT_URI, targetOf, tokenApps } from './support.js';
 
 describe('accounts: openid-client, set up by discovery alone', () => {
   const start = tokenApps();
@@ -22,7 +22,7 @@ describe('accounts: openid-client, set up by discovery alone', () => {
     });
     const browser = await app.signUp(ADA, {}, app.browser());
     assert.equal((await browser.get(url)).status, 200);
-    const { location } = await browser.post(url, { form: { decision } });
+    const location = targetOf(await browser.post(url, { form: { decision } }));
     const checks = { pkceCodeVerifier, expectedState };
     const tokens = await oauth.authorizationCodeGrant(config, new URL(location), checks);
     const call = (token, path = '/api/read') =>

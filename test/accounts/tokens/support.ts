@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { closingAfterEach } from '../../support/http.js';
 import { startAccountsApp } from '../app.js';
+import { beginsWrite } from '../statements.js';
 
 export const REDIRECT_URI = 'http://127.0.0.1:49152/callback';
 export const PHONE_URI = 'com.example.notes:/callback';
@@ -36,9 +37,16 @@ export const authorizePath = (fields) =>
     ...fields,
   })}`;
 
+/** Where a reply sends the browser, by a redirect or by a page that goes on by itself. */
+export const targetOf = ({ location, text }) =>
+  location ??
+  /http-equiv="refresh" content="0; url=([^"]*)"/
+    .exec(text)?.[1]
+    .replace(/&#(\d+);/g, (_all, code) => String.fromCharCode(code));
+
 /** The parameters with which a reply sends the browser on. */
-export const sentBack = ({ location }) =>
-  Object.fromEntries(new URL(location ?? '', 'http://localhost').searchParams);
+export const sentBack = (reply) =>
+  Object.fromEntries(new URL(targetOf(reply) ?? '', 'http://localhost').searchParams);
 
 /** Presses a button of the consent page. */
 export const decide = (client, fields, decision = 'allow') =>
@@ -87,12 +95,16 @@ export async function startTokenApp(options, how) {
   return Object.assign(app, { guard }, callsTo(app.client));
 }
 
-/** Gives a function that moves `Date.now` forward, until the test ends. */
-export function useClock() {
-  const { now } = Date;
-  afterEach(() => void (Date.now = now));
-  return (ms) => {
-    const before = Date.now;
-    Date.now = () => before() + ms;
+/** Runs `work` in the middle of `request`, just before the library begins its next transaction. */
+export async function beforeItsWrite(watcher, request, work) {
+  let working;
+  watcher.before = (sql) => {
+    if (!beginsWrite(sql)) return undefined;
+    watcher.before = undefined;
+    return (working = work());
   };
+  const reply = await request();
+  if (!working) throw new Error('The request made no write.');
+  await working;
+  return reply;
 }
