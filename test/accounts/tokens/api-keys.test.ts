@@ -20,7 +20,13 @@ describe('accounts: API keys', () => {
 
     const [{ createdAt, expiresAt, ...listed }] = (await ada.account()).apiKeys;
     const preview = key.slice(0, 12);
-    expect(listed).to.eql({ id, name: 'Deploy', preview, scopes: ['notes:read'], lastUsedAt: null });
+    expect(listed).to.eql({
+      id,
+      name: 'Deploy',
+      preview,
+      scopes: ['notes:read'],
+      lastUsedAt: null,
+    });
     expect(Date.parse(expiresAt) - Date.parse(createdAt)).to.equal(90 * DAY);
     await app.use(key);
     expect((await app.accounts.find({ email: ADA })).apiKeys[0].lastUsedAt).to.be.a('string');
@@ -69,7 +75,8 @@ describe('accounts: API keys', () => {
   it('allows 50 keys, and does not count expired ones', async () => {
     const app = await start();
     const ada = await app.signUp();
-    for (let count = 0; count < 50; count++) expect(await keyFor(ada, { days: 1 })).to.be.a('string');
+    for (let count = 0; count < 50; count++)
+      expect(await keyFor(ada, { days: 1 })).to.be.a('string');
     expect((await make(ada)).json.message).to.contain('too many');
     expect(await later(DAY, async () => keyFor(await app.signIn()))).to.be.a('string');
   });

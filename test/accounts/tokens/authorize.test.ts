@@ -1,7 +1,19 @@
 import { expect } from 'chai';
 import { later } from '../../support/clock.js';
 import { ADA, BOB, PASSWORD, totpCode } from '../app.js';
-import { authorizePath, codeFor, decide, keyFor, MINUTE, PHONE_URI, REDIRECT_URI, bearer, sentBack, targetOf, tokenApps } from './support.js';
+import {
+  authorizePath,
+  codeFor,
+  decide,
+  keyFor,
+  MINUTE,
+  PHONE_URI,
+  REDIRECT_URI,
+  bearer,
+  sentBack,
+  targetOf,
+  tokenApps,
+} from './support.js';
 
 describe('accounts: /authorize', () => {
   const start = tokenApps();
@@ -14,9 +26,12 @@ describe('accounts: /authorize', () => {
     it(`asks for consent every time, with pages: ${pages}`, async () => {
       const { app, ada } = await open({ pages });
       await app.tokensFor(ada);
-      const { status, text, headers } = await ada.get(authorizePath({ prompt: 'none', decision: 'allow' }));
+      const { status, text, headers } = await ada.get(
+        authorizePath({ prompt: 'none', decision: 'allow' }),
+      );
       expect(status).to.equal(200);
-      for (const it of ['Notes for the terminal', ADA, 'Read your notes']) expect(text).to.contain(it);
+      for (const it of ['Notes for the terminal', ADA, 'Read your notes'])
+        expect(text).to.contain(it);
       expect(text).not.to.contain('Change your notes');
       expect(headers.get('x-frame-options')).to.equal('DENY');
     });
@@ -24,7 +39,11 @@ describe('accounts: /authorize', () => {
 
   it('sends back the code, the state and the issuer, and keeps the query of the URI', async () => {
     const { ada, iss } = await open();
-    const fields = { client_id: 'phone', redirect_uri: 'https://notes.example/app?v=2', state: '"><&\n' };
+    const fields = {
+      client_id: 'phone',
+      redirect_uri: 'https://notes.example/app?v=2',
+      state: '"><&\n',
+    };
     const { code, ...rest } = sentBack(await decide(ada, fields));
     expect(code).to.be.a('string');
     expect(rest).to.eql({ v: '2', state: fields.state, iss });
@@ -35,7 +54,9 @@ describe('accounts: /authorize', () => {
     const { ada, iss } = await open();
     for (const decision of ['deny', '', 'true']) {
       const fields = sentBack(await decide(ada, {}, decision));
-      expect(fields).to.include({ error: 'access_denied', state: 'xyz', iss }).and.not.have.property('code');
+      expect(fields)
+        .to.include({ error: 'access_denied', state: 'xyz', iss })
+        .and.not.have.property('code');
     }
   });
 
@@ -46,7 +67,14 @@ describe('accounts: /authorize', () => {
       PHONE_URI,
       [REDIRECT_URI, REDIRECT_URI],
       ...['/', '/../x', '?a=1', '#a', 'x'].map((end) => REDIRECT_URI + end),
-      ...['localhost:1', '127.0.0.2', '127.0.0.1.example', '127.0.0.1:1@other.example', '127.0.0.1:99999', '127.0.0.1:'].map((host) => `http://${host}/callback`),
+      ...[
+        'localhost:1',
+        '127.0.0.2',
+        '127.0.0.1.example',
+        '127.0.0.1:1@other.example',
+        '127.0.0.1:99999',
+        '127.0.0.1:',
+      ].map((host) => `http://${host}/callback`),
       'https://127.0.0.1/callback',
       'HTTP://127.0.0.1/callback',
     ];
@@ -88,15 +116,21 @@ describe('accounts: /authorize', () => {
     ];
     for (const [error, fields] of faults) {
       for (const reply of [await ada.get(authorizePath(fields)), await decide(ada, fields)]) {
-        expect(sentBack(reply), JSON.stringify(fields)).to.include({ error, iss }).and.not.have.property('code');
+        expect(sentBack(reply), JSON.stringify(fields))
+          .to.include({ error, iss })
+          .and.not.have.property('code');
       }
     }
   });
 
   it("refuses another site's form, and a form that was drawn for another user", async () => {
     const { ada } = await open();
-    const post = (form, headers) => ada.post(authorizePath(), { form: { decision: 'allow', ...form }, headers });
-    for (const reply of [await post({}, { 'sec-fetch-site': 'cross-site' }), await post({ user: 'other' })]) {
+    const post = (form, headers) =>
+      ada.post(authorizePath(), { form: { decision: 'allow', ...form }, headers });
+    for (const reply of [
+      await post({}, { 'sec-fetch-site': 'cross-site' }),
+      await post({ user: 'other' }),
+    ]) {
       expect([reply.status, targetOf(reply)]).to.eql([403, undefined]);
     }
   });
@@ -107,7 +141,9 @@ describe('accounts: /authorize', () => {
     const reply = await browser.get(authorizePath());
     expect(reply.location).to.contain(`${app.url}/login?`);
     const form = { username: ADA, password: PASSWORD, returnTo: sentBack(reply).returnTo };
-    expect((await browser.post('/auth/sign-in', { form })).location).to.equal(authorizePath().replaceAll('+', '%20'));
+    expect((await browser.post('/auth/sign-in', { form })).location).to.equal(
+      authorizePath().replaceAll('+', '%20'),
+    );
   });
 
   describe('gives no code, and /account/api-keys no key,', () => {
@@ -141,7 +177,9 @@ describe('accounts: /authorize', () => {
     it('to an impersonator', async () => {
       const { app, ada } = await open();
       const id = await ada.id();
-      app.router.post('/act', (req, res) => app.accounts.auth.impersonate(req, { id }).then(() => res.end()));
+      app.router.post('/act', (req, res) =>
+        app.accounts.auth.impersonate(req, { id }).then(() => res.end()),
+      );
       const bob = await app.signUp(BOB);
       await bob.post('/act');
       expect(await bob.id()).to.equal(id);
@@ -157,7 +195,8 @@ describe('accounts: /authorize', () => {
       const { app, ada } = await open();
       const tokens = [await keyFor(ada), (await app.tokensFor(ada)).access_token];
       app.router.use(app.passport.authenticate('token', { scope: [] }));
-      for (const it of tokens) await expectNothingFor(app, app.client(bearer(it).headers), 'not_signed_in');
+      for (const it of tokens)
+        await expectNothingFor(app, app.client(bearer(it).headers), 'not_signed_in');
     });
   });
 });

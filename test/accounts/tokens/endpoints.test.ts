@@ -3,7 +3,18 @@ import express from 'express';
 import { later } from '../../support/clock.js';
 import { closingAfterEach, serve, Visitor } from '../../support/http.js';
 import { ADA, SECRET } from '../app.js';
-import { callsTo, challengeOf, codeFor, DAY, HOUR, keyFor, MINUTE, OPTIONS, SECOND, tokenApps } from './support.js';
+import {
+  callsTo,
+  challengeOf,
+  codeFor,
+  DAY,
+  HOUR,
+  keyFor,
+  MINUTE,
+  OPTIONS,
+  SECOND,
+  tokenApps,
+} from './support.js';
 
 const errorOf = ({ status, json }) => `${status} ${json.error}`;
 const INVALID_GRANT = '400 invalid_grant';
@@ -23,7 +34,10 @@ describe("accounts: an app's login", () => {
       const { app, ada } = await open();
       const { json, headers } = await app.exchange(await codeFor(ada, BOTH));
       expect(json).to.include({ token_type: 'Bearer', expires_in: 3600, ...BOTH });
-      expect([headers.get('cache-control'), headers.get('pragma')]).to.eql(['no-store', 'no-cache']);
+      expect([headers.get('cache-control'), headers.get('pragma')]).to.eql([
+        'no-store',
+        'no-cache',
+      ]);
       expect(app.events.at(-1)).to.include({ type: 'signed_in', strategy: 'token' });
 
       const { id, device } = (await ada.account()).sessions.at(-1);
@@ -74,14 +88,24 @@ describe("accounts: an app's login", () => {
       await app.exchange(code, { code_verifier: 'x'.repeat(43) });
       expect(await app.use(json.access_token)).to.equal(200);
       expect(errorOf(await later(5 * MINUTE, () => app.exchange(code)))).to.equal(INVALID_GRANT);
-      expect(app.events.at(-1)).to.include({ type: 'failed', code: 'token_invalid', userId: await ada.id() });
-      expect([await app.use(json.access_token), await app.use(other.access_token)]).to.eql([401, 200]);
+      expect(app.events.at(-1)).to.include({
+        type: 'failed',
+        code: 'token_invalid',
+        userId: await ada.id(),
+      });
+      expect([await app.use(json.access_token), await app.use(other.access_token)]).to.eql([
+        401, 200,
+      ]);
     });
 
     it('takes the client ID from Basic authentication too', async () => {
       const { app, ada } = await open();
       const as = async (user) =>
-        app.exchange(await codeFor(ada), { client_id: undefined }, { headers: { authorization: `Basic ${btoa(user)}` } });
+        app.exchange(
+          await codeFor(ada),
+          { client_id: undefined },
+          { headers: { authorization: `Basic ${btoa(user)}` } },
+        );
       expect((await as('cli:')).status).to.equal(200);
       const refused = await as('other:secret');
       expect(errorOf(refused)).to.equal('401 invalid_client');
@@ -94,7 +118,9 @@ describe("accounts: an app's login", () => {
       const { app, tokens } = await open();
       const { expires_in: _seconds, ...second } = (await app.refresh(tokens.refresh_token)).json;
       const third = (await app.refresh(second.refresh_token)).json;
-      expect((await later(25 * SECOND, () => app.refresh(tokens.refresh_token))).json).to.include(second);
+      expect((await later(25 * SECOND, () => app.refresh(tokens.refresh_token))).json).to.include(
+        second,
+      );
       expect((await later(HOUR, () => app.refresh(third.refresh_token))).status).to.equal(200);
     });
 
@@ -106,7 +132,9 @@ describe("accounts: an app's login", () => {
         const third = (await app.refresh(second.refresh_token)).json;
         expect(errorOf(await app.refresh(tokens.refresh_token))).to.equal(INVALID_GRANT);
         expect(errorOf(await app.refresh(third.refresh_token))).to.equal(INVALID_GRANT);
-        expect([await app.use(third.access_token), await app.use(other.access_token)]).to.eql([401, 200]);
+        expect([await app.use(third.access_token), await app.use(other.access_token)]).to.eql([
+          401, 200,
+        ]);
       });
       expect(await ada.id()).to.be.a('string');
     });
@@ -131,7 +159,9 @@ describe("accounts: an app's login", () => {
       const { app, tokens } = await open({ lifetime: 3600 });
       const second = (await later(59 * DAY, () => app.refresh(tokens.refresh_token))).json;
       const third = (await later(118 * DAY, () => app.refresh(second.refresh_token))).json;
-      expect(errorOf(await later(178 * DAY, () => app.refresh(third.refresh_token)))).to.equal(INVALID_GRANT);
+      expect(errorOf(await later(178 * DAY, () => app.refresh(third.refresh_token)))).to.equal(
+        INVALID_GRANT,
+      );
     });
 
     it('gives fewer scopes if asked, and never more', async () => {
@@ -148,7 +178,9 @@ describe("accounts: an app's login", () => {
       const token = tokens.refresh_token;
       expect(errorOf(await app.refresh(token, { client_id: 'phone' }))).to.equal(INVALID_GRANT);
       const without = await start({ database: app.database, apps: { phone: OPTIONS.apps.phone } });
-      expect(errorOf(await without.refresh(token, { client_id: undefined }))).to.equal(INVALID_GRANT);
+      expect(errorOf(await without.refresh(token, { client_id: undefined }))).to.equal(
+        INVALID_GRANT,
+      );
       expect((await app.refresh(token, { client_id: undefined })).status).to.equal(200);
     });
 
@@ -170,7 +202,9 @@ describe("accounts: an app's login", () => {
 
     it("refuses a user whom the app's own table has lost", async () => {
       const rows = new Map([[7, { id: 7 }]]);
-      const { app, tokens } = await open({ users: { find: (id) => rows.get(id), create: () => 7, remove() {} } });
+      const { app, tokens } = await open({
+        users: { find: (id) => rows.get(id), create: () => 7, remove() {} },
+      });
       rows.clear();
       expect(errorOf(await app.refresh(tokens.refresh_token))).to.equal(INVALID_GRANT);
     });
@@ -180,7 +214,9 @@ describe("accounts: an app's login", () => {
     it('ends the login for a refresh token, even a replaced one, whatever the hint says', async () => {
       const { app, tokens } = await open();
       const next = (await app.refresh(tokens.refresh_token)).json;
-      expect((await app.revoke(tokens.refresh_token, { token_type_hint: 'access_token' })).status).to.equal(200);
+      expect(
+        (await app.revoke(tokens.refresh_token, { token_type_hint: 'access_token' })).status,
+      ).to.equal(200);
       expect(app.events.at(-1)).to.include({ type: 'signed_out', strategy: 'token' });
       for (const { access_token, refresh_token } of [tokens, next]) {
         expect(await app.use(access_token)).to.equal(401);
@@ -218,9 +254,21 @@ describe("accounts: an app's login", () => {
         ['GET', '/auth/token', 405],
         ['GET', '/.well-known/oauth-authorization-server/auth', 200],
       ]) {
-        const reply = await ada.request(path, { method, headers: { origin, 'sec-fetch-site': 'cross-site' } });
-        const headers = ['access-control-allow-origin', 'access-control-allow-credentials', 'set-cookie'];
-        expect([reply.status, ...headers.map((it) => reply.headers.get(it))]).to.eql([status, '*', null, null]);
+        const reply = await ada.request(path, {
+          method,
+          headers: { origin, 'sec-fetch-site': 'cross-site' },
+        });
+        const headers = [
+          'access-control-allow-origin',
+          'access-control-allow-credentials',
+          'set-cookie',
+        ];
+        expect([reply.status, ...headers.map((it) => reply.headers.get(it))]).to.eql([
+          status,
+          '*',
+          null,
+          null,
+        ]);
       }
     });
 
@@ -239,8 +287,15 @@ describe("accounts: an app's login", () => {
     it('refuse a body that is too large or is no form, and ignore the query', async () => {
       const { app, tokens } = await open();
       const query = `grant_type=refresh_token&refresh_token=${tokens.refresh_token}`;
-      for (const init of [{}, { body: 'text' }, { json: [] }, { form: { code: 'x'.repeat(110_000) } }]) {
-        expect(errorOf(await app.client().post(`/auth/token?${query}`, init))).to.equal('400 invalid_request');
+      for (const init of [
+        {},
+        { body: 'text' },
+        { json: [] },
+        { form: { code: 'x'.repeat(110_000) } },
+      ]) {
+        expect(errorOf(await app.client().post(`/auth/token?${query}`, init))).to.equal(
+          '400 invalid_request',
+        );
       }
     });
 

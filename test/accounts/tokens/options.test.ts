@@ -34,7 +34,11 @@ describe('accounts: the options for tokens', () => {
   it('registers no strategy and serves no route without them', async () => {
     const app = await start();
     assert.equal(app.passport._strategy('token'), undefined);
-    for (const path of ['/auth/authorize', '/auth/token', '/.well-known/oauth-authorization-server/auth']) {
+    for (const path of [
+      '/auth/authorize',
+      '/auth/token',
+      '/.well-known/oauth-authorization-server/auth',
+    ]) {
       assert.equal((await app.client().get(path)).status, 404);
     }
   });

@@ -28,7 +28,9 @@ describe('accounts: tokens with two processes', () => {
         const { refresh_token } = await near.tokensFor(ada);
         const replies = await twenty((it) => it.refresh(refresh_token));
         expect(replies.map(({ status }) => status)).to.eql(Array(20).fill(200));
-        expect(new Set(replies.map(({ json }) => json.refresh_token + json.access_token)).size).to.equal(1);
+        expect(
+          new Set(replies.map(({ json }) => json.refresh_token + json.access_token)).size,
+        ).to.equal(1);
         expect(await count('access_tokens')).to.equal(2);
         expect(await near.use(replies[0].json.access_token)).to.equal(200);
         expect((await far.refresh(replies[0].json.refresh_token)).status).to.equal(200);
@@ -48,7 +50,9 @@ describe('accounts: tokens with two processes', () => {
         const code = await codeFor(ada);
         const replies = await twenty((it) => it.exchange(code));
         expect(replies.map(({ status }) => status).sort()).to.eql([200, ...Array(19).fill(400)]);
-        expect(await near.use(replies.find(({ status }) => status === 200).json.access_token)).to.equal(401);
+        expect(
+          await near.use(replies.find(({ status }) => status === 200).json.access_token),
+        ).to.equal(401);
       });
 
       it('accepts a key from the other process until that removes it', async () => {
@@ -74,12 +78,26 @@ describe('accounts: tokens with two processes', () => {
         const cases = [
           [signOut, async (ada) => () => keyFor(ada)],
           [signOut, async (ada) => () => codeFor(ada)],
-          [signOut, (ada) => codeFor(ada).then((code) => async () => (await near.exchange(code)).json.access_token)],
-          [newPassword, (ada) => near.tokensFor(ada).then((it) => async () => (await near.refresh(it.refresh_token)).json.access_token)],
+          [
+            signOut,
+            (ada) =>
+              codeFor(ada).then(
+                (code) => async () => (await near.exchange(code)).json.access_token,
+              ),
+          ],
+          [
+            newPassword,
+            (ada) =>
+              near
+                .tokensFor(ada)
+                .then((it) => async () => (await near.refresh(it.refresh_token)).json.access_token),
+          ],
         ];
         for (const [end, prepare] of cases) {
           const ada = await here.signIn();
-          expect(await beforeItsWrite(here.watcher, await prepare(ada), () => end(ada))).to.equal(undefined);
+          expect(await beforeItsWrite(here.watcher, await prepare(ada), () => end(ada))).to.equal(
+            undefined,
+          );
         }
         expect([await count('api_keys'), await count('access_tokens')]).to.eql([0, 0]);
       });

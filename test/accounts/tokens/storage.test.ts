@@ -1,16 +1,28 @@
 import { expect } from 'chai';
 import { later } from '../../support/clock.js';
 import { ADA } from '../app.js';
-import { authorizePath, codeFor, DAY, decide, keyFor, MINUTE, tokenApps, VERIFIER } from './support.js';
+import {
+  authorizePath,
+  codeFor,
+  DAY,
+  decide,
+  keyFor,
+  MINUTE,
+  tokenApps,
+  VERIFIER,
+} from './support.js';
 import { inspect } from 'node:util';
 
 describe('accounts: what tokens leave behind', () => {
   const start = tokenApps();
   const rowsIn = ({ database }, table) => database.prepare(`SELECT * FROM ${table}`).all();
-  const tablesOf = (app) => rowsIn(app, "sqlite_master WHERE type = 'table'").map(({ name }) => name);
+  const tablesOf = (app) =>
+    rowsIn(app, "sqlite_master WHERE type = 'table'").map(({ name }) => name);
   const dump = (app) => JSON.stringify(tablesOf(app).map((name) => rowsIn(app, name)));
   const counts = (app) =>
-    ['authorization_codes', 'access_tokens', 'logins', 'api_keys'].map((it) => rowsIn(app, `signin_${it}`).length);
+    ['authorization_codes', 'access_tokens', 'logins', 'api_keys'].map(
+      (it) => rowsIn(app, `signin_${it}`).length,
+    );
 
   it('has no key, token or code in the database, a mail, an event or a refusal', async () => {
     const app = await start();
@@ -27,10 +39,14 @@ describe('accounts: what tokens leave behind', () => {
       refusals.push(await app.refresh(secret), await app.revoke(secret));
     }
     await app.lastMail();
-    const all = inspect([stored, app.mails, app.events, app.errors, refusals], { depth: 9, maxStringLength: null });
+    const all = inspect([stored, app.mails, app.events, app.errors, refusals], {
+      depth: 9,
+      maxStringLength: null,
+    });
     expect(all).to.contain(key.slice(0, 12));
     for (const secret of [key, code, ...tokens, VERIFIER]) {
-      for (const part of [secret.slice(10, 30), secret.slice(-30, -10)]) expect(all).not.to.contain(part);
+      for (const part of [secret.slice(10, 30), secret.slice(-30, -10)])
+        expect(all).not.to.contain(part);
     }
   });
 
@@ -45,7 +61,8 @@ describe('accounts: what tokens leave behind', () => {
     await visitor.get(authorizePath());
     await decide(visitor);
     await keyFor(visitor);
-    for (const it of ['x', refresh_token]) await Promise.all([app.exchange(it), app.refresh(it), app.revoke(it), app.use(it)]);
+    for (const it of ['x', refresh_token])
+      await Promise.all([app.exchange(it), app.refresh(it), app.revoke(it), app.use(it)]);
     await app.use(key, '/api/write');
     expect(dump(app)).to.equal(before);
     expect([...visitor.cookies]).to.eql([]);

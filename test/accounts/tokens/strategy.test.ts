@@ -9,7 +9,11 @@ import { isFraming, watched } from '../statements.js';
 import { bearer, HOUR, keyFor, MINUTE, OPTIONS, tokenApps } from './support.js';
 
 const damaged = (token) => token.slice(0, -9) + (token.at(-9) === '0' ? 1 : 0) + token.slice(-8);
-const summaryOf = ({ status, json, headers }) => [status, json.code, headers.get('www-authenticate')];
+const summaryOf = ({ status, json, headers }) => [
+  status,
+  json.code,
+  headers.get('www-authenticate'),
+];
 const INVALID = [
   401,
   'token_invalid',
@@ -72,7 +76,12 @@ describe('accounts: the strategy "token"', () => {
 
       it('needs all the scopes of a route, and none for an empty list', async () => {
         const { app, token } = await open();
-        const scopes = [['notes:read', 'notes:write'], 'notes:read notes:write', ['notes:read'], []];
+        const scopes = [
+          ['notes:read', 'notes:write'],
+          'notes:read notes:write',
+          ['notes:read'],
+          [],
+        ];
         scopes.forEach((scope, index) => app.guard(`/${index}`, 'token', { scope }));
         const statuses = await Promise.all(scopes.map((_, index) => app.use(token, `/${index}`)));
         expect(statuses).to.eql([403, 403, 200, 200]);
@@ -125,13 +134,19 @@ describe('accounts: the strategy "token"', () => {
           [403, (req, _res, next) => req.login(req.user, next)],
           [403, (req, _res, next) => req.login({ id: req.user.id }, next)],
           [403, (req, _res, next) => req.logout(() => req.login(user, next))],
-          [403, (req, _res, next) => auth.signIn(req, user, { skipSecondFactor: true }).then(next, next)],
+          [
+            403,
+            (req, _res, next) =>
+              auth.signIn(req, user, { skipSecondFactor: true }).then(next, next),
+          ],
         ];
         const { user } = (await app.client().get('/api/read', bearer(token))).json;
         for (const [index, [status, attempt]] of attempts.entries()) {
           app.guard(`/${index}`, 'token', { scope: [], session: true }, attempt);
           const client = app.client();
-          expect((await client.get(`/${index}`, bearer(token))).status, `${index}`).to.equal(status);
+          expect((await client.get(`/${index}`, bearer(token))).status, `${index}`).to.equal(
+            status,
+          );
           expect(await client.id()).to.equal(null);
         }
         expect(await warnings(/outlive the token/)).to.have.length(1);
@@ -154,7 +169,14 @@ describe('accounts: the strategy "token"', () => {
         const client = app.client(bearer(token).headers);
         expect((await client.state()).user).to.equal(null);
         expect((await client.account()).code).to.equal('not_signed_in');
-        for (const path of ['password', 'email', 'details', 'totp/key', 'api-keys/remove', 'remove']) {
+        for (const path of [
+          'password',
+          'email',
+          'details',
+          'totp/key',
+          'api-keys/remove',
+          'remove',
+        ]) {
           expect((await client.call(`/account/${path}`)).json.code, path).to.equal('not_signed_in');
         }
       });
@@ -165,7 +187,9 @@ describe('accounts: the strategy "token"', () => {
         const cost = async (it) => {
           watcher.statements.length = 0;
           await app.use(it);
-          return watcher.statements.filter((sql) => !isFraming(sql)).map((sql) => sql.split(' ')[0]);
+          return watcher.statements
+            .filter((sql) => !isFraming(sql))
+            .map((sql) => sql.split(' ')[0]);
         };
         await app.use(token);
         expect(await cost(token)).to.eql(['SELECT']);
@@ -199,7 +223,11 @@ describe('accounts: the strategy "token"', () => {
         const narrower = await start({ database, scopes: { 'notes:write': 'Write' } });
         narrower.guard('/any', 'token', { scope: [] });
         expect((await narrower.client().get('/any', bearer(token))).json.info.scopes).to.eql([]);
-        const without = await start({ database, apiKeys: undefined, apps: { phone: OPTIONS.apps.phone } });
+        const without = await start({
+          database,
+          apiKeys: undefined,
+          apps: { phone: OPTIONS.apps.phone },
+        });
         expect(await without.use(token)).to.equal(401);
       });
 
@@ -208,18 +236,31 @@ describe('accounts: the strategy "token"', () => {
         const id = await ada.id();
         const tokens = userTokens({ secret: SECRET, issuer: app.url, audience: app.url, ttl: 60 });
         app.passport.use(new BearerStrategy({ tokens, findUser: () => ({ id }) }));
-        const jwtOptions = { secretOrKey: SECRET, jwtFromRequest: ExtractJwt.fromAuthHeaderAsBearerToken() };
+        const jwtOptions = {
+          secretOrKey: SECRET,
+          jwtFromRequest: ExtractJwt.fromAuthHeaderAsBearerToken(),
+        };
         app.passport.use(new JwtStrategy(jwtOptions, (_claims, done) => done(null, { id })));
         const jwt = await tokens.issue(id);
-        const lists = ['bearer', 'jwt'].flatMap((it) => [['token', it], [it, 'token']]);
+        const lists = ['bearer', 'jwt'].flatMap((it) => [
+          ['token', it],
+          [it, 'token'],
+        ]);
         for (const list of lists) {
           const path = `/${list.join('-')}`;
           app.guard(path, [...list, 'signed-in'], { scope: 'notes:read', session: false });
-          app.guard(`${path}/write`, [...list, 'signed-in'], { scope: 'notes:write', session: false });
+          app.guard(`${path}/write`, [...list, 'signed-in'], {
+            scope: 'notes:write',
+            session: false,
+          });
           expect([await app.use(jwt, path), await app.use(token, path)], path).to.eql([200, 200]);
-          expect((await app.client().get(path, bearer(`${jwt}x`))).json.code).to.equal('token_invalid');
+          expect((await app.client().get(path, bearer(`${jwt}x`))).json.code).to.equal(
+            'token_invalid',
+          );
           expect((await ada.get(path, bearer(damaged(token)))).json.code).to.equal('token_invalid');
-          expect((await ada.get(`${path}/write`, bearer(token))).json.code).to.equal('insufficient_scope');
+          expect((await ada.get(`${path}/write`, bearer(token))).json.code).to.equal(
+            'insufficient_scope',
+          );
         }
       });
     });
