@@ -3,7 +3,7 @@
 import { createRequire } from 'node:module';
 import type * as Server from '@simplewebauthn/server';
 import type * as Helpers from '@simplewebauthn/server/helpers';
-import { misconfigured } from '../../core/errors.js';
+import { misconfigured, SignInError } from '../../core/errors.js';
 
 const require = createRequire(import.meta.url);
 
@@ -40,8 +40,17 @@ function isBundled(): boolean {
 }
 
 export function loadPeer(): Promise<Peer> {
-  return (loading ??= Promise.all([
-    import('@simplewebauthn/server'),
-    import('@simplewebauthn/server/helpers'),
-  ]).then(([server, helpers]) => ({ ...server, ...helpers })));
+  return (loading ??= Promise.resolve().then(requirePeer));
+}
+
+/** Accounts bring this file into a bundle, and bundlers accept a missing package only in a `try`. */
+function requirePeer(): Peer {
+  try {
+    return {
+      ...(require('@simplewebauthn/server') as typeof Server),
+      ...(require('@simplewebauthn/server/helpers') as typeof Helpers),
+    };
+  } catch (cause) {
+    throw new SignInError('misconfigured', `The package "${NAME}" could not be loaded.`, { cause });
+  }
 }
