@@ -50,7 +50,8 @@ for (const [source, location] of [
         .map(({ name }) => name)
         .filter((name) => !name.endsWith('/sqlite'));
 
-      others.forEach(getsOneCopyOf);
+      // The client has a build in each format, since browsers load it too.
+      others.filter((name) => !name.endsWith('/client')).forEach(getsOneCopyOf);
 
       it('compiles against those entry points', () => {
         compile('--noEmit', 'entry-points.mts');

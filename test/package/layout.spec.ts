@@ -8,6 +8,7 @@ import { LONG_MS, newFolder, ROOT } from './project.js';
 const ORDER = /^import-x\/no-restricted-paths: .*imports only from those below it/;
 const HOSTS = /^import-x\/no-restricted-paths: .*Import from lib\/hosts\/index\.ts/;
 const NO_REQUEST = /^import-x\/no-restricted-paths: .*know no request/;
+const ALONE = /^no-restricted-(imports|syntax|globals): .*nothing from outside its folder/;
 const CIRCLE = /^import-x\/no-cycle: /;
 
 /** What is tried, the importing file, the imported file, and the complaint if there must be one. */
@@ -26,11 +27,20 @@ const IMPORTS = [
     HOSTS,
   ],
   ["a mechanism's import of the hosts", 'lib/oauth/host.ts', 'lib/hosts/index.ts', NO_REQUEST],
+  ['an import by the client', 'lib/accounts/client/down.ts', 'lib/core/leaf.ts', ALONE],
+  ['an import within the client', 'lib/accounts/client/within.ts', 'lib/accounts/client/leaf.ts'],
   ['a downward import', 'strategies/down.ts', 'lib/passport/leaf.ts'],
   ['a downward import by a mechanism', 'lib/oauth/down.ts', 'lib/throttle/leaf.ts'],
   ['an import within a folder', 'lib/hosts/within.ts', 'lib/hosts/frameworks/koa.ts'],
   ["an import of the hosts' index", 'lib/session/down.ts', 'lib/hosts/index.ts'],
 ];
+
+const NOT_IN_THE_CLIENT = {
+  builtin: "export { join } from 'node:path';",
+  type: "export type { Request } from 'express';",
+  late: "export const late = import('express');",
+  global: 'export const { env } = process;',
+};
 
 describe('the rules on imports', function () {
   this.timeout(LONG_MS);
@@ -72,6 +82,9 @@ describe('the rules on imports', function () {
     write('lib/oauth/scissors.ts', typed('scissors', '{ type It as Other }', 'rock'));
     write('lib/oauth/typed-up.ts', typed('up', 'type { It as Other }', '../session/typed'));
     write('lib/session/typed.ts', 'export type It = string;\n');
+    for (const [name, code] of Object.entries(NOT_IN_THE_CLIENT)) {
+      write(`lib/accounts/client/${name}.ts`, `${code}\n`);
+    }
 
     results = await new ESLint({ cwd: folder }).lintFiles(['index.ts', 'lib', 'strategies']);
   });
@@ -79,6 +92,10 @@ describe('the rules on imports', function () {
   for (const [title, from, , complaint] of IMPORTS) {
     if (complaint) it(`refuse ${title}`, () => expectOnly(complaint, from));
     else it(`allow ${title}`, () => expect(complaintsAbout(from)).to.deep.equal([]));
+  }
+
+  for (const [name, code] of Object.entries(NOT_IN_THE_CLIENT)) {
+    it(`refuse in the client: ${code}`, () => expectOnly(ALONE, `lib/accounts/client/${name}.ts`));
   }
 
   it('refuse an upward import of a type', () => expectOnly(ORDER, 'lib/oauth/typed-up.ts'));

@@ -46,6 +46,7 @@ describe('an app on the packed package', function () {
     expect(await get('/token')).to.equal('ada');
     expect((await get('/totp')).qr).to.match(/^<svg/);
     expect(await get('/backend')).to.include('buildAuthAPI');
+    expect(await get('/accounts')).to.equal('ada');
 
     const device = new Authenticator('http://localhost');
     expect(await post('/add', device.register(await get('/add')))).to.eql(ada);

@@ -5,3 +5,5 @@ export * as sqlite from 'passport-signin/sqlite';
 export * as passkey from 'passport-signin/passkey';
 export * as backend from 'passport-signin/backend';
 export * as classic from 'passport-signin/classic';
+export * as accounts from 'passport-signin/accounts';
+export * as client from 'passport-signin/client';

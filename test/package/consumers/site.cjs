@@ -3,9 +3,10 @@ const { once } = require('node:events');
 const express = require('express');
 const session = require('express-session');
 const passport = require('passport');
+const { signUpOnce } = require('./accounts.cjs');
 
 /** Prints its URL, and serves until it is asked to stop. */
-exports.serve = async ({ main, mock, sqlite, passkey, backend, classic }) => {
+exports.serve = async ({ main, mock, sqlite, passkey, backend, classic, accounts, client }) => {
   const app = express();
   const server = app.listen(0, '127.0.0.1');
   const [provider] = await Promise.all([mock.startMockProvider(), once(server, 'listening')]);
@@ -78,6 +79,10 @@ exports.serve = async ({ main, mock, sqlite, passkey, backend, classic }) => {
   app.get(
     '/backend',
     answer(() => Object.keys(backend)),
+  );
+  app.get(
+    '/accounts',
+    answer(() => signUpOnce(accounts, client, { passkeys: true })),
   );
   app.get('/error', (_req, res) => {
     try {
