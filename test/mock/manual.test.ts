@@ -5,9 +5,9 @@ import { expect } from 'chai';
 import { nodesOf } from '../support/markdown.js';
 
 describe("the manual's page on testing", () => {
-  it('opens with tests that pass as they stand', async () => {
+  async function expectToPass(words) {
     const nodes = await nodesOf(join(import.meta.dirname, '../../docs/testing.md'));
-    const { value } = nodes.find(({ lang }) => lang === 'js');
+    const { value } = nodes.find(({ lang, value }) => lang === 'js' && value.includes(words));
     const args = ['--import=tsx', '--test-reporter=tap', '--input-type=module', '--eval', value];
     const env = {
       ...process.env,
@@ -18,5 +18,9 @@ describe("the manual's page on testing", () => {
       env,
     });
     expect(stdout).to.include('# pass 2');
-  });
+  }
+
+  it('opens with tests that pass as they stand', () => expectToPass('setUpSignIn('));
+
+  it('has tests with accounts that pass as they stand', () => expectToPass('createAccounts('));
 });

@@ -1,4 +1,5 @@
-// openapi.json, the router and the client must name the same routes and codes.
+// openapi.json, the router and the client must name the same routes.
+import { readFileSync } from 'node:fs';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { expect } from 'chai';
 import Database from 'libsql';
@@ -87,5 +88,17 @@ describe('openapi.json', () => {
     for (const [name, routes] of Object.entries(await routesByMethod())) {
       expect(OPERATIONS[routes.at(-1)].operationId).to.equal(name);
     }
+  });
+});
+
+describe("the guide's table of routes", () => {
+  it('has each method of the client, with its routes', async () => {
+    const page = readFileSync(
+      new URL('../../../docs/accounts-front-end.md', import.meta.url),
+      'utf8',
+    );
+    const rows = [...page.matchAll(/^\| `(\w+)` +\| `((?:GET|POST) [^|]+)` +\|/gm)];
+    const listed = Object.fromEntries(rows.map(([, name, routes]) => [name, routes.split('`, `')]));
+    expect(listed).to.eql(await routesByMethod());
   });
 });
