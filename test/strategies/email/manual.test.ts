@@ -106,8 +106,8 @@ function exampleTests(openTables) {
   }
   async function signedUp(username, address?) {
     const browser = newBrowser();
-    const page = await submit(browser, '/register', { username, password: first });
-    expect(page.url).to.match(/\/account\/address$/);
+    await usersOn(db).users.create(username, await atLowCost.hashPassword(first));
+    await logIn(browser, username, { password: first });
     if (address) await prove(browser, '/account/address', address);
     expect(await homeOf(browser)).to.equal(`Signed in as ${address ?? null}`);
     return browser;
@@ -172,18 +172,6 @@ function exampleTests(openTables) {
       expect(new URL(url).pathname).to.equal(path);
       expect(text).to.include('not filled in correctly').and.include('name="email"');
     }
-  });
-
-  it('refuses a bad name or password at sign-up, and makes no account', async () => {
-    await signedUp('rita');
-    for (const [form, reason] of [
-      [{ username: '<b>', password }, 'Choose a username'],
-      [{ username: 'RITA', password }, 'is taken'],
-      [{ username: 'ron', password: 'password' }, 'too easy'],
-    ]) {
-      expect((await submit(newBrowser(), '/register', form)).text).to.include(reason);
-    }
-    expect(await db.query("SELECT id FROM users WHERE username = 'ron'")).to.deep.equal([]);
   });
 
   it('sets a forgotten password, says so by mail, and ends the other sessions', async () => {

@@ -18,6 +18,7 @@ describe("the manual's page on a second factor", () => {
     const { query } = closing(await openTables('SQLite', ':memory:', ['ada']));
     const site = closing(await startExample(compiled(WHOLE_EXAMPLE), query));
     for (const words of blocks) run(compiled(words), site);
+    site.app.use('/admin', site.passport.authenticate('signed-in', { secondFactor: true }));
     site.app.get(['/notes', '/admin'], (_req, res) => res.send('Inside'));
     const browser = () => new Visitor(site.url, { accept: 'text/html' });
     async function afterPassword(fields = {}) {
@@ -49,7 +50,7 @@ describe("the manual's page on a second factor", () => {
   });
 
   it('leads a new user to set one up, where everyone must have one', async () => {
-    const site = await open("res.redirect('/account/totp')", "'/admin'");
+    const site = await open("res.redirect('/account/totp')");
     const [ada, elsewhere] = [await site.afterPassword(), await site.afterPassword()];
     const key = keyOn(await ada.follow('/notes'));
     expect((await ada.get('/admin')).location).to.include('reauthentication_required');
