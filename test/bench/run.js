@@ -20,6 +20,10 @@ const USUAL = [
   'factors',
   'scale',
   'bearer',
+  'accounts',
+  'accounts-timing',
+  'accounts-scale',
+  'accounts-add',
 ];
 const KNOWN = [...USUAL, 'profile'];
 

@@ -4,7 +4,7 @@ const TIMEOUT_MS = 300_000;
 const agent = new Agent({ keepAlive: true });
 
 /** One request, a POST if it has a `form` or `json`. Gives `{ status, location, cookie, text }`. */
-export function send(url, { cookie, form, json, origin, from, signal } = {}) {
+export function send(url, { cookie, form, json, origin, from, signal, ...more } = {}) {
   const body = form ? String(new URLSearchParams(form)) : JSON.stringify(json);
   const headers = {
     ...(cookie && { cookie }),
@@ -12,6 +12,7 @@ export function send(url, { cookie, form, json, origin, from, signal } = {}) {
     ...(form && { 'content-type': 'application/x-www-form-urlencoded' }),
     ...(json && { 'content-type': 'application/json' }),
     ...(origin && { origin, 'sec-fetch-site': 'same-origin' }),
+    ...more.headers,
   };
   const options = { method: body ? 'POST' : 'GET', headers, agent, signal, timeout: TIMEOUT_MS };
   return new Promise((resolve, reject) => {
