@@ -74,7 +74,8 @@ async function bundle() {
     input: ENTRY_POINTS,
     platform: 'node',
     // jose comes only as ES modules, which Jest and some hosts cannot load, so it goes inside.
-    external: (id) => /^[@a-z]/.test(id) && !/^jose$|\.[jt]s$/.test(id),
+    // So do the helpers that the bundler itself adds, which no app has installed.
+    external: (id) => /^[@a-z]/.test(id) && !/^jose$|^@oxc-project\/runtime\/|\.[jt]s$/.test(id),
     treeshake: { moduleSideEffects: 'no-external' },
     checks: { pluginTimings: false },
     plugins: [{ name: 'real-require', transform: withRealRequire }],

@@ -160,8 +160,8 @@ export interface AccountsOptions<User = AccountUser, Id extends UserId = UserId>
   /** An open database of libsql, better-sqlite3 or node:sqlite, or a pool of pg or mysql2. */
   database: object;
   /**
-   * Sends a mail. No answer waits for it, and a failure goes to `onEvent`. It is required, except
-   * under `usernames`, and outside production with a loopback `baseURL`, where mails are printed.
+   * Sends a mail. No answer waits for it, and a failure goes to `onEvent`. By default mails are
+   * printed, outside production with a loopback `baseURL`. Elsewhere only `usernames` can do without.
    */
   sendMail?: ((mail: Mail) => unknown) | undefined;
   /** The registered names of the providers to offer. Default: none. */
@@ -196,14 +196,14 @@ export interface AccountsOptions<User = AccountUser, Id extends UserId = UserId>
    * call the routes with cookies, and `home` and return paths lie on it. Default: none.
    */
   frontEnd?: string | undefined;
-  /** How the ready-made pages look. With `false` there are none, and your app draws its own. */
+  /** How the ready-made pages look. With `false` your app draws its own. By default they are on. */
   pages?: PagesOptions | false | undefined;
   /**
    * Your own sign-in page. Browsers are sent there with `failure` in the query, and under
    * `pages: false` with `step` too. Default: the ready-made page, or else a plain one for a failure.
    */
   loginURL?: string | undefined;
-  /** Other wording, by language. `Accept-Language` chooses, and what is missing stays English. */
+  /** Other wording, by language. `Accept-Language` chooses. Each text is English by default. */
   texts?: Record<string, Translation> | undefined;
   /**
    * What an API key or an app can be allowed to do, as in `{ 'notes:read': 'Read your notes' }`. A
@@ -228,11 +228,12 @@ export interface AccountsOptions<User = AccountUser, Id extends UserId = UserId>
   cost?: number | undefined;
   /**
    * Checks the password of a user who has no bcrypt hash. `user` has the fields of `req.user`, and
-   * the `passwordHash` that you gave to `add`. A match is then stored as a bcrypt hash.
+   * the `passwordHash` that you gave to `add`. A match is then stored as a bcrypt hash. By default
+   * only bcrypt hashes match.
    */
   compareImported?:
     ((password: string, user: User & { passwordHash: string }) => Awaitable<boolean>) | undefined;
-  /** With `false`, nothing limits passwords, mails or sign-ups. It is for tests. */
+  /** With `false`, nothing limits passwords, mails or sign-ups. It is for tests. Default: on. */
   throttle?: false | undefined;
 }
 
