@@ -10,10 +10,10 @@ import { providerOfKey } from './gate/providers.js';
 import { callerOf, type Services } from './gate/services.js';
 import { EXPRESS_ONLY, routerFor, type Router } from './http/router.js';
 import { settingsFrom } from './options.js';
+import { consentRoutes } from './pages/consent.js';
 import { withPages } from './pages/index.js';
 import { apiKeyRoutes } from './routes/api-keys.js';
 import { withAppEndpoints } from './routes/app-endpoints.js';
-import { authorizeRoutes } from './routes/authorize.js';
 import { detailsRoutes } from './routes/details.js';
 import { AccountEmailStrategy, emailRoutes } from './routes/email.js';
 import { passkeyRoutes } from './routes/passkeys.js';
@@ -37,7 +37,7 @@ export const FEATURES = [
   providerRoutes,
   sessionRoutes,
   apiKeyRoutes,
-  authorizeRoutes,
+  consentRoutes,
 ];
 
 /** What `createAccounts` gives. */

@@ -19,7 +19,6 @@ import type { Result, Route, Visit } from './visit.js';
 
 export async function answer(visit: Visit, route: Route, result: Result): Promise<void> {
   const { services, req } = visit;
-  if (result.isAnswered) return;
   if (result.answer) return void send(req, result.answer);
   if (route.page && isPageRequest(req))
     return void send(req, await route.page.after(visit, result));

@@ -24,8 +24,6 @@ export interface Result {
   returnTo?: string | undefined;
   /** Where a browser must go, such as to a provider. */
   redirect?: string;
-  /** The route has sent its answer by itself. */
-  isAnswered?: true;
   /** The whole answer, for whoever asks. */
   answer?: Answer;
 }

@@ -4,6 +4,7 @@ import type { Services } from '../gate/services.js';
 import type { Route } from '../http/visit.js';
 import type { Section } from './account-page.js';
 import { accountPages, profileSection, removalSection } from './account.js';
+import { apiKeyPages, apiKeysSection } from './api-keys.js';
 import { assetRoutes } from './assets/index.js';
 import type { Page } from './page.js';
 import { withWayBack } from './providers.js';
@@ -23,6 +24,7 @@ const SECTIONS: Section[] = [
   passkeysSection,
   totpSection,
   sessionsSection,
+  apiKeysSection,
   removalSection,
 ];
 
@@ -35,6 +37,7 @@ function pagesFor(services: Services): Page[] {
     ...waysInPages(services),
     ...totpPages(services),
     ...sessionPages(),
+    ...apiKeyPages(services),
   ];
 }
 

@@ -75,6 +75,7 @@ export const MARKS = {
   phone: svg(line('M8 2.5h8q2 0 2 2v15q0 2-2 2H8q-2 0-2-2v-15q0-2 2-2zM11 18h2')),
   list: svg(line('M9 6h11M9 12h11M9 18h11M4.5 6h.1M4.5 12h.1M4.5 18h.1')),
   device: svg(line('M5 4h14q2 0 2 2v8q0 2-2 2H5q-2 0-2-2V6q0-2 2-2zM8 20h8M12 16v4')),
+  key: svg(line(`${circle(7.5, 16.5, 4.5)}M10.7 13.3 21 3m-3.5 3.5 3 3M14.5 9.5l2 2`)),
   person: svg(line(`${circle(12, 8, 4)}M4.5 21c0-8 15-8 15 0`)),
 };
 

@@ -10,6 +10,7 @@ import {
   confirmation,
   type Section,
 } from './account-page.js';
+import { keysLeftNotice } from './api-keys.js';
 import {
   button,
   dateOf,
@@ -132,6 +133,7 @@ function drawPassword(view: View, account: AccountView): Screen {
     title: t(hasPassword ? 'changePasswordTitle' : 'addPasswordTitle'),
     content: [
       paragraph(t('changePasswordIntro')),
+      keysLeftNotice(view, account),
       form(view, '/account/password', [
         isNameless ? usernameField(view) : usernameForManagers(nameOf(account)!),
         newPasswordField(view, t('newPasswordLabel'), !isNameless),

@@ -2,10 +2,9 @@
 // to the posted decision, and is checked each time, so nothing is stored until the user allows it.
 import { parse, stringify } from 'node:querystring';
 import { isFailure } from '../../core/errors.js';
-import { escapeHTML } from '../../core/html.js';
 import { detailsOf } from '../../core/refusals.js';
 import type { Fields } from '../../core/values.js';
-import { addressOf, send } from '../../hosts/index.js';
+import { addressOf } from '../../hosts/index.js';
 import { withParams } from '../../http/pages.js';
 import { localPath } from '../../session/return-path.js';
 import { appOf, hasRedirectURI, OAuthError, optionalParam, requiredParam } from '../flows/apps.js';
@@ -13,10 +12,9 @@ import { changeAccount } from '../flows/change.js';
 import { askedScopes } from '../flows/scopes.js';
 import type { App } from '../flows/settings.js';
 import { newCode, type Consent } from '../gate/app-logins.js';
-import type { Services } from '../gate/services.js';
-import { redirect } from '../http/answers.js';
 import { recentOwner } from '../http/owner.js';
-import { get, post, type Result, type Route, type Visit } from '../http/visit.js';
+import type { Visit } from '../http/visit.js';
+import type { AccountRow } from '../store/index.js';
 import { refusal } from '../texts/refuse.js';
 
 /** An app's request, once it has been checked. */
@@ -25,77 +23,67 @@ interface Authorization {
   consent: Consent;
   /** Where the form posts to, and where the user comes back to after signing in. */
   path: string;
-  /** Sends the browser back to the app. */
-  sendBack(fields: Fields): void;
+  /** The way back to the app, with this answer. */
+  backWith: (fields: Fields) => Onward;
 }
 
-export function authorizeRoutes({ settings }: Services): Route[] {
-  if (!settings.apps) return [];
-  return [
-    get('/authorize', (visit) => withAuthorization(visit, askForConsent)),
-    post('/authorize', (visit) => withAuthorization(visit, decide)),
-  ];
+/** What the consent page shows. */
+export interface Question extends Pick<Authorization, 'app' | 'path'> {
+  scopes: string[];
+  account: AccountRow;
+}
+
+/** Where the browser goes: back to the app, or to sign in. */
+interface Onward {
+  goTo: string;
 }
 
 /** It asks every time, since any program can claim to be the app (RFC 8252, 8.6). */
-async function askForConsent(visit: Visit, { app, consent, path }: Authorization): Promise<void> {
-  const { account } = await recentOwner(visit);
-  const { texts } = visit.caller;
-  const say = (...args: Parameters<typeof texts.get>): string => escapeHTML(texts.get(...args));
-  const values = { app: app.name, user: account.email ?? account.username ?? String(account.id) };
-  const scopes = consent.scopes.map(
-    (it) => `<li>${escapeHTML(visit.services.settings.scopes![it]!)}</li>`,
-  );
-  const body = `<!doctype html><html lang="${texts.language}"><title>${say('consentTitle', values)}</title>
-<h1>${say('consentTitle', values)}</h1><p>${say('consentUser', values)}</p><ul>${scopes.join('')}</ul>
-<form method="post" action="${escapeHTML(path)}"><input type="hidden" name="user" value="${escapeHTML(String(account.id))}">
-<button name="decision" value="allow">${say('consentAllow')}</button>
-<button name="decision" value="deny">${say('consentDeny')}</button></form></html>`;
-  const headers = {
-    'Content-Type': 'text/html; charset=utf-8',
-    'Cache-Control': 'no-store',
-    'X-Frame-Options': 'DENY',
-  };
-  send(visit.req, { status: 200, headers, body });
+export function askForConsent(visit: Visit): Promise<Question | Onward> {
+  return withAuthorization(visit, async ({ app, consent, path }) => {
+    const { account } = await recentOwner(visit);
+    return { app, scopes: consent.scopes, account, path };
+  });
 }
 
-async function decide(visit: Visit, authorization: Authorization): Promise<void> {
+export function takeDecision(visit: Visit): Promise<Onward> {
   const { services, caller, body } = visit;
-  if (body.decision !== 'allow') throw new OAuthError('access_denied', 'The user has declined.');
-  const owner = await recentOwner(visit);
-  const { code, change } = newCode(authorization.consent, owner.author.loginId);
-  await changeAccount(services, caller, owner, change);
-  authorization.sendBack({ code });
+  return withAuthorization(visit, async ({ consent, backWith }) => {
+    if (body.decision !== 'allow') throw new OAuthError('access_denied', 'The user has declined.');
+    const owner = await recentOwner(visit);
+    const { code, change } = newCode(consent, owner.author.loginId);
+    await changeAccount(services, caller, owner, change);
+    return backWith({ code });
+  });
 }
 
-async function withAuthorization(
+/** A fault in the request goes back to the app, but only once its address is known to be right. */
+async function withAuthorization<Outcome>(
   visit: Visit,
-  handle: (visit: Visit, authorization: Authorization) => Promise<void>,
-): Promise<Result> {
+  handle: (authorization: Authorization) => Promise<Outcome>,
+): Promise<Outcome | Onward> {
   const { settings, urls } = visit.services;
   // The app's own query parser may be off, or may hide that a parameter came twice.
   const query = parse(addressOf(visit.req).replace(/^[^?]*\??/, ''));
   const { client_id: clientId, redirect_uri: redirectURI } = query;
   const app = appOf(settings, clientId);
   if (!app || typeof redirectURI !== 'string' || !hasRedirectURI(app, redirectURI)) {
-    throw refusal('invalid_field', 'failureUnknownApp', {
-      field: app ? 'redirect_uri' : 'client_id',
-    });
+    const field = app ? 'redirect_uri' : 'client_id';
+    throw refusal('invalid_field', 'failureUnknownApp', { field });
   }
   const state = typeof query.state === 'string' && query.state !== '' ? query.state : undefined;
-  const sendBack = (fields: Fields): void =>
-    redirect(visit, withParams(redirectURI, { ...fields, state, iss: settings.baseURL }));
+  const backWith = (fields: Fields): Onward => ({
+    goTo: withParams(redirectURI, { ...fields, state, iss: settings.baseURL }),
+  });
   const path = localPath(`${urls.basePath}/authorize?${stringify(query)}`);
   try {
-    if (!path)
-      throw new OAuthError('invalid_request', 'The request is over 2,000 characters long.');
+    if (!path) throw new OAuthError('invalid_request', 'The request has over 2,000 characters.');
     const consent = { clientId: clientId as string, redirectURI, ...checkedRequest(visit, query) };
-    await handle(visit, { app, consent, path, sendBack });
+    return await handle({ app, consent, path, backWith });
   } catch (thrown) {
-    if (thrown instanceof OAuthError) sendBack(thrown.fields);
-    else redirect(visit, signInPageFor(visit, thrown, path));
+    if (thrown instanceof OAuthError) return backWith(thrown.fields);
+    return { goTo: signInPageFor(visit, thrown, path) };
   }
-  return { isAnswered: true };
 }
 
 function checkedRequest(
@@ -122,5 +110,6 @@ function signInPageFor({ services }: Visit, thrown: unknown, returnTo: string | 
   if (code === 'not_signed_in') return withParams(urls.signIn, { returnTo });
   if (code !== 'reauthentication_required') throw thrown;
   const stepUpURL = detailsOf(thrown).lacksSecondFactor ? setUp.site.stepUpURL : undefined;
-  return withParams(stepUpURL ?? urls.signIn, { failure: code, returnTo });
+  if (stepUpURL) return withParams(stepUpURL, { returnTo });
+  return withParams(urls.signIn, { failure: code, returnTo });
 }

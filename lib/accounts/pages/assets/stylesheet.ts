@@ -78,6 +78,8 @@ export const CSS = `
   font: 500 0.9375rem var(--signin-font);
   cursor: pointer;
 }
+.signin fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
+.signin legend { padding: 0; font-size: 0.9375rem; font-weight: 600; }
 .signin-checkbox { display: flex; align-items: center; gap: 0.5rem; min-height: 2.75rem; font-size: 0.9375rem; cursor: pointer; }
 .signin-checkbox input { flex: none; width: 1.25rem; height: 1.25rem; margin: 0; accent-color: var(--signin-accent); }
 .signin form > :is(.signin-pair, :has(> .signin-checkbox:only-child)) { margin-block: -0.375rem; }
