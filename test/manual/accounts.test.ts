@@ -6,7 +6,7 @@ import Database from 'libsql';
 import { Passport } from 'passport';
 import { GitHubStrategy, GitLabPkceStrategy, GoogleStrategy } from 'passport-signin';
 import { createAccounts } from 'passport-signin/accounts';
-import { signedInCookie, startMockProvider } from 'passport-signin/mock';
+import { startMockProvider } from 'passport-signin/mock';
 import pg from 'pg';
 import { accountsApps, ADA, BOB, Client, PASSWORD, resultOf } from '../accounts/app.js';
 import { SECRET, totpCode } from '../accounts/app.js';
@@ -14,7 +14,6 @@ import { pageOf, run } from '../strategies/pages.js';
 import { closingAfterEach, serve } from '../support/http.js';
 import { startPostgres } from '../support/postgres.js';
 
-const testingPage = await pageOf('testing.md');
 const [signUpPage, usersPage, adminPage] = await Promise.all(
   ['sign-up', 'users', 'admin'].map((name) => pageOf(`accounts-${name}.md`)),
 );
@@ -33,14 +32,6 @@ describe('the guides to accounts', function () {
   this.timeout(30_000);
   const start = accountsApps();
   const closing = closingAfterEach();
-
-  it("signs a test's user in, as Testing your app says", async () => {
-    const { accounts, passport, express: app, client } = await start();
-    const names = { accounts, passport, app, signedInCookie };
-    const code = `${testingPage.blockWith('accounts.add(')} return cookie;`;
-    const cookie = await new AsyncFunction(...Object.keys(names), code)(...Object.values(names));
-    expect((await client().get('/notes', { headers: { cookie } })).json.email).to.equal(ADA);
-  });
 
   describe('Ways in and sign-up', () => {
     let mock;

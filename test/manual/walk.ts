@@ -11,13 +11,33 @@ export const browserAt = (url) => new Visitor(url, { accept: 'text/html' });
 export const submit = (visitor, path, form) => visitor.follow(path, { method: 'POST', form });
 export const userOn = async (visitor) => SIGNED_IN.exec((await visitor.get('/')).text)?.[1];
 
-/** Does what asks for a mail, and gives the code that the app then prints. */
-async function codeAfter(app, ask) {
+const decoded = (html) => html.replaceAll(/&#38;|&amp;/g, '&');
+
+/** Follows the page's link that has these words. */
+async function click(visitor, { text, url }, words) {
+  const link = text.match(/<a [^]*?<\/a>/g)?.find((it) => it.includes(words));
+  expect(link, `a link with "${words}" at ${url}`).to.be.a('string');
+  return visitor.follow(new URL(decoded(/href="(.*?)"/.exec(link)[1]), url));
+}
+
+/** Sends the page's form that has these fields, with its hidden ones. */
+async function fill(visitor, { text, url }, fields) {
+  const hasFields = (form) => Object.keys(fields).every((name) => form.includes(`name="${name}"`));
+  const form = text.match(/<form[^]*?<\/form>/g)?.find(hasFields);
+  expect(form, `a form with ${Object.keys(fields)} at ${url}`).to.be.a('string');
+  const hidden = [...form.matchAll(/type="hidden"\s+name="(.*?)"\s+value="(.*?)"/g)];
+  const given = Object.fromEntries(hidden.map(([, name, value]) => [name, decoded(value)]));
+  const action = new URL(decoded(/action="(.*?)"/.exec(form)[1]), url);
+  return submit(visitor, action, { ...given, ...fields });
+}
+
+/** Sends a form that asks for a mail, and enters the code that the app then prints. */
+async function proveAddress(app, visitor, page, fields) {
   const { length } = app.output;
-  await ask();
+  const next = await fill(visitor, page, fields);
   for (let waited = 0; waited < 20_000; waited += 20) {
-    const [code] = /^[\dA-Z -]{6,12}$/m.exec(app.output.slice(length)) ?? [];
-    if (code) return code;
+    const [code] = /^[\dA-Z]{8}$/m.exec(app.output.slice(length)) ?? [];
+    if (code) return fill(visitor, next, { code });
     await setTimeout(20);
   }
   throw new Error(`No code was printed.\n${app.output}`);
@@ -26,44 +46,40 @@ async function codeAfter(app, ask) {
 /** `app` has its `url`, and the `output` so far. Gives a browser that is signed in. */
 export async function signUp(app, email) {
   const visitor = browserAt(app.url);
-  const form = { email, password: PASSWORD };
-  const code = await codeAfter(app, () => visitor.post('/auth/sign-up', { form }));
-  expect((await submit(visitor, '/auth/email-code', { code })).text).to.match(SIGNED_IN);
+  const page = await click(visitor, await visitor.follow('/'), '/sign-up');
+  const home = await proveAddress(app, visitor, page, { email, password: PASSWORD });
+  expect(home.text).to.match(SIGNED_IN);
   return visitor;
 }
 
 /** Signs up, adds an authenticator app, resets the password, and signs in with the new one. */
 export async function walkThroughPassword(app) {
-  const email = 'ada@example.com';
+  const [email, password] = ['ada@example.com', 'seven green kettles'];
   const first = await signUp(app, email);
   const id = await userOn(first);
-  const headers = { accept: 'application/json' };
-  const { key } = (await first.post('/auth/account/totp/key', { headers })).json;
-  const totp = new TOTP({ secret: key });
-  const turnOn = { headers, form: { code: totp.generate() } };
-  const { recoveryCodes } = (await first.post('/auth/account/totp', turnOn)).json;
+  const account = await click(first, await first.get('/'), 'Your account');
+  const setUp = await click(first, account, '/account/totp');
+  const totp = new TOTP({ secret: /secret=(\w+)/.exec(setUp.text)[1] });
+  const saved = await fill(first, setUp, { code: totp.generate() });
+  const [recoveryCode] = /(\w{4}-){5}\w{4}/.exec(saved.text);
 
   const second = browserAt(app.url);
-  const password = 'seven green kettles';
-  const code = await codeAfter(app, () =>
-    second.post('/auth/forgot-password', { form: { email } }),
-  );
-  await second.post('/auth/email-code', { form: { code } });
-  await second.post('/auth/second-factor', { form: { code: recoveryCodes[0] } });
-  await second.post('/auth/new-password', { form: { password } });
+  let page = await click(second, await second.follow('/'), '/forgot-password');
+  page = await proveAddress(app, second, page, { email });
+  page = await fill(second, page, { code: recoveryCode });
+  await fill(second, page, { password });
   expect([await userOn(first), await userOn(second)]).to.eql([undefined, id]);
 
-  await first.post('/auth/sign-in', { form: { username: email, password } });
+  page = await fill(first, await first.follow('/'), { username: email, password });
   expect(await userOn(first)).to.equal(undefined);
-  const next = totp.generate({ timestamp: Date.now() + 30_000 });
-  await first.post('/auth/second-factor', { form: { code: next } });
+  await fill(first, page, { code: totp.generate({ timestamp: Date.now() + 30_000 }) });
   expect(await userOn(first)).to.equal(id);
 }
 
 /** Signs in at the mock, and gives the user's ID. */
 export async function walkThroughProvider(app, name, username = 'grace') {
   const visitor = browserAt(app.url);
-  const { location } = await visitor.get(`/auth/${name}`);
-  expect((await submit(visitor, location, { username })).text).to.match(SIGNED_IN);
+  const { url } = await click(visitor, await visitor.follow('/'), `/auth/${name}`);
+  expect((await submit(visitor, url, { username })).text).to.match(SIGNED_IN);
   return userOn(visitor);
 }
