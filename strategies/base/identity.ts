@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import { appRequestOf, type SignInRequest } from '../../lib/hosts/index.js';
 import type { ClientIdentity } from '../../lib/oauth/identity.js';
+import type { Proof } from '../../lib/passport/context.js';
 
 /**
  * Who signed in, as your verify function gets it. You can log or store it, because `linkTo` and
@@ -16,14 +17,14 @@ export interface Identity extends ClientIdentity {
   req: Request;
 }
 
-/** Under this key, an identity tells accounts what the sign-in's first request asked for. */
+/** Under this key, an identity tells accounts what a further step must carry on. */
 export const STARTED_WITH = Symbol('startedWith');
 
 export function withRequest(
   identity: ClientIdentity,
   req: SignInRequest,
   linkTo?: Express.User,
-  startedWith: { returnTo?: string | undefined; remember?: boolean | undefined } = {},
+  startedWith: Pick<Proof, 'returnTo' | 'remember' | 'providerSession'> = {},
 ): Identity {
   return Object.defineProperties(identity, {
     [STARTED_WITH]: { value: startedWith },

@@ -197,12 +197,14 @@ export abstract class ProviderStrategy<Public extends Client = Client> extends S
     // The provider has taken its time, and verify is about to store the link.
     if (linkTo || (isAuthorizeRoute(options) && currentUser(req))) await context.checkLoginStands();
     const { returnTo, appState: state, remember = false } = attempt;
-    const subject = withRequest(identity, req, linkTo, { returnTo, remember });
+    const isOnlyLink = linkTo !== undefined && !isAuthorizeRoute(options);
+    const providerSession =
+      claims && !isOnlyLink ? this[PROVIDER_SESSION]?.(context, claims) : undefined;
+    const subject = withRequest(identity, req, linkTo, { returnTo, remember, providerSession });
     const verified = await runVerify(this.verify, subject);
     if (claims) this.noteClaims(claims, req);
 
-    if (linkTo !== undefined && !isAuthorizeRoute(options)) return context.linked(returnTo);
-    const providerSession = claims && this[PROVIDER_SESSION]?.(context, claims);
+    if (isOnlyLink) return context.linked(returnTo);
     return context.success(verified, { returnTo, state, remember, providerSession });
   }
 }

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { hashPassword } from 'passport-signin';
+import { openStore } from '../../lib/accounts/store/index.js';
 import { accountsApps, ADA, BOB, NEW_PASSWORD, PASSWORD, resultOf, totpCode } from './app.js';
 import {
   addPasskey,
@@ -217,5 +218,20 @@ describe('accounts: the methods for administrators', () => {
       expect(await codeOf(accounts[method]('nobody', {})), method).to.equal('not_found');
       expect(await codeOf(accounts[method]({ id: 1 }, {})), method).to.equal('misconfigured');
     }
+  });
+
+  it('adds passkeys that work, and a user can then have up to 64', async () => {
+    const old = await open(PASSKEYS);
+    const owner = await old.signUp();
+    const [id, device] = [await owner.id(), await addPasskey(owner)];
+    const store = await openStore({ database: old.database, hash: String, onError() {} });
+    const [passkey] = (await store.accounts.get(id)).passkeys;
+    const others = Array.from({ length: 63 }, (_it, index) => ({ ...passkey, id: `key${index}` }));
+
+    const app = await open(PASSKEYS);
+    await app.accounts.add({ id, email: ADA, passkeys: [passkey, ...others] });
+    const ada = app.client();
+    expect(resultOf(await usePasskey(ada, device))).to.equal(ADA);
+    expect((await rejectionOf(addPasskey(ada))).message).to.include('too many');
   });
 });

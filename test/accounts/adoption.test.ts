@@ -1,9 +1,11 @@
+import { mock } from 'node:test';
 import cookieSession from 'cookie-session';
 import { expect } from 'chai';
 import express from 'express';
 import session from 'express-session';
 import { Passport } from 'passport';
 import { safeStore, setUpSignIn, TotpStrategy } from 'passport-signin';
+import { StoredAccounts } from '../../lib/accounts/store/accounts.js';
 import { later } from '../support/clock.js';
 import { closingAfterEach, serve } from '../support/http.js';
 import { accountsApps, ADA, Client, NEW_PASSWORD, SECRET, totpCode } from './app.js';
@@ -22,6 +24,7 @@ for (const [name, middleware] of Object.entries(MIDDLEWARE)) {
   describe(`accounts: a login from setUpSignIn, on ${name}`, () => {
     const open = accountsApps();
     const closing = closingAfterEach();
+    afterEach(() => mock.restoreAll());
 
     /** Signs two browsers in to an app on `setUpSignIn`, and moves that app to accounts. */
     async function moved(imported, old = { stampOf: ({ stamp }) => stamp }) {
@@ -77,7 +80,8 @@ for (const [name, middleware] of Object.entries(MIDDLEWARE)) {
       const copy = ada.copy();
       const [{ id }] = (await ada.account()).sessions;
       await other.call('/account/sessions/remove', { id });
-      expect([await copy.id(), await rows()]).to.eql([null, 1]);
+      const update = mock.method(StoredAccounts.prototype, 'update');
+      expect([await copy.id(), await rows(), update.mock.callCount()]).to.eql([null, 1, 0]);
     });
 
     it('stays ended if it is signed out while another request adopts it', async () => {

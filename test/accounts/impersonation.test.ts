@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { later } from '../support/clock.js';
-import { accountsApps, ADA, BOB, NEW_PASSWORD } from './app.js';
+import { accountsApps, ADA, BOB, NEW_PASSWORD, PASSWORD } from './app.js';
 import { addRoute, MINUTE, outcome, SESSIONS } from './scenes.js';
 
 for (const [name, how] of Object.entries(SESSIONS)) {
@@ -55,6 +55,23 @@ for (const [name, how] of Object.entries(SESSIONS)) {
       expect(await outcome(bob, '/sign-out', { everywhere: true })).to.equal(200);
       const ids = await Promise.all([bob, copy, ada, elsewhere].map((it) => it.id()));
       expect(ids).to.eql([null, null, id, actorId]);
+    });
+
+    it("ends the actor's row when the user signs in for themselves", async () => {
+      const { app, bob, id, actorId, rowsOf } = await ready();
+      await bob.call('/act');
+      await app.signIn(ADA, PASSWORD, bob);
+      await bob.call('/stop');
+      expect([await bob.id(), await rowsOf(actorId)]).to.eql([id, []]);
+    });
+
+    it("leaves the user none of the actor's session data", async () => {
+      const { app, bob } = await ready();
+      addRoute(app, 'note', (req, res) => res.set('note', (req.session.note ??= req.query.put)));
+      await bob.call('/act');
+      await bob.call('/note?put=suspect');
+      await app.signIn(ADA, PASSWORD, bob);
+      expect((await bob.call('/note?put=none')).headers.get('note')).to.equal('none');
     });
 
     it('cannot begin for a blocked user', async () => {

@@ -1,6 +1,15 @@
 import { expect } from 'chai';
 import { accountsApps, ADA, BOB, PASSWORD, resultOf } from './app.js';
-import { atOnce, comeByProvider, inCookie, outcome, takeMails, TERMS, WORK } from './scenes.js';
+import {
+  atOnce,
+  comeByProvider,
+  inCookie,
+  interrupted,
+  outcome,
+  takeMails,
+  TERMS,
+  WORK,
+} from './scenes.js';
 
 const TOWN = { name: 'town', label: 'Town' };
 const NEWS = { name: 'news', label: 'News', type: 'checkbox' };
@@ -116,5 +125,13 @@ describe('accounts: fields', () => {
     expect(more).to.eql([]);
     await app.accounts.remove(id);
     expect(await outcome(copy, '/details', { terms: true })).to.equal('state_mismatch');
+  });
+
+  it('signs nobody in if the browser signs out while its account is made', async () => {
+    const app = await open({ ...WORK, fields: [TERMS] }, inCookie());
+    const ada = await comeByProvider(app);
+    const finish = () => outcome(ada, '/details', { terms: true });
+    const result = await interrupted(finish, () => ada.copy().call('/sign-out'), 'insert');
+    expect([result, await ada.id()]).to.eql(['state_mismatch', null]);
   });
 });

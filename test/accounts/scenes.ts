@@ -1,5 +1,6 @@
 // Situations that several tests of accounts begin from, and ways to hold a request in the middle.
 import cookieSession from 'cookie-session';
+import express from 'express';
 import { StoredAccounts } from '../../lib/accounts/store/accounts.js';
 import { Authenticator } from '../support/authenticator.js';
 import { ADA, NEW_PASSWORD, resultOf, SECRET } from './app.js';
@@ -120,4 +121,14 @@ export async function interrupted(request, meanwhile, method = 'update') {
 export function dumpOf({ database }) {
   const tables = database.prepare("SELECT name FROM sqlite_master WHERE type = 'table'").all();
   return JSON.stringify(tables.map(({ name }) => database.prepare(`SELECT * FROM ${name}`).all()));
+}
+
+/**
+ * Gives a function that puts one client's steps in another's session. That happens when one tab
+ * starts a step while another signs in. The app must keep its sessions `inCookie`.
+ */
+export function stepCopier(app) {
+  app.router.use('/auth/copy-steps', express.json());
+  addRoute(app, 'copy-steps', (req) => (req.session.signinSteps = req.body.signinSteps));
+  return (from, to) => to.call('/copy-steps', JSON.parse(atob(from.cookies.get('session'))));
 }

@@ -100,7 +100,7 @@ export async function afterGate(
     throw nextStep(services, 'new_password');
   }
   const isProved = evidence.kind === 'proof' || evidence.kind === 'second_factor';
-  if (isProved && isStored) await linkHeld(services, req, account, Boolean(record.secondFactor));
+  if (isProved && isStored) await linkHeld(services, req, account);
 }
 
 /**
@@ -111,7 +111,7 @@ export async function linkHeld(
   services: Services,
   req: SignInRequest,
   { id, stamp }: Bound,
-  gaveSecondFactor: boolean,
+
   earlierStamp = stamp,
 ): Promise<void> {
   const link = await findStep(services, req, 'link');
@@ -120,7 +120,6 @@ export async function linkHeld(
   const added = identityAdded(services, link.identity);
   const apply = (account: Account): Account => {
     checkStamp(account, stamp);
-    if (account.totp && !gaveSecondFactor) throw new Refused('state_mismatch');
     return added.apply(account);
   };
   await changeAccount(services, callerOf(services, req), { id }, { ...added, apply });

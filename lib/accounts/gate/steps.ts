@@ -12,6 +12,7 @@ import {
   type SignInRequest,
 } from '../../hosts/index.js';
 import { dropPendingSignIn, getPendingSecondFactor } from '../../login/second-factor.js';
+import type { ProviderSessionRef } from '../../session/logout-marks.js';
 import {
   pendingInSession,
   type Pending,
@@ -33,6 +34,8 @@ const STEP_MS = 10 * 60 * 1000;
 export interface Carried {
   returnTo?: string | undefined;
   remember: boolean;
+  /** The session at the provider, if that provider can end the login by back-channel logout. */
+  providerSession?: ProviderSessionRef | undefined;
 }
 
 /** An account as it was when the step began. A new stamp ends the step. */

@@ -61,9 +61,10 @@ export async function enter(
   req: SignInRequest,
   account: AccountRow,
   evidence: Evidence,
-  remember?: boolean,
+  { remember, providerSession }: Partial<Carried> = {},
 ): Promise<void> {
   const { setUp } = services;
+  setUp.requestLogin(req).providerSession = providerSession;
   const user = await userFor(services, account);
   const request = { user, evidence, remember, stamp: account.stamp, isStored: true };
   const approved = await approve(setUp, req, request);

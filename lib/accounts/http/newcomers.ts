@@ -29,7 +29,7 @@ export async function welcome(
   services: Services,
   req: SignInRequest,
   given: Omit<Newcomer, 'fields'>,
-  { returnTo, remember }: Carried,
+  { returnTo, remember, providerSession }: Carried,
 ): Promise<AccountRow> {
   const { fields } = services.settings;
   checkSameUser(services, req);
@@ -38,7 +38,13 @@ export async function welcome(
     return makeAccount(services, req, { ...given, fields: checkedFields(fields, {}) });
   }
   const newcomer = { ...given, fields: {} };
-  await startStep(services, req, { name: 'details', newcomer, returnTo, remember });
+  await startStep(services, req, {
+    name: 'details',
+    newcomer,
+    returnTo,
+    remember,
+    providerSession,
+  });
   throw nextStep(services, 'details');
 }
 

@@ -20,13 +20,7 @@ async function finishSignUp({ services, req, body }: Visit): Promise<Result> {
   // make two accounts, because its address or identity is then taken.
   const account = await makeAccount(services, req, { ...step.newcomer, fields });
   await spendStep(services, req, step);
-  await enter(
-    services,
-    req,
-    account,
-    { kind: 'proof', method: step.newcomer.method },
-    step.remember,
-  );
+  await enter(services, req, account, { kind: 'proof', method: step.newcomer.method }, step);
   return { returnTo: step.returnTo };
 }
 

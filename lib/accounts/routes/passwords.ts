@@ -40,13 +40,13 @@ async function finishReset(visit: Visit): Promise<Result> {
   const account = await changeAccount(services, caller, { id }, { name: 'reset', apply });
 
   const [first, second] = step.methods as [string, string?];
-  await linkHeld(services, req, account, second !== undefined, stamp);
+  await linkHeld(services, req, account, stamp);
   const evidence: Evidence = second
     ? { kind: 'second_factor', method: second, first: { methods: [first], stamp: account.stamp } }
     : { kind: 'proof', method: first };
   // Any login that this browser had has just ended with the others, so nothing goes on from it.
   services.setUp.requestLogin(req).session = undefined;
-  await enter(services, req, account, evidence, step.remember);
+  await enter(services, req, account, evidence, step);
   return { returnTo: step.returnTo };
 }
 

@@ -121,11 +121,10 @@ async function unlink(visit: Visit): Promise<void> {
 
 async function skipLink({ services, req }: Visit): Promise<Result> {
   const step = await requireStep(services, req, 'link');
-  const { identity, returnTo, remember } = step;
-  checkSameUser(services, req);
+  const { identity, returnTo } = step;
   await spendStep(services, req, step);
   const account = await welcome(services, req, { method: identity.provider, identity }, step);
-  await enter(services, req, account, { kind: 'proof', method: identity.provider }, remember);
+  await enter(services, req, account, { kind: 'proof', method: identity.provider }, step);
   return { returnTo };
 }
 
@@ -145,13 +144,11 @@ export async function verify(services: Services, given: ProviderIdentity): Promi
     );
   }
   const identity = await identityIn(services, given, context.name);
-  const { returnTo, remember } = fieldsOf(
-    Reflect.get(given, STARTED_WITH) ?? redirectOf(req, context.name),
-  );
-  const carried = {
-    returnTo: textOf(returnTo) ?? context.returnPath(),
-    remember: remember === true,
-  };
+  const started = (Reflect.get(given, STARTED_WITH) ??
+    redirectOf(req, context.name) ??
+    {}) as Partial<Carried>;
+  const { returnTo = context.returnPath(), remember = false, providerSession } = started;
+  const carried = { returnTo, remember, providerSession };
   try {
     const isLink = 'linkTo' in given || isAuthorizeRoute(context.options);
     const account = await (isLink

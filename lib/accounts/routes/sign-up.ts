@@ -45,6 +45,6 @@ async function signUp(visit: Visit): Promise<Result> {
     passwordHash,
     fields,
   });
-  await enter(services, req, account, { kind: 'proof', method: 'local' }, carried.remember);
+  await enter(services, req, account, { kind: 'proof', method: 'local' }, carried);
   return { returnTo: carried.returnTo };
 }

@@ -1,7 +1,22 @@
 import { expect } from 'chai';
+import express from 'express';
+import { OidcStrategy } from 'passport-signin';
 import { later } from '../../support/clock.js';
+import { logoutToken } from '../../support/logouts.js';
+import { CLIENT } from '../../support/stand-in.js';
 import { accountsApps, ADA, PASSWORD } from '../app.js';
-import { addRoute, dumpOf, inCookie, interrupted, MINUTE, outcome, SESSIONS } from '../scenes.js';
+import {
+  addRoute,
+  comeByProvider,
+  dumpOf,
+  inCookie,
+  interrupted,
+  MINUTE,
+  outcome,
+  SESSIONS,
+  TERMS,
+  WORK,
+} from '../scenes.js';
 
 const FIREFOX = 'Mozilla/5.0 (X11; Linux x86_64; rv:130.0) Gecko/20100101 Firefox/130.0 <b>';
 
@@ -98,4 +113,37 @@ describe('accounts: every login has a row', () => {
       expect(await ada.id()).to.equal(null);
     });
   });
+
+  it('ends a login that has no row', async () => {
+    const app = await open();
+    addRoute(app, 'spoil', (req) => delete req.session.signinLogin.row);
+    const ada = await app.signUp();
+    await ada.call('/spoil');
+    expect(await ada.id()).to.equal(null);
+  });
+
+  for (const [name, fields, paths] of [
+    ['no step', [], []],
+    ['the step details', [TERMS], ['/details']],
+    ['a skipped link', [TERMS], ['/link/skip', '/details']],
+  ]) {
+    it(`lets a provider end a newcomer's login that came by ${name}`, async () => {
+      const app = await open({ ...WORK, fields }, { before: [express.urlencoded()] });
+      const { work } = app.standIns;
+      const callbackURL = app.accounts.callbackURLOf('work');
+      const own = { name: 'work', issuer: work.url, profile: true, backchannelLogout: true };
+      const strategy = new OidcStrategy({ ...CLIENT, ...own, callbackURL }, app.accounts.verify);
+      app.passport.use(strategy);
+      addRoute(app, 'logout', (req) => strategy.handleLogout(req));
+      if (paths.includes('/link/skip')) await app.accounts.add({ email: ADA });
+
+      const ada = await comeByProvider(app, { email: ADA });
+      for (const path of paths) await ada.call(path, { terms: true });
+      await ada.call('/account/password', { password: PASSWORD });
+      expect(await ada.id()).to.be.a('string');
+      const logout_token = await logoutToken(work, { sub: 'u-1' });
+      await app.client().post('/auth/logout', { form: { logout_token } });
+      expect(await ada.id()).to.equal(null);
+    });
+  }
 });

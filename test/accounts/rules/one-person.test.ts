@@ -3,9 +3,12 @@ import { accountsApps, ADA, BOB, NEW_PASSWORD, PASSWORD, resultOf } from '../app
 import {
   addPasskey,
   addRoute,
+  beginReset,
+  inCookie,
   link,
   outcome,
   PASSKEYS,
+  stepCopier,
   takeMails,
   TERMS,
   usePasskey,
@@ -80,5 +83,25 @@ describe("accounts: a signed-in browser stays one person's", () => {
       expect([reply.status, reply.json.code]).to.eql([404, 'not_found']);
     }
     expect(await bob.account()).to.eql(before);
+  });
+
+  it('finishes no step of someone else that another tab has left in the session', async () => {
+    const app = await open({ throttle: false }, inCookie());
+    const copySteps = stepCopier(app);
+    const [ada, bob, newcomer] = [await app.signUp(), await app.signUp(BOB), app.client()];
+    for (const [client, path] of [
+      [newcomer, '/sign-up'],
+      [bob, '/account/email'],
+    ]) {
+      await client.call(path, { email: NEW, password: PASSWORD });
+      await copySteps(client, ada);
+      expect(resultOf(await app.enterCode(ada))).to.equal('wrong_user');
+    }
+    await copySteps(await beginReset(app, app.client(), BOB), ada);
+    expect(await outcome(ada, '/new-password', { password: NEW_PASSWORD })).to.equal('wrong_user');
+    expect([await app.accounts.find({ email: NEW }), typeof (await bob.id())]).to.eql([
+      undefined,
+      'string',
+    ]);
   });
 });

@@ -110,4 +110,12 @@ describe('accounts: an address owns nothing until it is proved', () => {
     const { json } = await ada.call('/account/email', { email: ADA.toUpperCase() });
     expect(json).to.include({ code: 'invalid_field', field: 'email' });
   });
+
+  it('has used a code up before it looks at the account', async () => {
+    const app = await open({}, inCookie());
+    const [ada, code] = await begin(app);
+    const enter = () => outcome(ada.copy(), '/email-code', { code });
+    const again = async () => expect(await enter()).to.equal('state_mismatch');
+    expect(await interrupted(enter, again, 'find')).to.equal(ADA);
+  });
 });

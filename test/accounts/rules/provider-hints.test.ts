@@ -2,7 +2,6 @@ import { expect } from 'chai';
 import { later } from '../../support/clock.js';
 import { accountsApps, ADA, BOB, NEW_PASSWORD, PASSWORD, resultOf, totpCode } from '../app.js';
 import {
-  atOnce,
   beginReset,
   comeByProvider,
   inCookie,
@@ -174,13 +173,18 @@ describe("accounts: a provider's address is only a hint", () => {
       expect([await ada.id(), await keysOf(app)]).to.eql([null, []]);
     });
 
+    it('links once for two sign-ins at once', async () => {
+      const { app, ada } = await held({}, inCookie());
+      const signIn = () => app.signIn(ADA, PASSWORD, ada.copy());
+      await interrupted(signIn, signIn);
+      expect(app.events.filter(({ change }) => change === 'identity_added')).to.have.length(1);
+    });
+
     it('can be skipped for a separate account, once', async () => {
       const { app, ada } = await held({}, inCookie());
-      const copy = ada.copy();
-      expect(await atOnce(ada.call('/link/skip'), copy.call('/link/skip'))).to.eql([
-        200,
-        'state_mismatch',
-      ]);
+      const skip = () => outcome(ada.copy(), '/link/skip');
+      const again = async () => expect(await skip()).to.equal('state_mismatch');
+      expect(await interrupted(skip, again, 'insert')).to.equal(200);
       expect([await keysOf(app), (await app.accounts.list()).length]).to.eql([[], 2]);
     });
   });

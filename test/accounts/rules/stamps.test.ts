@@ -9,6 +9,7 @@ import {
   link,
   outcome,
   PASSKEYS,
+  stepCopier,
   trustedBrowser,
   usePasskey,
   WORK,
@@ -98,5 +99,46 @@ describe('accounts: whatever ends all logins ends every step, code and trusted b
       const reply = await interrupted(signIn, () => app.accounts[method](id));
       expect(resultOf(reply)).to.equal('not_allowed');
     }
+  });
+
+  it('ends that change of address even if another tab keeps it in the session', async () => {
+    const app = await open({}, inCookie());
+    const ada = await app.signUp();
+    await ada.call('/account/email', { email: BOB });
+    const [tab, { code }] = [ada.copy(), await app.lastMail()];
+    await ada.call('/account/password', { password: NEW_PASSWORD });
+    await stepCopier(app)(tab, ada);
+    expect((await ada.state()).step).to.equal('email_code');
+    expect(await outcome(ada, '/email-code', { code })).to.equal('state_mismatch');
+  });
+
+  it('mails no code for a new address if the login has just ended', async () => {
+    const app = await open();
+    const ada = await app.signUp();
+    const id = await ada.id();
+    const ask = () => ada.call('/account/email', { email: BOB });
+    const reply = await interrupted(ask, () => app.accounts.revokeSessions(id), 'find');
+    expect([resultOf(reply), (await app.lastMail()).to]).to.eql(['not_signed_in', ADA]);
+  });
+
+  it("takes no mailed code for an address that is changed while the app's user is looked up", async () => {
+    const hooks = [];
+    const find = async (id) => (await hooks.pop()?.(), { id });
+    const app = await open({ emailCodes: true, users: { find, create: () => 1, remove() {} } });
+    await app.signUp();
+    const eve = app.client();
+    await eve.call('/email', { email: ADA });
+    hooks.push(() => app.accounts.update(1, { email: BOB }));
+    expect(resultOf(await app.enterCode(eve))).to.equal('state_mismatch');
+  });
+
+  it('holds to a block that was set in the database, with no new stamp', async () => {
+    const app = await open();
+    const [ada, resetting] = [await app.signUp(), await beginReset(app)];
+    app.database.exec('UPDATE signin_accounts SET blocked_at = 1');
+    expect(await ada.id()).to.equal(null);
+    expect(await outcome(resetting, '/new-password', { password: NEW_PASSWORD })).to.equal(
+      'state_mismatch',
+    );
   });
 });

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { hashPassword } from 'passport-signin';
 import { accountsApps, ADA, BOB, PASSWORD, totpCode } from '../app.js';
-import { atOnce, comeByProvider, outcome, rejectionOf, WORK } from '../scenes.js';
+import { atOnce, comeByProvider, interrupted, outcome, rejectionOf, WORK } from '../scenes.js';
 
 describe('accounts: what people type is tidied', () => {
   const open = accountsApps();
@@ -78,6 +78,15 @@ describe('accounts: what people type is tidied', () => {
       await ada.call('/account/email', { email: ADA });
       const { id } = (await app.enterCode(ada)).json.user;
       expect([await whoIs(app, 'ada'), await whoIs(app, ADA)]).to.eql([id, id]);
+    });
+
+    it('keeps a name that support has given while the password was hashed', async () => {
+      const app = await open({ ...WORK, usernames: true });
+      const ada = await comeByProvider(app);
+      const id = await ada.id();
+      const set = () => outcome(ada, '/account/password', { username: 'own', password: PASSWORD });
+      const rename = () => app.accounts.update(id, { username: 'given' });
+      expect(await interrupted(set, rename)).to.equal('given');
     });
 
     it('asks a user with no name for one with their password, and never renames', async () => {
