@@ -3,7 +3,14 @@ import express from 'express';
 import passport from 'passport';
 import { GitHubStrategy, GitLabPkceStrategy, isolate, OidcStrategy } from 'passport-signin';
 import { accountsSchema, createAccounts } from 'passport-signin/accounts';
-import type { Accounts, AccountsEvent, AccountUser, Mail } from 'passport-signin/accounts';
+import type {
+  Accounts,
+  AccountsEvent,
+  AccountUser,
+  AccountView,
+  Mail,
+} from 'passport-signin/accounts';
+import type { AccountData } from 'passport-signin/client';
 import { signedInCookie } from 'passport-signin/mock';
 
 declare global {
@@ -82,3 +89,7 @@ export async function withPlainUsers(rows: Admin[]): Promise<number | undefined>
   });
   return (await accounts.list())[0]?.id;
 }
+
+// The client declares the server's answer again, since it may import nothing. The two must agree.
+export const toClient = (view: Required<AccountView>): Required<AccountData> => view;
+export const toServer = (data: Required<AccountData>): Required<AccountView> => data;
