@@ -15,7 +15,7 @@ import type { Limiter } from '../throttle/limiter.js';
 import { MailThrottle } from '../throttle/mails.js';
 import type { Settings } from './flows/settings.js';
 import { lookUpUser } from './flows/users.js';
-import { afterGate, beforeGate } from './gate/layer.js';
+import { afterGate, beforeGate, checkTokenUser } from './gate/layer.js';
 import { AccountLogins } from './gate/logins.js';
 import { labelOf } from './gate/providers.js';
 import type { Services } from './gate/services.js';
@@ -121,6 +121,7 @@ function setUpFor(instance: object, services: Services, secret: Buffer[]): SetUp
   return new SetUp(instance, signIn, {
     logins: new AccountLogins(services, signIn),
     stepUpURL: settings.pages ? urls.ofStep('second_factor') : undefined,
+    checkTokenUser: (id) => checkTokenUser(services, id),
     beforeGate: (req, id, request) => beforeGate(services, req, id, request),
     afterGate: (req, login, request) => afterGate(services, req, login, request),
   });

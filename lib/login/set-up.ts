@@ -46,6 +46,8 @@ export interface Layer {
   /** Gives each login a row. */
   logins: Logins;
   stepUpURL: string | undefined;
+  /** Throws for a user whose `BearerStrategy` token must not count. Such a token skips the gate. */
+  checkTokenUser(id: UserId): Promise<void>;
   /** Runs first in the gate. It may refuse the user, or change what is asked of them. */
   beforeGate(req: SignInRequest, id: UserId, request: LoginRequest): Promise<LoginRequest>;
   /** Runs once the user has passed. It throws if there is another step before the login. */

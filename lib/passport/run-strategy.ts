@@ -202,10 +202,12 @@ export class StrategyRun {
   }
 
   /** The guard or `BearerStrategy` has found an earlier login, which needs no gate. */
-  private recognised(user: object, info: unknown, report: Report): Verdict {
+  private async recognised(user: object, info: unknown, report: Report): Promise<Verdict> {
     const { setUp, req, options } = this;
     const token = report.kind === 'token' ? report : undefined;
     if (token && options.secondFactor) throw reauthenticationRequired();
+    const id = token && setUp.logins.looseIdOf(user);
+    if (id !== undefined) await setUp.layer?.checkTokenUser(id);
     const isLogin = token !== undefined && options.session === true;
     if (!setUp.candidateFor(req, user)?.approved) {
       const evidence = { kind: 'token', isExempt: isLogin } as const;

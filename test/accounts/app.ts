@@ -165,7 +165,10 @@ export async function startAccountsApp(
     /** Turns the authenticator app on. Gives `{ key, recoveryCodes }`. */
     async addTotp(client) {
       const { key } = (await client.call('/account/totp/key')).json;
-      const reply = await client.call('/account/totp', { code: totpCode(key, -1) });
+      // The code before leaves the next two free. It is too old if the step ends on its way.
+      const confirm = () => client.call('/account/totp', { code: totpCode(key, -1) });
+      const first = await confirm();
+      const reply = first.json.code === 'code_rejected' ? await confirm() : first;
       if (!reply.json.recoveryCodes) throw new Error(`No authenticator: ${reply.text}`);
       return { key, ...reply.json };
     },

@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import { expect } from 'chai';
 import express from 'express';
+import { BearerStrategy } from 'passport-signin';
 import { accountsApps, ADA, BOB, NEW_PASSWORD, PASSWORD, resultOf } from './app.js';
 import {
   addRoute,
@@ -180,5 +181,20 @@ describe("accounts: the app's own routes", () => {
     await ada.call('/second-factor', { code: recoveryCodes[1] });
     await connect();
     expect([await keysOf(app), (await app.lastMail()).kind]).to.eql([['work:u-1'], 'notice']);
+  });
+
+  it("refuses a blocked or deleted user's token from BearerStrategy", async () => {
+    const app = await open();
+    const tokens = { verify: async (token) => token };
+    app.passport.use(new BearerStrategy({ tokens, findUser: (id) => ({ id }) }));
+    app.router.use('/auth/api', app.passport.authenticate('bearer'));
+    addRoute(app, 'api', () => {});
+    await app.accounts.add({ id: 'ada' });
+    const client = app.client({ authorization: 'Bearer ada' });
+    expect(await outcome(client, '/api')).to.equal(200);
+    for (const method of ['block', 'remove']) {
+      await app.accounts[method]('ada');
+      expect(await outcome(client, '/api')).to.equal('not_allowed');
+    }
   });
 });

@@ -38,6 +38,12 @@ export function checkSameUser(services: Services, req: SignInRequest, id?: UserI
   if (login && !isSameId(login.id, id)) throw new Refused('wrong_user', { userId: login.id });
 }
 
+/** The app's own tokens know nothing of accounts, so a block or a deletion is noticed here. */
+export async function checkTokenUser({ store }: Services, id: UserId): Promise<void> {
+  const account = await store.accounts.find('id', id);
+  if (!account || account.blockedAt !== null) throw new Refused('not_allowed', { userId: id });
+}
+
 export async function beforeGate(
   services: Services,
   req: SignInRequest,
