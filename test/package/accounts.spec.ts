@@ -63,7 +63,7 @@ describe('the packed package, with nothing beside it', function () {
 
   it("has none of the accounts' code in the root", () => {
     const read = (file) => readFileSync(join(packed().folder, 'dist', file), 'utf8');
-    const hasAccounts = (file) => read(file).includes('//#region lib/accounts/');
+    const hasAccounts = (file) => /^\/\/(#region)? lib\/accounts\//m.test(read(file));
     expect(forNode('passport-signin/accounts').files.filter(hasAccounts)).to.eql(['accounts.js']);
     expect(forNode('passport-signin').files.filter(hasAccounts)).to.eql([]);
   });

@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync } from 'node:f
 import { realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 export const ROOT = join(import.meta.dirname, '../..');
@@ -65,8 +65,15 @@ export async function start(cwd, args, options = {}) {
 }
 
 /** The folder of a package that the tests have installed. */
-export const folderOf = (name) =>
-  dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
+export function folderOf(name) {
+  // Not every package lets its package.json be resolved.
+  const folders = createRequire(import.meta.url)
+    .resolve.paths(name)
+    .map((it) => join(it, name));
+  const folder = folders.find(existsSync);
+  if (!folder) throw new Error(`The tests have not installed ${name}.`);
+  return folder;
+}
 
 /** Gives an app the checkout's copy of a native package, since a new one takes minutes to compile. */
 export function link(app, name) {
