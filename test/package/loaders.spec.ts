@@ -22,8 +22,8 @@ describe('an app on the packed package', function () {
 
   before(() => {
     app = newApp('loaders');
-    install(app, packed().tarball, ...PEERS, ...TYPES);
-    ['better-sqlite3', 'libsql', 'ts-jest'].forEach((name) => link(app, name));
+    install(app, packed().tarball, ...PEERS, ...TYPES, 'libsql');
+    ['better-sqlite3', 'ts-jest'].forEach((name) => link(app, name));
   });
 
   /** Starts consumers/site.cjs, uses all that it serves, and sees it end by itself without fault. */
