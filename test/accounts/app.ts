@@ -74,13 +74,14 @@ export async function startAccountsApp(
       saveUninitialized: false,
     }),
     before = [],
+    host = '127.0.0.1',
   } = {},
 ) {
   const [mails, events, errors] = [[], [], []];
   const server = framework().set('env', 'test');
   const router = framework.Router();
   const http = await serve(server);
-  const { url } = http;
+  const url = `http://${host}:${http.port}`;
   const ownDatabase = options.database ? undefined : new Database(':memory:');
   const database = options.database ?? ownDatabase;
   const open = [http];

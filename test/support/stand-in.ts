@@ -71,6 +71,7 @@ export async function startStandIn({ listen = serve } = {}) {
       ...provider.metadata,
     }),
   );
+  route('authorize', '/authorize', (_req, res) => res.sendStatus(404));
   route('jwks', '/jwks', (_req, res) => res.json({ keys: provider.keys.map(({ jwk }) => jwk) }));
   route('token', '/token', async (req, res) => {
     const tokens = await provider.tokensFor(req);
