@@ -80,10 +80,10 @@ async function drawAccount(given: View, sections: Section[]): Promise<Screen> {
 export const profileSection: Section = (view, { username, email, fields }) => {
   const { t } = view;
   const { sendMail, fields: asked } = view.services.settings;
-  const answers = asked.map(({ name, label }) => {
-    const value = fields[name];
+  const answers = asked.map((field) => {
+    const value = fields[field.name];
     const shown = typeof value === 'boolean' ? t(value ? 'yes' : 'no') : value || t('notSet');
-    return t('detailLine', { label, value: shown });
+    return t('detailLine', { label: view.caller.texts.label(field), value: shown });
   });
   const emailLink = rowLink(
     view,

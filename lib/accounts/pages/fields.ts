@@ -41,7 +41,9 @@ export function rememberBox(view: View): Html {
 
 /** The app's own `fields`. */
 export function appFields(view: View, values: UserDetails['fields'] = {}): Content {
-  return view.services.settings.fields.map(({ name, label, type, required }) => {
+  return view.services.settings.fields.map((asked) => {
+    const { name, type, required } = asked;
+    const label = view.caller.texts.label(asked);
     const value = values[name];
     const input = { required };
     if (type === 'checkbox') return checkbox(view, { name, label, input, checked: value === true });

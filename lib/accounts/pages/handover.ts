@@ -5,10 +5,14 @@ import type { Visit } from '../http/visit.js';
 
 const KEPT_MS = 10 * 60 * 1000;
 
+/** The change is saved by now, so an error here must not turn its answer into a failure. */
 export async function handOver(visit: Visit, name: string, value: unknown): Promise<void> {
   const { store, stepSealer } = visit.services;
   const key = keyOf(visit, name);
-  if (key) await store.steps.put(key, stepSealer.seal(value, key), Date.now() + KEPT_MS);
+  if (!key) return;
+  await store.steps
+    .put(key, stepSealer.seal(value, key), Date.now() + KEPT_MS)
+    .catch((error: unknown) => visit.caller.report(error));
 }
 
 export async function handedOver<Value>(visit: Visit, name: string): Promise<Value | undefined> {

@@ -94,7 +94,7 @@ function offerFactors(view: View, account: Account): Screen | Elsewhere {
   const { t, services } = view;
   const { totp, passkeys } = services.settings;
   const hasPasskey = passkeys && account.passkeys.some(({ userVerified }) => userVerified);
-  if (totp && !hasPasskey) return { goTo: onwardPath(view, '/account/totp') };
+  if (totp && !hasPasskey) return { goTo: onwardPath(view, '/account/totp', { needed: 'on' }) };
   return {
     title: t('secondFactorTitle'),
     content: [

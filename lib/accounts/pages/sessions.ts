@@ -35,9 +35,9 @@ export const sessionsSection: Section = (view, { sessions }) => {
     t('sessionsHeading'),
     rows({
       mark: MARKS.device,
-      title: t('sessionsTitle'),
+      title: t('sessionsLabel'),
       details: [t('sessionsCount', { count: String(sessions.length) })],
-      action: rowLink(view, pathOf(view, '/account/sessions'), t('manage'), t('sessionsTitle')),
+      action: rowLink(view, pathOf(view, '/account/sessions'), t('manage'), t('sessionsLabel')),
     }),
   );
 };
@@ -58,7 +58,7 @@ async function draw(view: View): Promise<Screen> {
         title,
         details: [
           current ? t('thisDevice') : t('lastUsed', { when: timeSince(view, lastSeenAt) }),
-          t('signedInOn', { date: dateOf(view, startedAt) }),
+          t('signedInSince', { date: dateOf(view, startedAt) }),
         ],
         action: form(view, '/account/sessions/remove', [
           hidden({ id }),

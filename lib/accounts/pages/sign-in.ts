@@ -62,7 +62,7 @@ export function signInPages({ settings }: Services): Page[] {
 async function drawSignIn(given: View): Promise<Screen | Elsewhere> {
   const { t, services, req, body } = given;
   if (body._step === 'second_factor') return drawSecondFactor(given);
-  const account = await signedInAccount(given);
+  const account = await accountIfSignedIn(given);
   const view = { ...given, problem: problemAtSignIn(given, account) };
 
   const { passwords, emailCodes, passkeys, providers } = services.settings;
@@ -97,7 +97,7 @@ async function drawSignIn(given: View): Promise<Screen | Elsewhere> {
             link(services.urls.destination(), t('cancel')),
             link(onwardPath(view, '/sign-out'), t('signOut')),
           )
-        : passwords && footer(link(onwardPath(view, '/sign-up'), t('signUpLink'))),
+        : held ? footer(link(pathOf(view, '/link'), t('linkBack'))) : passwords && footer(link(onwardPath(view, '/sign-up'), t('signUpLink'))),
       forgetRefusedPasskey(view),
     ],
   };
@@ -201,7 +201,7 @@ async function drawEmail(view: View): Promise<Screen> {
     title: t('emailTitle'),
     content: [
       paragraph(t('emailIntro')),
-      emailForm(view, await signedInAccount(view)),
+      emailForm(view, await accountIfSignedIn(view)),
       footer(link(signInPath(view), t('backToSignIn'))),
     ],
   };
@@ -209,7 +209,7 @@ async function drawEmail(view: View): Promise<Screen> {
 
 async function drawForgotPassword(view: View): Promise<Screen> {
   const { t } = view;
-  const email = emailField(view, (await signedInAccount(view))?.email);
+  const email = emailField(view, (await accountIfSignedIn(view))?.email);
   return {
     title: t('forgotPasswordTitle'),
     content: [
@@ -222,7 +222,7 @@ async function drawForgotPassword(view: View): Promise<Screen> {
 
 async function drawSignOut(view: View): Promise<Screen | Elsewhere> {
   const { t } = view;
-  const account = await signedInAccount(view);
+  const account = await accountIfSignedIn(view);
   if (!account) return { goTo: signInPath(view) };
   const user = nameOf(account);
   return {
@@ -235,7 +235,7 @@ async function drawSignOut(view: View): Promise<Screen | Elsewhere> {
   };
 }
 
-async function signedInAccount({ services, req }: View): Promise<Account | undefined> {
+async function accountIfSignedIn({ services, req }: View): Promise<Account | undefined> {
   const login = sessionLoginOf(services, req);
   return login && services.store.accounts.get(login.id);
 }

@@ -79,7 +79,9 @@ export async function withoutStep(view: View): Promise<Elsewhere> {
 export function cancelStep(view: View): Content {
   const { t, services, req } = view;
   if (sessionLoginOf(services, req)) return link(services.urls.destination(), t('cancel'));
-  return form({ ...view, returnTo: signInPath(view) }, '/sign-out', button(t('cancel'), 'quiet'));
+  // It names nobody, so in an old tab it cannot sign out whoever has signed in since.
+  const content = [hidden({ user: '' }), button(t('cancel'), 'quiet')];
+  return form({ ...view, returnTo: signInPath(view) }, '/sign-out', content);
 }
 
 function drawCode(view: View, { email, purpose }: Named<'email_code'>): Screen {

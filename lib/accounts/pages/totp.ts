@@ -88,13 +88,13 @@ function toSetUp(view: View): Elsewhere {
 
 /** The key waits in the session until its code is entered, so a reload shows the same one. */
 async function drawSetUp(view: View, { totp }: AccountView): Promise<Screen | Elsewhere> {
-  const { t, returnTo } = view;
+  const { t } = view;
   if (totp) return backToAccount(view);
   const { key, uri, qr } = await newTotpKey(view);
   return {
     title: t('totpSetUpTitle'),
     content: [
-      returnTo && notice(t('totpNeeded')),
+      paramOf(view, 'needed') && notice(t('totpNeeded')),
       paragraph(t('totpScan')),
       html`<div class="signin-qr" role="img" aria-label="${t('totpQR')}">${new Html(qr)}</div>`,
       paragraph(t('totpType')),

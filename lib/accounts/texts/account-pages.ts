@@ -28,7 +28,7 @@ export const ACCOUNT_PAGE_TEXTS = {
   doneEmail: 'Your new address was saved.',
 
   waysInHeading: 'Ways to sign in',
-  passwordIsSet: 'You can sign in with a password.',
+  passwordIsSet: 'Set',
   addPasswordTitle: 'Add a password',
   changePasswordTitle: 'Change your password',
   changePasswordIntro: 'You stay signed in here, and are signed out everywhere else.',
@@ -49,7 +49,7 @@ export const ACCOUNT_PAGE_TEXTS = {
   passkeysHeading: 'Passkeys',
   passkeysSummary: 'Sign in with your fingerprint, face or screen lock.',
   passkeySynced: 'Synced passkey',
-  passkeyOnDevice: 'Passkey on one device',
+  passkeyOnDevice: 'Device passkey',
   passkeyAdd: 'Add a passkey',
   passkeyIntro:
     'A passkey lets you sign in with your fingerprint, face or screen lock. Add one only on a device of your own.',
@@ -98,12 +98,13 @@ export const ACCOUNT_PAGE_TEXTS = {
 
   sessionsHeading: 'Devices',
   sessionsTitle: 'Where you are signed in',
-  sessionsCount: 'Devices: {count}',
+  sessionsLabel: 'Browsers and apps',
+  sessionsCount: '{count} signed in',
   sessionsIntro:
     'If you do not recognise one of these, sign it out and check your ways to sign in.',
   thisDevice: 'This device',
   unknownDevice: 'Unknown device',
-  signedInOn: 'Signed in on {date}',
+  signedInSince: 'Since {date}',
   signOutEverywhere: 'Sign out everywhere',
   doneSessionEnded: 'That device was signed out.',
 

@@ -16,5 +16,5 @@ export const ENGLISH = {
 
 export type TextKey = keyof typeof ENGLISH;
 
-/** Other wording for some or all of the texts. */
-export type Translation = { [Key in TextKey]?: string | undefined };
+/** Other wording for some or all of the texts. `fields.team` is the label of your field `team`. */
+export type Translation = { [Key in TextKey | `fields.${string}`]?: string | undefined };

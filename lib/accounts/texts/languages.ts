@@ -13,7 +13,7 @@ export type Values = Record<string, string>;
 export class Texts {
   constructor(
     readonly language: string,
-    private readonly table: Record<TextKey, string>,
+    private readonly table: Record<TextKey, string> & Translation,
     private readonly name: string,
   ) {}
 
@@ -21,6 +21,11 @@ export class Texts {
     const all: Values = { name: this.name, ...values };
     const fill = (whole: string, it: string): string => (Object.hasOwn(all, it) ? all[it]! : whole);
     return this.table[key].replace(/\{(\w+)\}/g, fill);
+  }
+
+  /** The label of one of the app's own `fields`. */
+  label({ name, label }: { name: string; label: string }): string {
+    return this.table[`fields.${name}`] ?? label;
   }
 
   list(items: string[]): string {
@@ -91,7 +96,7 @@ export function textsOption(value: unknown): Record<string, Translation> {
   for (const [tag, table] of Object.entries(value)) {
     must(isLanguage(tag) && isFields(table), "must have an object for each language, such as 'de'");
     for (const [key, text] of Object.entries(compact(table))) {
-      must(Object.hasOwn(ENGLISH, key), `has the key "${key}", and there is no such text`);
+      must(Object.hasOwn(ENGLISH, key) || key.startsWith('fields.'), `has the key "${key}", and there is no such text`);
       must(typeof text === 'string', `must have a string for "${key}"`);
     }
   }

@@ -84,6 +84,7 @@ export const PAGE_TEXTS = {
     'Your {provider} account has the address {user}, and so does an account at {name}. Sign in to that account to link the two.',
   linkPending: 'When you sign in, the {provider} account of {user} will be linked to yours.',
   linkSignIn: 'Sign in and link',
+  linkBack: 'Do not link it',
   linkSkip: 'Make a separate account',
 
   passkeySignIn: 'Sign in with a passkey',

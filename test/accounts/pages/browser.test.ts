@@ -83,7 +83,7 @@ describe('the pages in Chromium', function () {
         await tab.sees('Two-step sign-in was turned off.');
 
         await app.signIn(BOB, NEW_PASSWORD);
-        await tab.press('Manage: Where you are signed in');
+        await tab.press('Manage: Browsers and apps');
         await tab.press('Sign out: Unknown device');
         await tab.sees('That device was signed out.');
         await tab.go('/auth/account/remove');

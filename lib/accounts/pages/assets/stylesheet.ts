@@ -19,7 +19,7 @@ export const CSS = `
 }
 
 .signin-document { background: var(--signin-background); color: var(--signin-text); font-family: var(--signin-font); }
-.signin-document body { margin: 0; padding: clamp(0.75rem, 7vh, 4.5rem) 0.75rem 2rem; }
+.signin-document body { margin: 0; padding: clamp(0.75rem, 5vmin, 4rem) 0.75rem 2rem; }
 .signin-document header { margin-bottom: 0.75rem; text-align: center; overflow-wrap: anywhere; }
 .signin-document header a { display: inline-block; padding: 0.625rem; color: inherit; font-size: 1.25rem; font-weight: 700; line-height: 1.5rem; text-decoration: none; }
 
@@ -63,6 +63,7 @@ export const CSS = `
 .signin .signin-field input.signin-code { font-size: 1.25rem; font-variant-numeric: tabular-nums; letter-spacing: 0.2em; }
 .signin-hint { color: var(--signin-muted); font-size: 0.875rem; }
 .signin-error { color: var(--signin-danger); font-size: 0.9375rem; font-weight: 500; }
+.signin-field:has(> .signin-checkbox) { gap: 0; }
 .signin-password { position: relative; }
 .signin .signin-password input:has(+ :not([hidden])) { padding-inline-end: 5.5rem; }
 .signin-password button {
@@ -83,6 +84,7 @@ export const CSS = `
 .signin-checkbox { display: flex; align-items: center; gap: 0.5rem; min-height: 2.75rem; font-size: 0.9375rem; cursor: pointer; }
 .signin-checkbox input { flex: none; width: 1.25rem; height: 1.25rem; margin: 0; accent-color: var(--signin-accent); }
 .signin form > :is(.signin-pair, :has(> .signin-checkbox:only-child)) { margin-block: -0.375rem; }
+.signin form > :has(> .signin-checkbox + *) { margin-top: -0.375rem; }
 
 .signin .signin-button {
   display: flex;
@@ -120,7 +122,7 @@ export const CSS = `
 .signin-pair, .signin-footer, .signin-actions { display: flex; flex-wrap: wrap; align-items: center; }
 .signin-pair { justify-content: space-between; column-gap: 1rem; }
 .signin-pair:has(> p) { row-gap: 0.75rem; }
-.signin-pair > p { flex: 1 1 9rem; font-size: 0.9375rem; }
+.signin-pair > p { flex: 1 1 7rem; font-size: 0.9375rem; }
 .signin-footer { justify-content: center; column-gap: 1.5rem; margin-block: -0.25rem -0.75rem; text-align: center; }
 .signin .signin-footer > p { width: 100%; margin-block: 0.5rem 0.25rem; }
 .signin-actions { gap: 0.625rem; }
