@@ -97,7 +97,7 @@ function cardOf(view: View, { title, content, isWide, problem = view.problem }: 
       ${problem.message}
     </p>`;
   return html`<div
-    class="signin${isWide && ' signin-wide'}"
+    class="signin-card${isWide && ' signin-wide'}"
     lang="${language}"
     dir="${RIGHT_TO_LEFT.includes(script) ? 'rtl' : 'ltr'}"
     data-signin-destination="${destinationOf(view)}"

@@ -1,6 +1,7 @@
 // The fields that several pages ask for.
 import { MIN_PASSWORD_LENGTH } from '../flows/input.js';
 import type { UserDetails } from '../flows/settings.js';
+import { sessionLoginOf } from '../gate/layer.js';
 import { AS_TYPED, checkbox, field, passwordField } from './elements.js';
 import { html, type Attributes, type Content, type Html } from './html.js';
 import type { View } from './page.js';
@@ -28,15 +29,28 @@ export function usernameForManagers(name: string): Html {
   return html`<input type="text" autocomplete="username" value="${name}" readonly hidden />`;
 }
 
-/** It is one field, so that a code can be pasted. A wrong code is of no use, so it is not kept. */
-export function codeField(view: View, label: string, more: Attributes = {}): Html {
-  const input = { autocomplete: 'one-time-code', inputmode: 'numeric', class: 'signin-code' };
-  const all = { ...input, dir: 'ltr', required: true, autofocus: true, ...AS_TYPED, ...more };
-  return field({ ...view, body: {} }, { name: 'code', label, input: all });
+/** Only an authenticator app's code has digits, so only that gets a phone's number pad. */
+const CODE_INPUTS = {
+  app: { autocomplete: 'one-time-code', inputmode: 'numeric', class: 'signin-code' },
+  mail: { autocomplete: 'one-time-code', autocapitalize: 'characters', class: 'signin-code' },
+  recovery: { autocomplete: 'off', autocapitalize: 'characters' },
+};
+
+/** It is one field, so that a code can be pasted. A wrong code is a secret too, so it is not kept. */
+export function codeField(
+  view: View,
+  kind: keyof typeof CODE_INPUTS,
+  label: string,
+  autofocus = true,
+): Html {
+  const input = { dir: 'ltr', required: true, autofocus, ...AS_TYPED, ...CODE_INPUTS[kind] };
+  return field({ ...view, body: {} }, { name: 'code', label, input });
 }
 
+/** Someone who signs in again stays remembered. */
 export function rememberBox(view: View): Html {
-  return checkbox(view, { name: 'remember', label: view.t('rememberLabel') });
+  const checked = Boolean(sessionLoginOf(view.services, view.req)?.record.remember);
+  return checkbox(view, { name: 'remember', label: view.t('rememberLabel'), checked });
 }
 
 /** The app's own `fields`. */

@@ -60,12 +60,8 @@ function askForCode(view: View, account: Account): Screen {
   const { passkeys, trustFor } = services.settings;
   const isRecovery = paramOf(view, 'use') === 'recovery';
   const code = isRecovery
-    ? codeField(view, t('recoveryCodeLabel'), {
-        inputmode: 'text',
-        autocomplete: 'off',
-        class: undefined,
-      })
-    : codeField(view, t('codeLabel'));
+    ? codeField(view, 'recovery', t('recoveryCodeLabel'))
+    : codeField(view, 'app', t('codeLabel'));
   const other = isRecovery
     ? link(onwardPath(view, '/second-factor'), t('useAuthenticator'))
     : link(onwardPath(view, '/second-factor', { use: 'recovery' }), t('useRecoveryCode'));

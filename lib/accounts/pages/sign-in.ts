@@ -91,13 +91,17 @@ async function drawSignIn(given: View): Promise<Screen | Elsewhere> {
       account && paragraph(name ? t('signInAgainAs', { user: name }) : t('signInAgainIntro')),
       main,
       otherWays(view, Boolean(main), others),
+      // Only the script can add this to a provider's link.
+      !main && html`<div data-signin-scripted hidden>${rememberBox(view)}</div>`,
       !main && linked.length === 0 && withoutPasskeys(view),
       account
         ? footer(
             link(services.urls.destination(), t('cancel')),
             link(onwardPath(view, '/sign-out'), t('signOut')),
           )
-        : held ? footer(link(pathOf(view, '/link'), t('linkBack'))) : passwords && footer(link(onwardPath(view, '/sign-up'), t('signUpLink'))),
+        : held
+          ? footer(link(pathOf(view, '/link'), t('linkBack')))
+          : passwords && footer(link(onwardPath(view, '/sign-up'), t('signUpLink'))),
       forgetRefusedPasskey(view),
     ],
   };

@@ -94,7 +94,7 @@ function drawCode(view: View, { email, purpose }: Named<'email_code'>): Screen {
       paragraph(t('codeIntro', { email })),
       form(view, '/email-code', [
         hidden({ _purpose: purpose }),
-        codeField(view, t('codeLabel')),
+        codeField(view, 'mail', t('codeLabel')),
         button(t('continue')),
       ]),
       html`<div class="signin-footer">

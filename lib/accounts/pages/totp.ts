@@ -100,7 +100,7 @@ async function drawSetUp(view: View, { totp }: AccountView): Promise<Screen | El
       paragraph(t('totpType')),
       secret(view, key.replace(/.{4}(?!$)/g, '$& '), linkButton(uri, t('totpOpen'))),
       form(view, '/account/totp', [
-        codeField(view, t('totpCodeLabel'), { autofocus: false }),
+        codeField(view, 'app', t('totpCodeLabel'), false),
         button(t('turnOn')),
       ]),
       backLink(view),

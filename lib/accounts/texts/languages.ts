@@ -96,7 +96,10 @@ export function textsOption(value: unknown): Record<string, Translation> {
   for (const [tag, table] of Object.entries(value)) {
     must(isLanguage(tag) && isFields(table), "must have an object for each language, such as 'de'");
     for (const [key, text] of Object.entries(compact(table))) {
-      must(Object.hasOwn(ENGLISH, key) || key.startsWith('fields.'), `has the key "${key}", and there is no such text`);
+      must(
+        Object.hasOwn(ENGLISH, key) || key.startsWith('fields.'),
+        `has the key "${key}", and there is no such text`,
+      );
       must(typeof text === 'string', `must have a string for "${key}"`);
     }
   }

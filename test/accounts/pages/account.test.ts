@@ -4,7 +4,20 @@ import cookieSession from 'cookie-session';
 import express4 from 'express4';
 import { later } from '../../support/clock.js';
 import { accountsApps, ADA, BOB, NEW_PASSWORD, PASSWORD, SECRET, totpCode } from '../app.js';
-import { addressOf, alertOf, CREDENTIALS, elementsOf, fillIn, formsOf, inputOf, signedUp, submit, titleOf, wordsOf, WORK } from './forms.js';
+import {
+  addressOf,
+  alertOf,
+  CREDENTIALS,
+  elementsOf,
+  fillIn,
+  formsOf,
+  inputOf,
+  signedUp,
+  submit,
+  titleOf,
+  wordsOf,
+  WORK,
+} from './forms.js';
 
 const MINUTES = 60_000;
 const secretOf = ({ text }) => /<pre.*?>(.*?)</s.exec(text)?.[1];
@@ -23,7 +36,9 @@ describe("the account's pages", () => {
     const app = await open();
     const ada = await signedUp(app);
     expect(titleOf(await ada.get('/auth/account'))).to.equal('Your account');
-    expect((await ada.get('/auth/account', { headers: { accept: '*/*' } })).json.email).to.equal(ADA);
+    expect((await ada.get('/auth/account', { headers: { accept: '*/*' } })).json.email).to.equal(
+      ADA,
+    );
     expect((await app.client().get('/auth/account')).json.code).to.equal('not_signed_in');
   });
 
@@ -33,7 +48,9 @@ describe("the account's pages", () => {
     const ada = app.browser();
     const page = await ada.follow('/auth/account/sessions');
     expect([titleOf(page), alertOf(page)]).to.eql(['Sign in', '']);
-    expect(addressOf(await submit(ada, page, '/sign-in', CREDENTIALS))).to.equal('/auth/account/sessions');
+    expect(addressOf(await submit(ada, page, '/sign-in', CREDENTIALS))).to.equal(
+      '/auth/account/sessions',
+    );
   });
 
   it('have an old login sign in again, before its form or after, and come back', async () => {
@@ -44,7 +61,9 @@ describe("the account's pages", () => {
       expect(titleOf(await ada.follow('/auth/account/password'))).to.equal('Sign in again');
       const page = await submit(ada, form, '/account/password', { password: NEW_PASSWORD });
       expect([titleOf(page), inputOf(page, 'username').value]).to.eql(['Sign in again', ADA]);
-      expect(addressOf(await submit(ada, page, '/sign-in', CREDENTIALS))).to.equal('/auth/account/password');
+      expect(addressOf(await submit(ada, page, '/sign-in', CREDENTIALS))).to.equal(
+        '/auth/account/password',
+      );
     });
   });
 
@@ -77,7 +96,9 @@ describe("the account's pages", () => {
     const form = await ada.get('/auth/account/password');
     await submit(ada.copy(), form, '/account/password', { password: NEW_PASSWORD });
     const page = await submit(ada, form, '/account/password', { password: NEW_PASSWORD });
-    expect(alertOf(page)).to.equal('Please sign in again. If you were making a change, you can then check it in your account.');
+    expect(alertOf(page)).to.equal(
+      'Please sign in again. If you were making a change, you can then check it in your account.',
+    );
     const end = await submit(ada, page, '/sign-in', { username: ADA, password: NEW_PASSWORD });
     expect(titleOf(end)).to.equal('Your account');
   });
@@ -86,7 +107,9 @@ describe("the account's pages", () => {
     const app = await open({ fields: [{ name: 'team', label: 'Team' }] });
     const ada = await signedUp(app);
     await fillIn(ada, '/account/email', { email: BOB });
-    expect(wordsOf(await fillIn(ada, '/account/details', { team: 'Red' }))).to.include('Your details were saved.');
+    expect(wordsOf(await fillIn(ada, '/account/details', { team: 'Red' }))).to.include(
+      'Your details were saved.',
+    );
   });
 
   it('say that a new address is taken once its code is entered', async () => {
@@ -95,16 +118,24 @@ describe("the account's pages", () => {
     const ada = await signedUp(app);
     const code = await fillIn(ada, '/account/email', { email: BOB });
     const page = await submit(ada, code, '/email-code', { code: (await app.lastMail()).code });
-    expect([page.status, alertOf(page)]).to.eql([409, 'That address belongs to an account already.']);
+    expect([page.status, alertOf(page)]).to.eql([
+      409,
+      'That address belongs to an account already.',
+    ]);
   });
 
   it('keep the last way in, and say why', async () => {
     const app = await open({ providers: [WORK] });
     const ada = app.browser();
     await app.viaProvider(ada);
-    const { href } = elementsOf(await ada.get('/auth/account'), 'a').find((it) => it.href.includes('identities/remove'));
+    const { href } = elementsOf(await ada.get('/auth/account'), 'a').find((it) =>
+      it.href.includes('identities/remove'),
+    );
     const page = await submit(ada, await ada.get(href), '/account/identities/remove');
-    expect([page.status, alertOf(page)]).to.eql([409, 'That is your last way to sign in. Add another one first.']);
+    expect([page.status, alertOf(page)]).to.eql([
+      409,
+      'That is your last way to sign in. Add another one first.',
+    ]);
     expect((await ada.get('/auth/account/identities/remove?id=unknown')).status).to.equal(404);
   });
 
@@ -128,7 +159,9 @@ describe("the account's pages", () => {
     });
     const ada = await signedUp(app);
     await ada.post('/act');
-    expect(wordsOf(await ada.get('/auth/account'))).to.include(BOB).and.include('acting as');
+    expect(wordsOf(await ada.get('/auth/account')))
+      .to.include(BOB)
+      .and.include('acting as');
     for (const path of ['/account/totp', '/account/password', '/second-factor']) {
       const page = await ada.get(`/auth${path}`);
       expect([page.status, formsOf(page)], path).to.eql([403, []]);
@@ -145,13 +178,20 @@ describe("the account's pages", () => {
 
   describe('with new recovery codes', () => {
     it('show the same ones at a reload, also on Express 4 with cookie-session', async () => {
-      const app = await open({}, { framework: express4, sessionMiddleware: cookieSession({ secret: SECRET }) });
+      const app = await open(
+        {},
+        { framework: express4, sessionMiddleware: cookieSession({ secret: SECRET }) },
+      );
       const ada = await signedUp(app);
       const { page } = await turnOnTotp(ada);
       const codes = secretOf(page).split('\n');
       expect(secretOf(await ada.get(page.url))).to.equal(secretOf(page));
-      expect(JSON.stringify(app.database.prepare('SELECT * FROM signin_steps').all())).not.to.include(codes[0]);
-      expect((await (await app.signIn()).call('/second-factor', { code: codes[0] })).json.user.email).to.equal(ADA);
+      expect(
+        JSON.stringify(app.database.prepare('SELECT * FROM signin_steps').all()),
+      ).not.to.include(codes[0]);
+      expect(
+        (await (await app.signIn()).call('/second-factor', { code: codes[0] })).json.user.email,
+      ).to.equal(ADA);
     });
 
     it('show them to no other login, and not after 10 minutes', async () => {
@@ -160,7 +200,10 @@ describe("the account's pages", () => {
       const { key, page } = await turnOnTotp(ada);
       const other = await app.signIn(ADA, PASSWORD, app.browser());
       await other.call('/second-factor', { code: totpCode(key) });
-      for (const reply of [await other.get(page.url), await later(11 * MINUTES, () => ada.get(page.url))]) {
+      for (const reply of [
+        await other.get(page.url),
+        await later(11 * MINUTES, () => ada.get(page.url)),
+      ]) {
         expect([titleOf(reply), secretOf(reply)]).to.eql(['Recovery codes', undefined]);
       }
     });

@@ -18,6 +18,14 @@ function asOnPlainHTTP(req, _res, next) {
   next();
 }
 
+/** Has the provider send the browser straight back, as this user. */
+function consentAtOnce({ standIns: { work } }, user) {
+  work.on.authorize = (req, res) => {
+    work.claims = { email: user.email, email_verified: true };
+    res.redirect(work.approve(work.url + req.url, user.sub));
+  };
+}
+
 describe('the pages in Chromium', function () {
   this.timeout(120_000);
   const openApp = accountsApps();
@@ -30,7 +38,10 @@ describe('the pages in Chromium', function () {
   after(() => browser?.close());
 
   async function open(options, how) {
-    const app = await openApp({ throttle: false, ...options }, { host: 'localhost', before: [helmet(), asOnPlainHTTP] });
+    const app = await openApp(
+      { throttle: false, ...options },
+      { host: 'localhost', before: [helmet(), asOnPlainHTTP] },
+    );
     app.router.get('/', app.passport.authenticate('signed-in'), (_req, res) => res.send(HOME));
     const tab = closing(await openTab(browser, app, how));
     const code = async () => ({ Code: (await app.lastMail()).code });
@@ -49,7 +60,10 @@ describe('the pages in Chromium', function () {
   for (const [way, how] of Object.entries(WAYS)) {
     describe(way, () => {
       it('signs up, changes every part of the account, and deletes it', async () => {
-        const { app, tab, code } = await open({ fields: [{ name: 'team', label: 'Team', required: true }] }, how);
+        const { app, tab, code } = await open(
+          { fields: [{ name: 'team', label: 'Team', required: true }] },
+          how,
+        );
         await tab.go('/auth/sign-up');
         await tab.press('Create account', { [EMAIL]: ADA, Password: PASSWORD, Team: 'Red' });
         await tab.press('Send it again');
@@ -109,13 +123,18 @@ describe('the pages in Chromium', function () {
         await tab.press('Send me a code', { [EMAIL]: ADA });
         await tab.press('Continue', await code());
         await tab.press('Use a recovery code');
-        await tab.press('Continue', { 'Recovery code': recoveryCodes[0], 'Trust this browser': true });
+        await tab.press('Continue', {
+          'Recovery code': recoveryCodes[0],
+          'Trust this browser': true,
+        });
         await tab.sees(HOME);
         await tab.go('/auth/sign-out');
         await tab.press('Sign out');
         await signIn(NEW_PASSWORD);
         await tab.sees(HOME);
-        expect(app.mails.filter(({ kind }) => ['reset', 'sign_in'].includes(kind))).to.have.length(2);
+        expect(app.mails.filter(({ kind }) => ['reset', 'sign_in'].includes(kind))).to.have.length(
+          2,
+        );
         expect(tab.complaints).to.eql([]);
       });
 
@@ -124,10 +143,7 @@ describe('the pages in Chromium', function () {
         const { app, tab, signIn } = await open({ providers: [WORK], fields }, how);
         await app.signUp(ADA, { terms: true });
         const user = { sub: 'u-1', email: ADA };
-        app.standIns.work.on.authorize = (req, res) => {
-          app.standIns.work.claims = { email: user.email, email_verified: true };
-          res.redirect(app.standIns.work.approve(app.standIns.work.url + req.url, user.sub));
-        };
+        consentAtOnce(app, user);
         await tab.go('/');
         await tab.press('Continue with Work');
         await tab.press('Make a separate account');
@@ -153,7 +169,9 @@ describe('the pages in Chromium', function () {
     const { app, tab } = await open(everything());
     const pages = Object.entries(await tour(app));
     // The page that goes on by itself has to stay here.
-    app.router.get('/seen/:index', (req, res) => res.send(pages[req.params.index][1].text.replace(/<meta http-equiv[^>]*>/, '')));
+    app.router.get('/seen/:index', (req, res) =>
+      res.send(pages[req.params.index][1].text.replace(/<meta http-equiv[^>]*>/, '')),
+    );
     const findings = [];
     for (const [index, [name]] of pages.entries()) {
       await tab.go(`/seen/${index}`);
@@ -163,7 +181,9 @@ describe('the pages in Chromium', function () {
         // Only the colours differ between the themes.
         const rules = colorScheme === 'dark' ? "{ runOnly: ['color-contrast'] }" : '{}';
         const { violations } = await tab.page.evaluate(`axe.run(${rules})`);
-        findings.push(...violations.map(({ id, nodes }) => `${name}, ${colorScheme}: ${id} ${nodes[0].html}`));
+        findings.push(
+          ...violations.map(({ id, nodes }) => `${name}, ${colorScheme}: ${id} ${nodes[0].html}`),
+        );
       }
       const misfits = await tab.page.evaluate(`[
         ...document.documentElement.scrollWidth > innerWidth ? ['too wide'] : [],
@@ -204,8 +224,19 @@ describe('the pages in Chromium', function () {
     const [download] = await Promise.all([tab.page.waitForEvent('download'), tab.use('Download')]);
     expect(download.suggestedFilename()).to.equal('Notes recovery codes.txt');
     expect(readFileSync(await download.path(), 'utf8')).to.include(codes);
-    const { json } = await (await app.signIn()).call('/second-factor', { code: codes.split('\n')[0] });
+    const { json } = await (
+      await app.signIn()
+    ).call('/second-factor', { code: codes.split('\n')[0] });
     expect(json.user.email).to.equal(ADA);
+  });
+
+  it('remembers a user who has only a provider to sign in with', async () => {
+    const { app, tab } = await open({ passwords: false, providers: [WORK] });
+    consentAtOnce(app, { sub: 'u-1', email: ADA });
+    await tab.go('/');
+    await tab.press('Continue with Work', { 'Remember me': true });
+    await tab.sees(HOME);
+    expect((await tab.page.context().cookies())[0].expires).to.be.above(0);
   });
 
   it('lets a form be sent again after the Back button', async () => {
@@ -226,7 +257,9 @@ describe('the pages in Chromium', function () {
     await tab.sees(HOME);
     await tab.go('/auth/account/password');
     await tab.press('Save password', { 'New password': NEW_PASSWORD });
-    expect(await tab.text()).to.match(/Your password was saved|you can then check it in your account/);
+    expect(await tab.text()).to.match(
+      /Your password was saved|you can then check it in your account/,
+    );
     await signIn(NEW_PASSWORD);
     await tab.sees(HOME);
   });
@@ -235,7 +268,10 @@ describe('the pages in Chromium', function () {
     const otherSite = async () => closing(await serve((_req, res) => res.end('The front end')));
 
     it('reaches a separate front end, without scripts', async () => {
-      const { app, tab, signIn } = await open({ frontEnd: (await otherSite()).url }, { hasScripts: false });
+      const { app, tab, signIn } = await open(
+        { frontEnd: (await otherSite()).url },
+        { hasScripts: false },
+      );
       await app.signUp();
       await signIn();
       await tab.sees('The front end');
@@ -245,7 +281,9 @@ describe('the pages in Chromium', function () {
     it("follows the app's own redirect at the end of the chain", async () => {
       const { url } = await otherSite();
       const { app, tab } = await open();
-      app.router.get('/billing', app.passport.authenticate('signed-in'), (_req, res) => res.redirect(url));
+      app.router.get('/billing', app.passport.authenticate('signed-in'), (_req, res) =>
+        res.redirect(url),
+      );
       await app.signUp();
       await tab.go('/billing');
       await tab.type({ [EMAIL]: ADA, Password: PASSWORD });
@@ -309,7 +347,9 @@ describe('the pages in Chromium', function () {
 
     it('says that one which was removed elsewhere cannot work, and has the browser forget it', async () => {
       const { tab, device, script } = await withPasskey();
-      await script.call('/account/passkeys/remove', { id: (await script.account()).passkeys[0].id });
+      await script.call('/account/passkeys/remove', {
+        id: (await script.account()).passkeys[0].id,
+      });
       await tab.go('/');
       expect(await device.count()).to.equal(1);
       await tab.press('Sign in with a passkey');
@@ -322,7 +362,9 @@ describe('the pages in Chromium', function () {
       await app.signUp();
       await signIn();
       await tab.go('/auth/account/passkeys');
-      expect(await tab.text()).to.include('JavaScript').and.not.to.include('Create passkey');
+      expect(await tab.text())
+        .to.include('JavaScript')
+        .and.not.to.include('Create passkey');
     });
   });
 });

@@ -2,11 +2,12 @@
 import { expect } from 'chai';
 import helmet from 'helmet';
 import { ENGLISH } from '../../../lib/accounts/texts/english.js';
-import { accountsApps, startAccountsApp } from '../app.js';
-import { elementsOf, formsOf, wordsOf } from './forms.js';
+import { accountsApps, ADA, startAccountsApp } from '../app.js';
+import { elementsOf, formsOf, inputOf, wordsOf } from './forms.js';
 import { everything, tour } from './tour.js';
 
-const translated = (change) => Object.fromEntries(Object.entries(ENGLISH).map(([key, text]) => [key, change(text)]));
+const translated = (change) =>
+  Object.fromEntries(Object.entries(ENGLISH).map(([key, text]) => [key, change(text)]));
 
 describe('every page', () => {
   const open = accountsApps();
@@ -27,20 +28,26 @@ describe('every page', () => {
           'x-frame-options': 'DENY',
           'referrer-policy': 'same-origin',
         });
-        expect(headers.get('content-security-policy'), name).to.include("frame-ancestors 'none'").and.include("script-src 'self'");
+        expect(headers.get('content-security-policy'), name)
+          .to.include("frame-ancestors 'none'")
+          .and.include("script-src 'self'");
       }
     });
 
     it('has no inline script or style, and loads only our two assets', () => {
       for (const [name, page] of pages) {
         expect(page.text, name).not.to.match(/<style|\s(style|on\w+)=|<script[^>]*>[^<]|<img/);
-        const loaded = [...elementsOf(page, 'link'), ...elementsOf(page, 'script')].map(({ href, src }) => (href ?? src).split('?')[0]);
+        const loaded = [...elementsOf(page, 'link'), ...elementsOf(page, 'script')].map(
+          ({ href, src }) => (href ?? src).split('?')[0],
+        );
         expect(loaded, name).to.eql(['/auth/assets/signin.css', '/auth/assets/signin.js']);
       }
     });
 
     it("names the user in each of a signed-in user's forms", () => {
-      const own = pages.filter(([name]) => /^(account|sign-out|sign-in again|step-up|unlink|remove passkey)/.test(name));
+      const own = pages.filter(([name]) =>
+        /^(account|sign-out|sign-in again|step-up|unlink|remove passkey)/.test(name),
+      );
       const forms = own.flatMap(([, page]) => formsOf(page));
       expect(forms).to.have.length.above(20);
       for (const { action, fields } of forms) expect(fields.user, action).to.match(/^[\w-]{36}$/);
@@ -53,11 +60,35 @@ describe('every page', () => {
         expect(own.length > 0 || formsOf(page).length > 1, name).to.equal(true);
         for (const href of own.filter((it) => it.startsWith('/'))) links.add(href);
       }
-      for (const href of links) expect((await app.browser().get(href)).status, href).to.be.oneOf([200, 302]);
+      for (const href of links)
+        expect((await app.browser().get(href)).status, href).to.be.oneOf([200, 302]);
+    });
+
+    it('tells password managers and phones what each field takes', () => {
+      const input = (page, name) => inputOf(Object.fromEntries(pages)[page], name);
+      expect(input('sign-in', 'username').autocomplete).to.equal('username webauthn');
+      expect(input('sign-in', 'password').autocomplete).to.equal('current-password');
+      expect(input('sign-up', 'email').autocomplete).to.equal('username');
+      for (const page of ['sign-up', 'new-password', 'account/password']) {
+        expect(input(page, 'password').autocomplete).to.equal('new-password');
+      }
+      expect(input('account/password', undefined)).to.include({
+        autocomplete: 'username',
+        value: ADA,
+      });
+      expect(input('second-factor', 'code')).to.include({
+        autocomplete: 'one-time-code',
+        inputmode: 'numeric',
+      });
+      // These codes have letters, which a number pad does not.
+      for (const page of ['email-code', 'second-factor, recovery']) {
+        expect(input(page, 'code')).not.to.have.property('inputmode');
+      }
     });
 
     it('leaves no name in braces unfilled', () => {
-      for (const [name, page] of pages) expect(wordsOf(page), name).not.to.match(/[{}]|undefined|null/);
+      for (const [name, page] of pages)
+        expect(wordsOf(page), name).not.to.match(/[{}]|undefined|null/);
     });
   });
 
@@ -65,17 +96,28 @@ describe('every page', () => {
     const word = (text) => text.replace(/\{\w+\}|[a-z]/gi, (it) => (it.length > 1 ? it : 'ж'));
     const labels = { 'fields.team': 'жж', 'fields.terms': 'жжж' };
     // Its tag is that of a real language, which Intl needs for the dates.
-    const app = await open({ ...everything(word), fields: everything().fields, texts: { uk: { ...translated(word), ...labels } } });
+    const app = await open({
+      ...everything(word),
+      fields: everything().fields,
+      texts: { uk: { ...translated(word), ...labels } },
+    });
     const pages = await tour(app, { headers: { 'accept-language': 'uk' }, word });
     const shown = Object.entries(pages).map(([name, page]) => {
       expect(elementsOf(page, 'html')[0].lang, name).to.equal('uk');
       const text = page.text.replace(/<pre.*?<\/pre>/s, '');
-      const spoken = text.matchAll(/ (?:aria-label|download|data-(?:signin-reveal|signin-copy|cancelled|exists|failed))="([^"]*)"/g);
+      const spoken = text.matchAll(
+        / (?:aria-label|download|data-(?:signin-reveal|signin-copy|cancelled|exists|failed))="([^"]*)"/g,
+      );
       return [name, [wordsOf({ text }), ...[...spoken].map(([, it]) => it)].join(' ')];
     });
     expect(app.mails).to.have.length.above(5);
-    for (const [name, text] of [...shown, ...app.mails.map((it) => [it.kind, `${it.subject} ${it.text}`])]) {
-      expect(text.replace(/\S+@example\.com|http\S+|Firefox \(Android\)/g, ''), name).not.to.match(/[a-z]/i);
+    for (const [name, text] of [
+      ...shown,
+      ...app.mails.map((it) => [it.kind, `${it.subject} ${it.text.replace(it.code, '')}`]),
+    ]) {
+      expect(text.replace(/\S+@example\.com|http\S+|Firefox \(Android\)/g, ''), name).not.to.match(
+        /[a-z]/i,
+      );
     }
   });
 
@@ -84,16 +126,26 @@ describe('every page', () => {
     const layout = ({ title, content }) => `<title>${title}</title>${content}`;
     for (const pages of [{}, { layout }]) {
       const app = await open({ ...everything(word), pages, texts: { en: translated(word) } });
-      const replies = Object.entries(await tour(app, { word })).map(([name, { text }]) => [name, text]);
-      for (const [name, markup] of [...replies, ...app.mails.map(({ kind, html }) => [kind, html])]) {
-        expect(markup, name).to.include('&#60;x-mark').and.not.to.match(/<x-mark|"'/);
+      const replies = Object.entries(await tour(app, { word })).map(([name, { text }]) => [
+        name,
+        text,
+      ]);
+      for (const [name, markup] of [
+        ...replies,
+        ...app.mails.map(({ kind, html }) => [kind, html]),
+      ]) {
+        expect(markup, name)
+          .to.include('&#60;x-mark')
+          .and.not.to.match(/<x-mark|"'/);
       }
     }
   });
 
   it('runs from right to left in a language that does', async () => {
     const app = await open({ texts: { ar: {} } });
-    expect((await app.browser({ 'accept-language': 'ar' }).get('/auth/sign-in')).text).to.include('dir="rtl"');
+    expect((await app.browser({ 'accept-language': 'ar' }).get('/auth/sign-in')).text).to.include(
+      'dir="rtl"',
+    );
   });
 });
 
@@ -103,12 +155,17 @@ describe('beside the pages', () => {
   it('the assets can be kept for good under their versioned addresses, and only briefly under others', async () => {
     const browser = (await open()).browser();
     const page = await browser.get('/auth/sign-in');
-    const assets = { css: elementsOf(page, 'link')[0].href, javascript: elementsOf(page, 'script')[0].src };
+    const assets = {
+      css: elementsOf(page, 'link')[0].href,
+      javascript: elementsOf(page, 'script')[0].src,
+    };
     for (const [type, path] of Object.entries(assets)) {
       const { headers } = await browser.get(path);
       expect(headers.get('content-type')).to.equal(`text/${type}; charset=utf-8`);
       expect(headers.get('cache-control')).to.include('immutable');
-      expect((await browser.get(`${path}0`)).headers.get('cache-control')).to.equal('private, max-age=300');
+      expect((await browser.get(`${path}0`)).headers.get('cache-control')).to.equal(
+        'private, max-age=300',
+      );
     }
   });
 
@@ -117,25 +174,40 @@ describe('beside the pages', () => {
     const client = app.client();
     const { status, location } = await client.get('/.well-known/change-password');
     expect([status, location]).to.eql([302, `${app.url}/auth/account/password`]);
-    expect((await client.get('/.well-known/passkey-endpoints')).json).to.eql({ enroll: `${app.url}/auth/account/passkeys`, manage: `${app.url}/auth/account` });
+    expect((await client.get('/.well-known/passkey-endpoints')).json).to.eql({
+      enroll: `${app.url}/auth/account/passkeys`,
+      manage: `${app.url}/auth/account`,
+    });
   });
 
   it('"pages: false" leaves only the assets', async () => {
     const browser = (await open({ ...everything(), pages: false })).browser();
-    for (const path of ['/auth/sign-in', '/auth/account/password', '/.well-known/change-password', '/.well-known/passkey-endpoints']) {
+    for (const path of [
+      '/auth/sign-in',
+      '/auth/account/password',
+      '/.well-known/change-password',
+      '/.well-known/passkey-endpoints',
+    ]) {
       expect((await browser.get(path)).status, path).to.equal(404);
     }
     expect((await browser.get('/auth/assets/signin.css')).status).to.equal(200);
   });
 
   it('a wrong option "pages" is refused at start', async () => {
-    for (const pages of [true, { layot: () => '' }, { layout: '<html>' }, { stylesheet: 'javascript:x' }]) {
+    for (const pages of [
+      true,
+      { layot: () => '' },
+      { layout: '<html>' },
+      { stylesheet: 'javascript:x' },
+    ]) {
       expect(await open({ pages }).catch(({ message }) => message)).to.include('"pages"');
     }
   });
 
   it('a layout that returns nothing is an error', async () => {
     const app = await open({ pages: { layout() {} } });
-    expect((await app.browser().get('/auth/sign-in')).json.error.message).to.include('"layout" must return');
+    expect((await app.browser().get('/auth/sign-in')).json.error.message).to.include(
+      '"layout" must return',
+    );
   });
 });

@@ -18,15 +18,23 @@ describe('the guide to the pages', () => {
   before(async () => {
     nodes = await nodesOf(join(import.meta.dirname, '../../../docs/accounts-pages.md'));
   });
-  const blockWith = (text) => nodes.find(({ type, value }) => type === 'code' && value.includes(text)).value;
+  const blockWith = (text) =>
+    nodes.find(({ type, value }) => type === 'code' && value.includes(text)).value;
 
   /** Starts an app with the options and the routes of the block that has this text. */
   async function open(text) {
     const { code } = transformSync(blockWith(text).replace(/^import .*$/gm, ''), { loader: 'ts' });
     const routes = express.Router();
     let app;
-    const start = async (_passport, options) => (app = await openApp({ home: '/notes', ...options }));
-    const names = { ...library, createAccounts: start, passport: undefined, basics: {}, app: routes };
+    const start = async (_passport, options) =>
+      (app = await openApp({ home: '/notes', ...options }));
+    const names = {
+      ...library,
+      createAccounts: start,
+      passport: undefined,
+      basics: {},
+      app: routes,
+    };
     await new AsyncFunction(...Object.keys(names), code)(...Object.values(names));
     (app ?? (await start())).router.use(routes);
     return app;
@@ -39,7 +47,8 @@ describe('the guide to the pages', () => {
     try {
       const page = await browser.newPage();
       await page.goto(`${app.url}/auth/sign-in`);
-      const style = await page.evaluate(`(({ backgroundColor, fontFamily }) => [backgroundColor, fontFamily])(
+      const style =
+        await page.evaluate(`(({ backgroundColor, fontFamily }) => [backgroundColor, fontFamily])(
         getComputedStyle(document.querySelector('[type=submit]')))`);
       expect(style).to.eql(['rgb(15, 118, 110)', 'Georgia, serif']);
     } finally {
@@ -48,7 +57,9 @@ describe('the guide to the pages', () => {
   });
 
   it('lists exactly the variables that there are', () => {
-    const listed = nodes.filter(({ type, value }) => type === 'inlineCode' && value.startsWith('--signin-'));
+    const listed = nodes.filter(
+      ({ type, value }) => type === 'inlineCode' && value.startsWith('--signin-'),
+    );
     expect(listed.map(({ value }) => value)).to.have.members(CSS.match(/--signin-[\w-]+(?=:)/g));
   });
 
@@ -65,7 +76,9 @@ describe('the guide to the pages', () => {
     expect(titleOf(await app.browser().get('/auth/sign-up'))).to.equal('Join Notes');
     const german = app.browser({ 'accept-language': 'de-AT' });
     expect(titleOf(await german.get('/auth/sign-in'))).to.equal('Anmelden');
-    expect(wordsOf(await german.get('/auth/sign-up'))).to.include('Firma').and.include('Password');
+    expect(wordsOf(await german.get('/auth/sign-up')))
+      .to.include('Firma')
+      .and.include('Password');
   });
 
   it('replaces one page', async () => {
@@ -81,17 +94,24 @@ describe('the guide to the pages', () => {
     const app = await open('pages: false');
     const { key } = await app.addTotp(await app.signUp());
     const ada = app.browser();
-    const refused = await submit(ada, await ada.follow('/notes?tab=2'), '/sign-in', { ...CREDENTIALS, password: 'wrong' });
+    const refused = await submit(ada, await ada.follow('/notes?tab=2'), '/sign-in', {
+      ...CREDENTIALS,
+      password: 'wrong',
+    });
     expect(alertOf(refused)).to.equal('Wrong username or password.');
     const step = await submit(ada, refused, '/sign-in', CREDENTIALS);
-    expect(addressOf(await submit(ada, step, '/second-factor', { code: totpCode(key) }))).to.equal('/notes?tab=2');
+    expect(addressOf(await submit(ada, step, '/second-factor', { code: totpCode(key) }))).to.equal(
+      '/notes?tab=2',
+    );
   });
 
   it('lets "loginURL" take the place of the sign-in page alone', async () => {
     const app = await openApp({ loginURL: '/login' });
     const browser = app.browser();
     for (const path of ['/notes', '/auth/account']) {
-      expect((await browser.get(path)).location).to.equal(`${app.url}/login?returnTo=${encodeURIComponent(path)}`);
+      expect((await browser.get(path)).location).to.equal(
+        `${app.url}/login?returnTo=${encodeURIComponent(path)}`,
+      );
     }
     expect((await browser.get('/auth/sign-up')).text).to.include(`href="${app.url}/login"`);
   });

@@ -108,6 +108,14 @@ describe('the pages for signing in', () => {
     expect(addressOf(end)).to.equal('/notes');
   });
 
+  it('keep a remembered user remembered when they sign in again', async () => {
+    const app = await open();
+    const ada = await signedUp(app);
+    expect(inputOf(await ada.get('/auth/sign-in'), 'remember')).not.to.have.property('checked');
+    await fillIn(ada, '/sign-in', { ...CREDENTIALS, remember: 'on' });
+    expect(inputOf(await ada.get('/auth/sign-in'), 'remember')).to.have.property('checked');
+  });
+
   it('offer only the ways in that are on', async () => {
     const app = await open({ passwords: false, emailCodes: true });
     const browser = app.browser();

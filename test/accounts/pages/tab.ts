@@ -4,19 +4,37 @@ import { expect } from 'chai';
 export const PHONE = { width: 360, height: 740 };
 
 export async function openTab(browser, app, { hasScripts = true, latency = 0 } = {}) {
-  const context = await browser.newContext({ viewport: PHONE, javaScriptEnabled: hasScripts, baseURL: app.url });
+  const context = await browser.newContext({
+    viewport: PHONE,
+    javaScriptEnabled: hasScripts,
+    baseURL: app.url,
+  });
   context.setDefaultTimeout(10_000);
   const page = await context.newPage();
   const cdp = await context.newCDPSession(page);
   const [posts, complaints] = [[], []];
-  page.on('request', (it) => it.isNavigationRequest() && it.method() === 'POST' && posts.push(it.url()));
+  page.on(
+    'request',
+    (it) => it.isNavigationRequest() && it.method() === 'POST' && posts.push(it.url()),
+  );
   page.on('pageerror', ({ message }) => complaints.push(message));
-  page.on('console', (it) => /Content Security Policy/i.test(it.text()) && complaints.push(it.text()));
+  page.on(
+    'console',
+    (it) => /Content Security Policy/i.test(it.text()) && complaints.push(it.text()),
+  );
   await cdp.send('Network.enable');
-  await cdp.send('Network.emulateNetworkConditions', { offline: false, latency, downloadThroughput: -1, uploadThroughput: -1 });
+  await cdp.send('Network.emulateNetworkConditions', {
+    offline: false,
+    latency,
+    downloadThroughput: -1,
+    uploadThroughput: -1,
+  });
 
   const control = (name) =>
-    page.getByRole('button', { name, exact: true }).or(page.getByRole('link', { name, exact: true })).first();
+    page
+      .getByRole('button', { name, exact: true })
+      .or(page.getByRole('link', { name, exact: true }))
+      .first();
 
   /** Presses Tab until the element has the focus. */
   async function reach(locator) {
@@ -40,7 +58,13 @@ export async function openTab(browser, app, { hasScripts = true, latency = 0 } =
     const { x, y, width, height } = await locator.boundingBox();
     const click = (clickCount) =>
       ['mousePressed', 'mouseReleased'].map((type) =>
-        cdp.send('Input.dispatchMouseEvent', { type, button: 'left', clickCount, x: x + width / 2, y: y + height / 2 }),
+        cdp.send('Input.dispatchMouseEvent', {
+          type,
+          button: 'left',
+          clickCount,
+          x: x + width / 2,
+          y: y + height / 2,
+        }),
       );
     const sent = page.waitForRequest((it) => it.method() === 'POST');
     const first = click(1);
@@ -58,7 +82,8 @@ export async function openTab(browser, app, { hasScripts = true, latency = 0 } =
       for (const [label, value] of Object.entries(fields)) {
         await reach(page.getByLabel(label, { exact: true }));
         if (value === true) await page.keyboard.press('Space');
-        else await page.keyboard.press('ControlOrMeta+a').then(() => page.keyboard.insertText(value));
+        else
+          await page.keyboard.press('ControlOrMeta+a').then(() => page.keyboard.insertText(value));
       }
     },
 
@@ -86,7 +111,13 @@ export async function openTab(browser, app, { hasScripts = true, latency = 0 } =
         PublicKeyCredential.isConditionalMediationAvailable = async () => false;
       }`);
       await cdp.send('WebAuthn.enable', { enableUI: false });
-      const options = { protocol: 'ctap2', transport: 'internal', hasResidentKey: true, hasUserVerification: true, isUserVerified: true };
+      const options = {
+        protocol: 'ctap2',
+        transport: 'internal',
+        hasResidentKey: true,
+        hasUserVerification: true,
+        isUserVerified: true,
+      };
       const device = await cdp.send('WebAuthn.addVirtualAuthenticator', { options });
       return {
         allowAutofill: () => page.evaluate('localStorage.autofill = true'),

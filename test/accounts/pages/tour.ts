@@ -27,14 +27,22 @@ export async function tour(app, { headers, word = (text) => text } = {}) {
   const ada = app.browser(headers);
   const see = async (name, reply) => (pages[name] = await reply);
   const open = (path, browser = ada) => see(path.slice(1), browser.follow(`/auth${path}`));
-  const enterCode = async (browser, page) => submit(browser, page, '/email-code', { code: (await app.lastMail()).code });
-  const viaProvider = async (browser, how) => browser.follow((await app.viaProvider(browser, how)).location);
+  const enterCode = async (browser, page) =>
+    submit(browser, page, '/email-code', { code: (await app.lastMail()).code });
+  const viaProvider = async (browser, how) =>
+    browser.follow((await app.viaProvider(browser, how)).location);
   const typed = { email: ADA, team: word('Research'), terms: 'on' };
 
   for (const path of ['/sign-in', '/sign-up', '/email', '/forgot-password']) await open(path);
-  await see('sign-in, refused', fillIn(ada, '/sign-in', { username: word('nobody'), password: PASSWORD }));
+  await see(
+    'sign-in, refused',
+    fillIn(ada, '/sign-in', { username: word('nobody'), password: PASSWORD }),
+  );
   await see('sign-in, provider down', ada.get('/auth/sign-in?failure=provider_unavailable'));
-  await see('sign-up, refused', fillIn(ada, '/sign-up', { ...typed, terms: '', password: PASSWORD }));
+  await see(
+    'sign-up, refused',
+    fillIn(ada, '/sign-up', { ...typed, terms: '', password: PASSWORD }),
+  );
   const code = await see('email-code', fillIn(ada, '/sign-up', { ...typed, password: PASSWORD }));
   await see('email-code, refused', submit(ada, code, '/email-code', { code: '0' }));
   await see('email-code, resent', submit(ada, code, '/email-code/resend'));
@@ -43,7 +51,8 @@ export async function tour(app, { headers, word = (text) => text } = {}) {
 
   await see('account, new', ada.get('/auth/account'));
   await see('sign-in again', ada.get('/auth/sign-in'));
-  for (const part of ['password', 'email', 'details', 'identities', 'passkeys', 'remove']) await open(`/account/${part}`);
+  for (const part of ['password', 'email', 'details', 'identities', 'passkeys', 'remove'])
+    await open(`/account/${part}`);
   await open('/sign-out');
   await see('old tab', ada.post('/auth/account/details', { form: { user: '0' } }));
   const onward = await see('onward', fillIn(ada, '/account/identities', { provider: 'github' }));

@@ -1,6 +1,6 @@
 /** The pages' one script. They work without it, apart from passkeys. Its words come from the page. */
 export const JS = String.raw`
-const card = document.querySelector('.signin');
+const card = document.querySelector('.signin-card');
 const all = (selector) => card.querySelectorAll(selector);
 const passkeyForm = card.querySelector('[data-signin-passkey]');
 let isSending = false;
@@ -66,7 +66,8 @@ for (const button of all('[data-signin-copy]')) {
   });
 }
 
-// "Keep me signed in" is in the password's form, and counts for the other ways too.
+// "Remember me" is in the page's main form, if it has one, and counts for the other ways too.
+for (const part of all('[data-signin-scripted]')) part.hidden = false;
 const isRemembered = () => Boolean(card.querySelector('[name=remember]:checked'));
 
 for (const link of all('[data-signin-provider]')) {

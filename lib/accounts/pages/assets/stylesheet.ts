@@ -1,5 +1,5 @@
 /**
- * The pages' styles. They reach nothing outside `.signin`, unless the document is ours. The variables
+ * The pages' styles. They reach nothing outside `.signin-card`, unless the document is ours. The variables
  * have no specificity, so an app's own `:root` rule wins wherever it stands.
  */
 export const CSS = `
@@ -23,8 +23,8 @@ export const CSS = `
 .signin-document header { margin-bottom: 0.75rem; text-align: center; overflow-wrap: anywhere; }
 .signin-document header a { display: inline-block; padding: 0.625rem; color: inherit; font-size: 1.25rem; font-weight: 700; line-height: 1.5rem; text-decoration: none; }
 
-.signin, .signin * { box-sizing: border-box; }
-.signin {
+.signin-card, .signin-card * { box-sizing: border-box; }
+.signin-card {
   max-width: 26rem;
   margin-inline: auto;
   padding: clamp(1.25rem, 5vw, 2rem);
@@ -36,15 +36,15 @@ export const CSS = `
   overflow-wrap: anywhere;
 }
 .signin-wide { max-width: 40rem; }
-.signin, .signin form, .signin section, .signin-ways, .signin-field, .signin-secret { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; }
-.signin [hidden] { display: none !important; }
-.signin :is(h1, h2, p, ul, pre, form) { margin: 0; }
-.signin h1 { font-size: 1.5rem; font-weight: 650; line-height: 1.25; letter-spacing: -0.01em; }
-.signin h2 { font-size: 1.125rem; font-weight: 650; }
-.signin > p:not([class]), .signin-pair > p { color: var(--signin-muted); }
-.signin section { gap: 0.75rem; padding-top: 1.25rem; margin-top: 0.25rem; border-top: 1px solid var(--signin-line); }
-.signin svg { flex: none; }
-.signin :focus-visible, .signin-document header a:focus-visible { outline: 2px solid var(--signin-accent); outline-offset: 2px; }
+.signin-card, .signin-card form, .signin-card section, .signin-ways, .signin-field, .signin-secret { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; }
+.signin-card [hidden] { display: none !important; }
+.signin-card :is(h1, h2, p, ul, pre, form) { margin: 0; }
+.signin-card h1 { font-size: 1.5rem; font-weight: 650; line-height: 1.25; letter-spacing: -0.01em; }
+.signin-card h2 { font-size: 1.125rem; font-weight: 650; }
+.signin-card > p:not([class]), .signin-pair > p { color: var(--signin-muted); }
+.signin-card section { gap: 0.75rem; padding-top: 1.25rem; margin-top: 0.25rem; border-top: 1px solid var(--signin-line); }
+.signin-card svg { flex: none; }
+.signin-card :focus-visible, .signin-document header a:focus-visible { outline: 2px solid var(--signin-accent); outline-offset: 2px; }
 
 .signin-field { gap: 0.375rem; }
 .signin-field > label[for] { font-size: 0.9375rem; font-weight: 600; }
@@ -59,13 +59,13 @@ export const CSS = `
   font: inherit;
 }
 .signin-field :is(input:not([type='checkbox']), select):focus-visible { outline-offset: -1px; }
-.signin .signin-field [aria-invalid]:is(input, select) { border-color: var(--signin-danger); outline-color: var(--signin-danger); }
-.signin .signin-field input.signin-code { font-size: 1.25rem; font-variant-numeric: tabular-nums; letter-spacing: 0.2em; }
+.signin-card .signin-field [aria-invalid]:is(input, select) { border-color: var(--signin-danger); outline-color: var(--signin-danger); }
+.signin-card .signin-field input.signin-code { font-size: 1.25rem; font-variant-numeric: tabular-nums; letter-spacing: 0.2em; }
 .signin-hint { color: var(--signin-muted); font-size: 0.875rem; }
 .signin-error { color: var(--signin-danger); font-size: 0.9375rem; font-weight: 500; }
 .signin-field:has(> .signin-checkbox) { gap: 0; }
 .signin-password { position: relative; }
-.signin .signin-password input:has(+ :not([hidden])) { padding-inline-end: 5.5rem; }
+.signin-card .signin-password input:has(+ :not([hidden])) { padding-inline-end: 5.5rem; }
 .signin-password button {
   position: absolute;
   inset-block: 0;
@@ -79,14 +79,14 @@ export const CSS = `
   font: 500 0.9375rem var(--signin-font);
   cursor: pointer;
 }
-.signin fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
-.signin legend { padding: 0; font-size: 0.9375rem; font-weight: 600; }
+.signin-card fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
+.signin-card legend { padding: 0; font-size: 0.9375rem; font-weight: 600; }
 .signin-checkbox { display: flex; align-items: center; gap: 0.5rem; min-height: 2.75rem; font-size: 0.9375rem; cursor: pointer; }
 .signin-checkbox input { flex: none; width: 1.25rem; height: 1.25rem; margin: 0; accent-color: var(--signin-accent); }
-.signin form > :is(.signin-pair, :has(> .signin-checkbox:only-child)) { margin-block: -0.375rem; }
-.signin form > :has(> .signin-checkbox + *) { margin-top: -0.375rem; }
+.signin-card form > :is(.signin-pair, :has(> .signin-checkbox:only-child)) { margin-block: -0.375rem; }
+.signin-card form > :has(> .signin-checkbox + *) { margin-top: -0.375rem; }
 
-.signin .signin-button {
+.signin-card .signin-button {
   display: flex;
   align-items: center;
   justify-content: center;
@@ -104,27 +104,27 @@ export const CSS = `
   cursor: pointer;
   touch-action: manipulation;
 }
-.signin .signin-primary { background: var(--signin-accent); color: var(--signin-on-accent); }
-.signin .signin-danger { background: var(--signin-danger); color: var(--signin-surface); }
-.signin .signin-plain { border-color: color-mix(in srgb, var(--signin-border) 60%, transparent); }
-.signin .signin-quiet { padding-inline: 0; color: var(--signin-accent); font-weight: 500; }
-.signin [aria-busy] { opacity: 0.7; cursor: progress; }
+.signin-card .signin-primary { background: var(--signin-accent); color: var(--signin-on-accent); }
+.signin-card .signin-danger { background: var(--signin-danger); color: var(--signin-surface); }
+.signin-card .signin-plain { border-color: color-mix(in srgb, var(--signin-border) 60%, transparent); }
+.signin-card .signin-quiet { padding-inline: 0; color: var(--signin-accent); font-weight: 500; }
+.signin-card [aria-busy] { opacity: 0.7; cursor: progress; }
 @media (hover: hover) {
-  .signin :is(.signin-primary, .signin-danger):hover { filter: brightness(1.1); }
-  .signin .signin-plain:hover { background: color-mix(in srgb, currentColor 6%, transparent); }
-  .signin .signin-quiet:hover { text-decoration: underline; }
+  .signin-card :is(.signin-primary, .signin-danger):hover { filter: brightness(1.1); }
+  .signin-card .signin-plain:hover { background: color-mix(in srgb, currentColor 6%, transparent); }
+  .signin-card .signin-quiet:hover { text-decoration: underline; }
 }
 
 .signin-ways { gap: 0.625rem; }
 .signin-ways:not(:has(> a, > form:not([hidden]))) { display: none; }
-.signin .signin-or { display: flex; align-items: center; gap: 0.75rem; margin-bottom: 0.375rem; color: var(--signin-muted); font-size: 0.875rem; }
+.signin-card .signin-or { display: flex; align-items: center; gap: 0.75rem; margin-bottom: 0.375rem; color: var(--signin-muted); font-size: 0.875rem; }
 .signin-or::before, .signin-or::after { content: ''; flex: 1; border-top: 1px solid var(--signin-line); }
 .signin-pair, .signin-footer, .signin-actions { display: flex; flex-wrap: wrap; align-items: center; }
 .signin-pair { justify-content: space-between; column-gap: 1rem; }
 .signin-pair:has(> p) { row-gap: 0.75rem; }
 .signin-pair > p { flex: 1 1 7rem; font-size: 0.9375rem; }
 .signin-footer { justify-content: center; column-gap: 1.5rem; margin-block: -0.25rem -0.75rem; text-align: center; }
-.signin .signin-footer > p { width: 100%; margin-block: 0.5rem 0.25rem; }
+.signin-card .signin-footer > p { width: 100%; margin-block: 0.5rem 0.25rem; }
 .signin-actions { gap: 0.625rem; }
 .signin-actions > * { flex: 1 1 auto; }
 
@@ -143,7 +143,7 @@ export const CSS = `
 .signin-rows li { display: flex; align-items: center; gap: 0.75rem; min-height: 2.75rem; }
 .signin-rows li > div { flex: 1; min-width: 0; }
 .signin-rows li > :is(a, form) { flex: none; min-width: 5.5rem; max-width: 45%; }
-.signin .signin-rows .signin-button { min-width: 5.5rem; padding-inline: 0.75rem; }
+.signin-card .signin-rows .signin-button { min-width: 5.5rem; padding-inline: 0.75rem; }
 .signin-rows strong { font-weight: 600; }
 .signin-rows p { color: var(--signin-muted); font-size: 0.875rem; }
 
