@@ -76,7 +76,9 @@ export function providerRoutes({ settings }: Services): Route[] {
 
 async function start(visit: Visit, name: string): Promise<Result> {
   const { services, req } = visit;
-  const result = await runStrategy(visit, name, await carriedBy(visit));
+  // A provider's strategy reads `remember` from the request, and warns of it as an option.
+  const { returnTo } = await carriedBy(visit);
+  const result = await runStrategy(visit, name, { returnTo });
   if (!isPrefetch(req)) await dropStep(services, req);
   return result;
 }
