@@ -9,6 +9,7 @@ import fc from 'fast-check';
 import { hashPassword } from 'passport-signin';
 import { Authenticator } from '../support/authenticator.js';
 import { NEW_PASSWORD, PASSWORD, resultOf, startAccountsApp, totpCode } from './app.js';
+import { authorizePath, codeFor, OPTIONS as TOKEN_OPTIONS, REDIRECT_URI, VERIFIER } from './tokens/support.js';
 
 const ORIGIN = 'https://notes.example';
 const OPTIONS = {
@@ -16,11 +17,13 @@ const OPTIONS = {
   passkeys: { origins: [ORIGIN] },
   providers: ['work'],
   throttle: false,
+  ...TOKEN_OPTIONS,
   fields: [
     { name: 'team', label: 'Team', required: true },
     { name: 'terms', label: 'I agree', type: 'checkbox', required: true },
   ],
 };
+const API_KEY = { name: 'CI', scopes: ['notes:read'] };
 const DETAILS = { team: 'Blue', terms: true };
 
 /** No field that is required may be any of these. */
@@ -130,6 +133,10 @@ const ROUTES = {
     await client.call('/account/passkeys', { credential });
     return { id: credential.id };
   }),
+  '/account/api-keys': signedIn(() => API_KEY),
+  '/account/api-keys/remove': signedIn(async (client) => ({
+    id: (await client.call('/account/api-keys', API_KEY)).json.id,
+  })),
   '/account/sessions/remove': signedIn(async (client) => ({
     id: (await client.account()).sessions[0].id,
   })),
@@ -140,7 +147,7 @@ const WITHOUT_FIELDS =
   /account/totp/key /account/totp/remove /account/recovery-codes /account/passkeys/options
   /account/remove`.split(/\s+/);
 
-const OPTIONAL = 'remember returnTo trust user everywhere username state code error iss'.split(' ');
+const OPTIONAL = 'remember returnTo trust user everywhere username days state code error iss'.split(' ');
 
 function expectRefusal({ status, json }, label) {
   expect(status, label).to.be.within(400, 499);
@@ -208,6 +215,32 @@ describe("the fields of accounts' routes", () => {
       }
     });
   }
+
+  it("get OAuth's own errors at the routes for apps", async () => {
+    const { client } = await member(app);
+    const grant = { client_id: 'cli', grant_type: 'authorization_code' };
+    const exchange = { ...grant, redirect_uri: REDIRECT_URI, code_verifier: VERIFIER };
+    const { refresh_token } = (
+      await client.call('/token', { ...exchange, code: await codeFor(client) })
+    ).json;
+    const bodies = [
+      ['/token', { ...exchange, code: await codeFor(client) }],
+      ['/token', { ...grant, grant_type: 'refresh_token', refresh_token, scope: 'notes:read' }],
+      ['/revoke', { client_id: 'cli', token: refresh_token }],
+    ];
+    for (const [kind, value] of Object.entries(WORST)) {
+      for (const [path, body] of bodies) {
+        for (const changed of withEachPart(body, value)) {
+          const { status, json } = await client.call(path, changed);
+          // RFC 7009 has an unknown token answered as a revoked one.
+          if (path === '/revoke' && status === 200) continue;
+          expectRefusal({ status, json: { code: json.error } }, `${path}: ${kind}`);
+        }
+      }
+      const { location } = await client.post(authorizePath(), { json: { decision: value } });
+      expect(location, kind).to.include('error=access_denied');
+    }
+  });
 
   it('are checked under "usernames" too', async () => {
     const named = await startAccountsApp({ usernames: true, providers: ['work'], throttle: false });

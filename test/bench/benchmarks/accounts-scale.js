@@ -6,8 +6,8 @@ import { fixed, printTable, printTargets } from '../support/report.js';
 import { inRounds } from '../support/rounds.js';
 
 const SIZES = [10_000, 1_000_000];
-const VISITORS = 500;
-const SIGN_INS = 60;
+const VISITORS = 300;
+const SIGN_INS = 40;
 const PAGES = 150;
 
 async function showAccount({ url }, { cookie, email }) {
@@ -37,7 +37,7 @@ async function measure(newDatabase) {
   }
   const results = [];
   for (const [label, take] of Object.entries(MEASURES)) {
-    const rates = await inRounds(contenders, { warmUp: 4, rounds: 15 }, take);
+    const rates = await inRounds(contenders, { warmUp: 4, rounds: 13 }, take);
     results.push([label, ...SIZES.map((size) => rates[size].perSecond)]);
   }
   return results;

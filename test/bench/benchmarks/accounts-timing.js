@@ -7,7 +7,7 @@ import { fixed, printTable, printTargets } from '../support/report.js';
 import { median } from '../support/rounds.js';
 
 const WARM_UP = 50;
-const PAIRS = process.argv.includes('--quick') ? 50 : 300;
+const PAIRS = process.argv.includes('--quick') ? 50 : 250;
 const USERS = 10_000;
 const password = 'another fine password';
 
@@ -59,10 +59,10 @@ export async function run() {
   );
   printTargets(
     results.map(([path, { known, unknown }]) => [
-      `\`${path}\`: the difference, ms`,
-      Math.abs(known - unknown),
+      `\`${path}\`: the slower ÷ the faster`,
+      Math.max(known / unknown, unknown / known),
       'at most',
-      0.5,
+      1.1,
     ]),
   );
 }

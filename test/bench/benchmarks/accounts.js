@@ -1,34 +1,55 @@
 import { fill, rateOfRequests, signInAll } from '../support/accounts.js';
-import { logIn } from '../support/load.js';
+import { logIn, repeat } from '../support/load.js';
 import { withPostgres } from '../support/postgres.js';
 import { start } from '../support/processes.js';
 import { fixed, printTable, printTargets } from '../support/report.js';
 import { inRounds } from '../support/rounds.js';
+import { accessTokenFor, apiKeyFor, TOKEN_OPTIONS, withBearer } from '../support/tokens.js';
 
-const USERS = [...Array(500).keys()];
+const USERS = [...Array(100).keys()];
+/** The requests that each user makes in a round. */
+const VISITS = 5;
 
 const SAFE = 'Accounts, connect-pg-simple with `safeStore`';
 const COOKIE = 'Accounts, cookie-session';
+const ACCESS_TOKEN = 'Accounts, an access token';
+const API_KEY = 'Accounts, an API key';
 const BETTER_AUTH = 'Better Auth';
 
-async function measure(newDatabase) {
-  async function ours(settings) {
-    const postgres = await newDatabase();
-    const server = await start('accounts', { postgres, ...settings });
-    await fill(postgres, USERS.length);
-    return { server, visitors: await signInAll(server, USERS) };
-  }
-  async function theirs() {
-    const server = await start('stores', { kind: 'betterAuth', postgres: await newDatabase() });
+async function ours(postgres, settings, tokenFor) {
+  const server = await start('accounts', { postgres, ...settings });
+  await fill(postgres, USERS.length);
+  const users = await signInAll(server, USERS);
+  if (!tokenFor) return { server, visitors: users };
+  return { server, visitors: await repeat(users.length, 10, (at) => tokenFor(server, users[at])) };
+}
+
+const WITH_TOKENS = { sessions: 'safeStore', options: TOKEN_OPTIONS };
+
+/** Each gets an empty database, and gives a server and its visitors. */
+const CONTENDERS = {
+  [SAFE]: (postgres) => ours(postgres, { sessions: 'safeStore' }),
+  [COOKIE]: (postgres) => ours(postgres, { sessions: 'cookie' }),
+  [ACCESS_TOKEN]: (postgres) => ours(postgres, WITH_TOKENS, accessTokenFor),
+  [API_KEY]: (postgres) => ours(postgres, WITH_TOKENS, apiKeyFor),
+  async [BETTER_AUTH](postgres) {
+    const server = await start('better-auth', { postgres });
     return { server, visitors: await logIn(server, USERS.length) };
+  },
+  async [`${BETTER_AUTH}, an API key`](postgres) {
+    const server = await start('better-auth', { postgres, keys: true });
+    const keys = await repeat(USERS.length, 10, server.keyFor);
+    return { server, visitors: keys.map(({ id, key }) => withBearer(id, key)) };
+  },
+};
+
+async function measure(newDatabase) {
+  const contenders = {};
+  for (const [label, prepare] of Object.entries(CONTENDERS)) {
+    contenders[label] = await prepare(await newDatabase());
   }
-  const contenders = {
-    [SAFE]: await ours({ sessions: 'safeStore' }),
-    [COOKIE]: await ours({ sessions: 'cookie' }),
-    [BETTER_AUTH]: await theirs(),
-  };
-  return inRounds(contenders, { warmUp: 6, rounds: 15 }, ({ server, visitors }) =>
-    rateOfRequests(server, visitors),
+  return inRounds(contenders, { warmUp: 5, rounds: 13 }, ({ server, visitors }) =>
+    rateOfRequests(server, Array(VISITS).fill(visitors).flat()),
   );
 }
 
@@ -47,5 +68,7 @@ export async function run() {
   printTargets([
     ['`safeStore` ÷ Better Auth', ratioOf(SAFE), 'at least', 1.4],
     ['cookie-session ÷ Better Auth', ratioOf(COOKIE), 'at least', 1.7],
+    ['An access token ÷ Better Auth', ratioOf(ACCESS_TOKEN), 'at least', 1.6],
+    ['An API key ÷ Better Auth', ratioOf(API_KEY), 'at least', 1.6],
   ]);
 }

@@ -38,7 +38,10 @@ const accounts = await createAccounts(passport, {
   ...options,
 });
 app.use(SESSIONS[sessions](), passport.session(), accounts.router);
-app.get('/me', passport.authenticate('signed-in'), showUser);
+const guard = options?.scopes
+  ? passport.authenticate(['token', 'signed-in'], { scope: Object.keys(options.scopes) })
+  : passport.authenticate('signed-in');
+app.get('/me', guard, showUser);
 
 expose({
   url,
