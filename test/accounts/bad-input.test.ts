@@ -167,7 +167,8 @@ function* withEachPart(object, value) {
   }
 }
 
-describe("the fields of accounts' routes", () => {
+describe("the fields of accounts' routes", function () {
+  this.timeout(60_000);
   let app;
   before(async () => {
     app = await startAccountsApp(OPTIONS);

@@ -18,6 +18,7 @@ export async function start(script, settings = {}, env = { NODE_ENV: 'production
     env: { ...process.env, ...env },
     timeout: LIFETIME_MS,
   });
+  child.setMaxListeners(0); // Each call under way has a listener.
   const exited = once(child, 'exit');
   running.add({ child, exited });
   const died = exited.then(() => Promise.reject(new Error(`servers/${script}.js ended.`)));
