@@ -9,7 +9,13 @@ import fc from 'fast-check';
 import { hashPassword } from 'passport-signin';
 import { Authenticator } from '../support/authenticator.js';
 import { NEW_PASSWORD, PASSWORD, resultOf, startAccountsApp, totpCode } from './app.js';
-import { authorizePath, codeFor, OPTIONS as TOKEN_OPTIONS, REDIRECT_URI, VERIFIER } from './tokens/support.js';
+import {
+  authorizePath,
+  codeFor,
+  OPTIONS as TOKEN_OPTIONS,
+  REDIRECT_URI,
+  VERIFIER,
+} from './tokens/support.js';
 
 const ORIGIN = 'https://notes.example';
 const OPTIONS = {
@@ -147,7 +153,9 @@ const WITHOUT_FIELDS =
   /account/totp/key /account/totp/remove /account/recovery-codes /account/passkeys/options
   /account/remove`.split(/\s+/);
 
-const OPTIONAL = 'remember returnTo trust user everywhere username days state code error iss'.split(' ');
+const OPTIONAL = 'remember returnTo trust user everywhere username days state code error iss'.split(
+  ' ',
+);
 
 function expectRefusal({ status, json }, label) {
   expect(status, label).to.be.within(400, 499);

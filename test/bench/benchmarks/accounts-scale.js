@@ -33,7 +33,11 @@ async function measure(newDatabase) {
     // A step that is prime gives new users each time, from all over the table.
     let user = 0;
     const nextUsers = (length) => Array.from({ length }, () => (user = (user + 7919) % size));
-    contenders[size] = { server, nextUsers, visitors: await signInAll(server, nextUsers(VISITORS)) };
+    contenders[size] = {
+      server,
+      nextUsers,
+      visitors: await signInAll(server, nextUsers(VISITORS)),
+    };
   }
   const results = [];
   for (const [label, take] of Object.entries(MEASURES)) {
@@ -50,6 +54,11 @@ export async function run() {
     results.map(([label, ...rates]) => [label, ...rates.map((rate) => fixed(rate))]),
   );
   printTargets(
-    results.map(([label, few, many]) => [`${label}: a million ÷ 10,000`, many / few, 'at least', 0.8]),
+    results.map(([label, few, many]) => [
+      `${label}: a million ÷ 10,000`,
+      many / few,
+      'at least',
+      0.8,
+    ]),
   );
 }

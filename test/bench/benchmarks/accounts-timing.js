@@ -29,7 +29,10 @@ async function measure(newDatabase) {
     const [bodyOf, expected] = ROUTES[path];
     const json = bodyOf(emailOf(++user + (isKnown ? 0 : USERS)));
     const began = performance.now();
-    const { status, text } = await send(`${server.url}/auth${path}`, { json, from: clientOf(user) });
+    const { status, text } = await send(`${server.url}/auth${path}`, {
+      json,
+      from: clientOf(user),
+    });
     const ms = performance.now() - began;
     if (status !== expected) throw new Error(`${path} answered ${status}: ${text}`);
     // The mail is written after the answer, and must not count towards the next request.
@@ -55,7 +58,11 @@ export async function run() {
   const results = Object.entries(await withPostgres(measure));
   printTable(
     ['Route', 'Known address, ms', 'Unknown address, ms'],
-    results.map(([path, { known, unknown }]) => [`\`${path}\``, fixed(known, 2), fixed(unknown, 2)]),
+    results.map(([path, { known, unknown }]) => [
+      `\`${path}\``,
+      fixed(known, 2),
+      fixed(unknown, 2),
+    ]),
   );
   printTargets(
     results.map(([path, { known, unknown }]) => [

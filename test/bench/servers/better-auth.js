@@ -10,7 +10,9 @@ const pool = new Pool({ connectionString: settings.postgres, idleTimeoutMillis: 
 
 if (settings.keys) {
   // By default a key may be used ten times a day.
-  const { api } = await betterAuthOn(pool, { plugins: [apiKey({ rateLimit: { enabled: false } })] });
+  const { api } = await betterAuthOn(pool, {
+    plugins: [apiKey({ rateLimit: { enabled: false } })],
+  });
   const app = express().get('/me', async (req, res) => {
     const body = { key: req.headers.authorization.replace('Bearer ', '') };
     const { valid, key } = await api.verifyApiKey({ body });
