@@ -88,7 +88,9 @@ describe('accounts: the methods for administrators', () => {
     await app.accounts.add([{ email: ADA, passwordHash: `plain:${PASSWORD}` }, { email: BOB }]);
     expect(await (await app.signIn(BOB)).id()).to.equal(null);
     expect(await (await app.signIn(ADA, NEW_PASSWORD)).id()).to.equal(null);
-    for (const _time of [1, 2]) expect(await (await app.signIn()).id()).to.be.a('string');
+    for (const ada of [await app.signIn(), await app.signIn()]) {
+      expect(await ada.id()).to.be.a('string');
+    }
     expect([asked, dumpOf(app).includes('plain:')]).to.eql([[ADA, ADA], false]);
   });
 
