@@ -1,125 +1,59 @@
-import express, { type RequestHandler } from 'express';
-import session from 'express-session';
-import { returnPathOf, sameOriginOnly } from 'passport-signin';
-import { createAuth, type Auth } from './auth.js';
-import { createChanges, type Changes } from './changes.js';
-import { rememberDevice } from './devices.js';
-import { onError } from './errors.js';
-import type { Mailer } from './mail.js';
-import { noticesFor, Refusal } from './messages.js';
-import type { Notes } from './notes.js';
-import type { PasskeyTable } from './passkeys.js';
-import type { Provider } from './providers.js';
-import { addressRoutes } from './routes/address.js';
-import { apiPaths, apiRoutes, readJSON, sendRefusal } from './routes/api.js';
-import { authenticatorRoutes } from './routes/authenticator.js';
-import { emailRoutes } from './routes/email.js';
+import express from 'express';
+import session, { type SessionOptions } from 'express-session';
+import { sameOriginOnly } from 'passport-signin';
+import type { Context } from './accounts.js';
+import { onError, Refusal } from './errors.js';
 import { noteRoutes } from './routes/notes.js';
-import { passkeyRoutes } from './routes/passkeys.js';
-import { passwordRoutes } from './routes/password.js';
-import { profileRoutes } from './routes/profile.js';
-import { providerRoutes } from './routes/providers.js';
-import { signInRoutes } from './routes/sign-in.js';
-import type { Sessions } from './sessions.js';
-import { isLoopback, type Settings } from './settings.js';
+import { SCRIPT_PATHS, scriptRoutes } from './routes/scripts.js';
+import { isLoopback } from './settings.js';
 import { createSite } from './site.js';
-import type { Users } from './users.js';
 
-export interface Services {
-  settings: Settings;
-  /** The address that visitors see. */
-  url: string;
-  users: Users;
-  notes: Notes;
-  sessions: Sessions;
-  providers: Provider[];
-  /** Absent if mail is off. */
-  mailer: Mailer | undefined;
-  /** Absent if browsers would refuse passkeys at `url`. */
-  passkeys: PasskeyTable | undefined;
-}
+/** Addresses that people may have bookmarked. */
+const MOVED = {
+  '/': '/notes',
+  '/login/email': '/auth/email',
+  '/login/forgot': '/auth/forgot-password',
+  '/login{/*step}': '/auth/sign-in',
+  '/register': '/auth/sign-up',
+  '/logout': '/auth/sign-out',
+  '/profile/password': '/auth/account/password',
+  '/profile/email': '/auth/account/email',
+  '/profile/authenticator': '/auth/account/totp',
+  '/profile{/*part}': '/auth/account',
+};
 
-/** What each file in routes/ is given. */
-export type Context = Services & Auth & { changes: Changes };
+export function createApp(context: Context, store: SessionOptions['store']) {
+  const { accounts, auth, url } = context;
+  const { secure, sessionSecret: secret, trustProxy, hostname } = context.settings;
+  const app = createSite(secure).set('trust proxy', trustProxy);
 
-export function createApp(services: Services) {
-  const { secure, sessionSecret, trustProxy, ownOrigins } = services.settings;
-  const auth = createAuth(services);
-  const { passport } = auth;
-  const context = { ...services, ...auth, changes: createChanges(services, auth) };
-  const app = createSite({ secure }).set('trust proxy', trustProxy);
-
-  app.use(keepCookieReachable(services));
-  // This is why no form needs a CSRF token.
-  app.use(sameOriginOnly({ trustedOrigins: ownOrigins, failWithError: true }));
-  // Bodies are read before the session, so that a slow upload cannot outlast a sign-out.
-  app.post(apiPaths, readJSON);
-  app.use(express.urlencoded());
-
-  app.use(
-    session({
-      name: secure ? '__Host-notes' : 'notes',
-      secret: sessionSecret,
-      store: services.sessions.store,
-      resave: false,
-      saveUninitialized: false,
-      // Not 'strict', which would withhold the cookie when a provider sends the visitor back.
-      cookie: { httpOnly: true, sameSite: 'lax', secure },
-    }),
-    passport.session(),
-    rememberDevice(auth),
-  );
-
-  app.use(apiRoutes(context));
-  app.use(apiPaths, onError(sendRefusal));
-
-  app.use(prepareViews(context));
-  // Someone who posts a form believes that they are signed in, so they are told that they are not.
-  const failureRedirect = '/login?notice=session_ended';
-  app.post(
-    ['/notes{/*rest}', '/profile{/*rest}'],
-    passport.authenticate('signed-in', { failureRedirect }),
-  );
-  app.use(['/notes', '/profile'], passport.authenticate('signed-in'));
-
-  app.get('/', (req, res) => res.redirect(req.user ? '/notes' : '/login'));
-  app.use(signInRoutes(context), passwordRoutes(context), providerRoutes(context));
-  app.use(emailRoutes(context), addressRoutes(context));
-  app.use(authenticatorRoutes(context), passkeyRoutes(context));
-  app.use(noteRoutes(context), profileRoutes(context));
-  app.use((_req, _res, next) => next(new Refusal('not_found')));
-  app.use(onError((_req, res, refusal) => res.render('error', { refusal })));
-  return app;
-}
-
-/** What every page may show, or pass on to the next. */
-function prepareViews({ passport, users }: Context): RequestHandler {
-  return (req, res, next) => {
-    const user = passport.userOf(req);
-    const returnTo = returnPathOf(req) ?? '';
-    Object.assign(res.locals, noticesFor(req), {
-      user,
-      address: user && users.addressOf(user),
-      returnTo,
-      query: returnTo && `?${new URLSearchParams({ returnTo })}`,
-      // So that signing in again does not undo "Keep me signed in".
-      isRemembered: Boolean(user && req.session.cookie.maxAge),
-    });
-    next();
-  };
-}
-
-/** Catches the two usual ways to end up without the session cookie. */
-function keepCookieReachable({ url, settings }: Services): RequestHandler {
-  const { hostname } = new URL(url);
-  return (req, res, next) => {
-    if (settings.secure && !req.secure && req.method === 'POST') {
+  app.use((req, res, next) => {
+    res.set('Cache-Control', 'no-store');
+    if (secure && !req.secure && req.method === 'POST') {
       throw new Error('The cookie needs HTTPS. Put the app behind a proxy, and set TRUST_PROXY.');
     }
     // localhost and 127.0.0.1 have separate cookies, and providers send visitors back to only one.
-    const isAlias = req.hostname !== hostname && isLoopback(req.hostname) && isLoopback(hostname);
-    const isPage = req.method === 'GET' && !apiPaths.includes(req.path);
-    if (isAlias && isPage && !settings.secure) return res.redirect(url + req.originalUrl);
-    next();
-  };
+    const isAlias = req.hostname !== hostname && [req.hostname, hostname].every(isLoopback);
+    const isJSON = SCRIPT_PATHS.test(req.path) || req.path.startsWith('/api/');
+    if (secure || !isAlias || isJSON || req.method !== 'GET') return next();
+    res.redirect(url + req.originalUrl);
+  });
+  // Bodies are read before the session, so that a slow upload cannot outlast a sign-out.
+  app.use(SCRIPT_PATHS, express.json({ limit: '16kb' }));
+  app.use('/api', express.json()).use('/notes', express.urlencoded());
+
+  // Not 'strict', which would withhold the cookie when a provider sends the visitor back.
+  const cookie = { httpOnly: true, sameSite: 'lax', secure } as const;
+  const name = secure ? '__Host-notes' : 'notes';
+  app.use(session({ name, secret, store, cookie, resave: false, saveUninitialized: false }));
+  app.use(auth.session(), accounts.router);
+
+  // This is why no form needs a CSRF token.
+  app.use(sameOriginOnly({ trustedOrigins: [url], failWithError: true }));
+  app.use(noteRoutes(context), scriptRoutes(context));
+  for (const [old, path] of Object.entries(MOVED)) {
+    app.all(old, (req, res) => res.redirect(307, path + new URL(req.url, url).search));
+  }
+  app.use((_req, _res, next) => next(new Refusal('not_found')));
+  return app.use(SCRIPT_PATHS, onError('script')).use('/api', onError('api')).use(onError('page'));
 }

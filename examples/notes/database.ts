@@ -1,72 +1,58 @@
-import { fold } from './names.js';
-import { Notes } from './notes.js';
-import { PasskeyTable } from './passkeys.js';
-import { Sqlite } from './sqlite.js';
-import { Users } from './users.js';
+// The app's own tables. The accounts keep theirs, named signin_*, in the same file.
+import { writeFileSync } from 'node:fs';
+import Database from 'libsql';
+import type { UserDetails } from 'passport-signin/accounts';
 
 // AUTOINCREMENT never reuses an ID, so a deleted user's sessions cannot become someone else's.
-const FIRST_TABLES = `
-  CREATE TABLE IF NOT EXISTS users (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    username TEXT,
-    foldedName TEXT UNIQUE,
-    passwordHash TEXT,
-    stamp TEXT NOT NULL DEFAULT (hex(randomblob(16)))
-  ) STRICT;
-  CREATE TABLE IF NOT EXISTS identities (
-    key TEXT PRIMARY KEY,
-    userId INTEGER NOT NULL REFERENCES users ON DELETE CASCADE
-  ) STRICT;
-  CREATE TABLE IF NOT EXISTS notes (
+export const SCHEMA = `
+  CREATE TABLE users (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT) STRICT;
+  CREATE TABLE notes (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     userId INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
     text TEXT NOT NULL,
     createdAt INTEGER NOT NULL
   ) STRICT;
-  CREATE INDEX IF NOT EXISTS identitiesByUser ON identities (userId);
-  CREATE INDEX IF NOT EXISTS notesByUser ON notes (userId);
-`;
+  CREATE INDEX notesByUser ON notes (userId);`;
 
-// A name whose new form is taken keeps its old one, so both of those users can still sign in.
-function refoldNames(db: Sqlite): void {
-  const named = 'SELECT id, username FROM users WHERE username IS NOT NULL ORDER BY id';
-  for (const { id, username } of db.all<{ id: number; username: string }>(named)) {
-    db.run('UPDATE OR IGNORE users SET foldedName = ? WHERE id = ?', fold(username), id);
-  }
+export type User = { id: number; name: string | null };
+type Note = { id: number; text: string; createdAt: number };
+export type Tables = ReturnType<typeof tablesIn>;
+
+export function connect(path: string, timeout = 5000) {
+  writeFileSync(path, '', { flag: 'a', mode: 0o600 }); // SQLite would let every user read it.
+  return new Database(path, { timeout });
 }
 
-const SECOND_FACTOR_AND_PASSKEYS = `
-  ALTER TABLE users ADD COLUMN totp TEXT;
-  CREATE TABLE passkeys (
-    id TEXT PRIMARY KEY,
-    userId INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
-    label TEXT NOT NULL DEFAULT 'Passkey',
-    json TEXT NOT NULL
-  ) STRICT;
-  CREATE INDEX passkeysByUser ON passkeys (userId);
-`;
+export function tablesIn(db: Database.Database) {
+  // The lock is taken first, because a libsql statement that meets one breaks all later commits.
+  const query = <Row>(sql: string, ...values: (string | number | null)[]): Row[] =>
+    db.transaction(() => db.prepare(sql).all(values) as Row[]).immediate();
+  const nameIn = ({ username, email }: Partial<UserDetails>) => username ?? email ?? null;
 
-/** Each runs once, in order, and the file's `user_version` counts them. Only ever add to the end. */
-const MIGRATIONS = [FIRST_TABLES, refoldNames, SECOND_FACTOR_AND_PASSKEYS];
-
-export function openDatabase(path: string) {
-  const db = new Sqlite(path);
-  db.atomically(() => migrate(db));
-  return {
-    users: new Users(db),
-    notes: new Notes(db),
-    passkeys: new PasskeyTable(db),
-    close: () => db.close(),
+  const users = {
+    find: (id: number) => query<User>('SELECT * FROM users WHERE id = ?', id)[0],
+    create: (details: Partial<UserDetails>) =>
+      query<User>('INSERT INTO users (name) VALUES (?) RETURNING id', nameIn(details))[0]!.id,
+    update: (id: number, details: UserDetails) =>
+      query('UPDATE users SET name = ? WHERE id = ?', nameIn(details), id),
+    remove: (id: number) => query('DELETE FROM users WHERE id = ?', id),
   };
-}
 
-function migrate(db: Sqlite): void {
-  const version = db.one<{ user_version: number }>('PRAGMA user_version')!.user_version;
-  // A newer version may protect accounts in ways that this one would ignore.
-  if (version > MIGRATIONS.length) throw new Error(`${db.path} needs a newer version of Notes.`);
-  for (const step of MIGRATIONS.slice(version)) {
-    if (typeof step === 'string') db.exec(step);
-    else step(db);
-  }
-  db.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
+  // Every query names the user, so nobody reaches another's notes.
+  const notes = {
+    /** The text is read as JSON, since libsql would cut it short at a NUL character. */
+    of(userId: number): Note[] {
+      const sql = 'SELECT id, json_quote(text) AS text, createdAt FROM notes WHERE userId = ?';
+      const rows = query<Note>(`${sql} ORDER BY id DESC`, userId);
+      return rows.map((note) => ({ ...note, text: JSON.parse(note.text) }));
+    },
+    add(userId: number, text: string): Note {
+      const sql = 'INSERT INTO notes (userId, text, createdAt) VALUES (?, ?, ?)';
+      const [note] = query<Note>(`${sql} RETURNING id, createdAt`, userId, text, Date.now());
+      return { ...note!, text };
+    },
+    remove: (userId: number, id: string) =>
+      query('DELETE FROM notes WHERE userId = ? AND id = ? RETURNING id', userId, id).length > 0,
+  };
+  return { users, notes };
 }

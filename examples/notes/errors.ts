@@ -1,62 +1,54 @@
-import type { ErrorRequestHandler, Request, Response } from 'express';
+import type { ErrorRequestHandler, Request } from 'express';
 import { failureOf, SignInError } from 'passport-signin';
-import { Refusal, wordsFor } from './messages.js';
+import { render } from './site.js';
 
-/** What a visitor is told: a `Refusal`, or one of the library's failures. */
-export interface Problem {
-  status: number;
-  code: string;
-  message: string;
-  retryAfter?: number;
-}
+const REFUSALS = {
+  bad_username: [400, 'A username has 1 to 100 characters, none of them invisible.'],
+  bad_password: [400, 'A password has 8 to 256 characters, and is not easy to guess.'],
+  bad_note: [400, 'A note has 1 to 5,000 characters.'],
+  bad_request: [400, 'That request could not be read.'],
+  missing_credentials: [400, 'Enter your username and password.'],
+  cross_site: [403, 'Requests from other sites are not accepted.'],
+  not_found: [404, 'There is nothing at this address.'],
+  username_taken: [409, 'That username is taken.'],
+  too_large: [413, 'That is more than we can take in one request.'],
+  json_required: [415, 'Send JSON, with the header Content-Type: application/json.'],
+  server_error: [500, 'Something went wrong on our side. Try again in a moment.'],
+  provider_down: [502, 'The sign-in provider is not answering properly. Try again in a moment.'],
+} as const;
 
-type Answer = (req: Request, res: Response, problem: Problem) => unknown;
-
-/** Ends a route: lets it answer its own refusals, for example by showing its form again. */
-export function onRefusal(answer: Answer): ErrorRequestHandler {
-  return (error, req, res, next) => {
-    if (!(error instanceof Refusal)) return next(error);
-    if (error.code === 'session_ended') return res.redirect(303, '/login?notice=session_ended');
-    res.status(error.status).locals.problem = error.message;
-    return answer(req, res, error);
-  };
-}
-
-/** Ends a route that has no form of its own: the profile page gives the reason. */
-export const backToProfile = onRefusal((_req, res, { code }) =>
-  res.redirect(303, `/profile?notice=${code}`),
-);
-
-/** Ends a router: answers any error in words that are safe to show, and logs those that are ours. */
-export function onError(answer: Answer): ErrorRequestHandler {
-  return (error, req, res, _next) => {
-    const problem = problemFor(error, req);
-    if (problem.status >= 500) console.error(error);
-    if (res.headersSent) return;
-    if (problem.code === 'server_error') {
-      // If the store failed half-way through a login, no cookie may lead to that login later.
-      Reflect.deleteProperty(req, 'session');
-      res.locals.user = undefined;
-    }
-    if (problem.retryAfter) res.set('Retry-After', String(problem.retryAfter));
-    answer(req, res.status(problem.status), problem);
-  };
-}
-
-function problemFor(error: Error & { status?: number }, req: Request): Problem {
-  if (error instanceof Refusal) return error;
-  const { status = 500 } = error;
-  if (error instanceof SignInError) {
-    const { code, message } = error;
-    if (code === 'misconfigured') return new Refusal('server_error');
-    if (code === 'provider_error' || code === 'provider_unavailable')
-      return new Refusal('provider_down');
-    return { status, code, message: wordsFor(req, { code, message }) };
+/** A "no" of this app's own, whose message is for the visitor. */
+export class Refusal extends Error {
+  readonly status: number;
+  constructor(readonly code: keyof typeof REFUSALS) {
+    super(REFUSALS[code][1]);
+    this.status = REFUSALS[code][0];
   }
-  // This is Passport's error for a route with `failWithError`.
-  const failure = error.name === 'AuthenticationError' && failureOf(req);
-  if (failure) return { ...failure, status, message: wordsFor(req, failure) };
-  // The rest of the 4xx come from Express and its body parsers, and may quote a password.
-  if (status === 413) return new Refusal('too_large');
-  return new Refusal(status < 500 ? 'bad_request' : 'server_error');
+}
+
+type Problem = { status: number; code: string; message: string; retryAfter?: number };
+
+/** Answers any error in words that are safe to show, and logs those that are our fault. */
+export function onError(reader: 'page' | 'api' | 'script'): ErrorRequestHandler {
+  return (error, req, res, _next) => {
+    const { status, code, message, retryAfter } = problemFor(error, req);
+    if (status >= 500) console.error(error);
+    // If the store failed half-way through a login, no cookie may lead to that login later.
+    if (status === 500) Reflect.deleteProperty(req, 'session');
+    if (retryAfter) res.set('Retry-After', String(retryAfter));
+    if (reader === 'page') return res.status(status).send(render('error', req, { code, message }));
+    res.status(status).json(reader === 'api' ? { code, message } : { error: { code, message } });
+  };
+}
+
+function problemFor(error: Problem & Error, req: Request): Problem {
+  if (error instanceof Refusal) return error;
+  if (error.code === 'cross_site') return new Refusal('cross_site');
+  if (error instanceof SignInError && error.status === 502) return new Refusal('provider_down');
+  if (error instanceof SignInError && error.status !== 500) return error;
+  const failure = error.name === 'AuthenticationError' && failureOf(req); // From `failWithError`.
+  if (failure) return { ...failure, status: error.status };
+  // The rest of the 4xx come from Express's body parsers, and may quote a password.
+  if (error.status === 413) return new Refusal('too_large');
+  return new Refusal(error.status < 500 ? 'bad_request' : 'server_error');
 }

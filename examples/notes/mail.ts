@@ -1,30 +1,24 @@
+import { once } from 'node:events';
+import type { AddressInfo } from 'node:net';
 import { createTransport } from 'nodemailer';
+import type { Mail } from 'passport-signin/accounts';
+import { isLoopback, type Settings } from './settings.js';
+import { createSite, render } from './site.js';
 
-export interface Mail {
-  to: string;
-  subject: string;
-  text: string;
-}
+/** Sends mail by SMTP, or in development shows it on a page. Otherwise mail is off. */
+export async function openMail({ smtpURL, mailFrom, isDevelopment }: Settings) {
+  const smtp = smtpURL && createTransport(smtpURL, { from: mailFrom });
+  if (smtp) return { send: (mail: Mail) => smtp.sendMail(mail) };
+  if (!isDevelopment) return {};
 
-export interface Mailer {
-  /** Returns at once, so that a slow mail server holds up no page. A failure is logged. */
-  send(mail: Mail): void;
-  /** In development: the page that shows the mail, in place of sending it. */
-  inboxURL?: string;
-  close(): Promise<unknown>;
-}
-
-export function smtpMailer(smtpURL: string, from: string): Mailer {
-  const transport = createTransport(smtpURL, { from });
-  const underWay = new Set<Promise<unknown>>();
-  return {
-    send({ to, subject, text }) {
-      const sending = transport
-        .sendMail({ to: { name: '', address: to }, subject, text })
-        .catch((error) => console.error(`Mail was not sent. Check SMTP_URL. ${error.message}`))
-        .finally(() => underWay.delete(sending));
-      underWay.add(sending);
-    },
-    close: () => Promise.all(underWay),
-  };
+  // Whoever reads the inbox can sign in as anyone, so only this machine can reach it.
+  const mails: Mail[] = [];
+  const site = createSite(false).get('/', (req, res) => {
+    if (!isLoopback(req.hostname)) return res.sendStatus(403); // Any site can point its name here.
+    res.send(render('inbox', req, { mails: mails.slice(0, 50) }));
+  });
+  const inbox = site.listen(0, '127.0.0.1');
+  await once(inbox, 'listening');
+  const inboxURL = `http://127.0.0.1:${(inbox.address() as AddressInfo).port}`;
+  return { send: (mail: Mail) => mails.unshift(mail), inbox, inboxURL };
 }

@@ -1,74 +1,40 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { isIP, isIPv6, type AddressInfo } from 'node:net';
+import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
+import { startMockProvider } from 'passport-signin/mock';
+import { openAccounts } from './accounts.js';
 import { createApp } from './app.js';
-import { openDatabase } from './database.js';
-import { openInbox } from './inbox.js';
-import { smtpMailer } from './mail.js';
-import { providersFor } from './providers.js';
+import { connect } from './database.js';
+import { openMail } from './mail.js';
+import { migrate } from './migration.js';
 import { openSessions } from './sessions.js';
-import { isLoopback, type Settings } from './settings.js';
+import type { Settings } from './settings.js';
 
 /** Opens what the app needs, and serves it. */
 export async function startNotes(settings: Settings) {
-  const { host, production, clients, smtpURL } = settings;
-  const address = new URL(settings.baseURL ?? `http://${nameOf(host)}`);
-
-  const database = openDatabase(join(settings.dataDir, 'notes.db'));
-  const sessions = await openSessions(settings);
-
-  // The mock and the inbox let anyone in as anyone, and only this machine can reach them.
-  const isDevelopment = !production && isLoopback(address.hostname);
-  const mock =
-    isDevelopment && !Object.values(clients).every(Boolean)
-      ? await (await import('passport-signin/mock')).startMockProvider()
-      : undefined;
-  const from = settings.mailFrom ?? `Notes <notes@${address.hostname}>`;
-  const inbox = isDevelopment && !smtpURL ? await openInbox() : undefined;
-  const mailer = smtpURL ? smtpMailer(smtpURL, from) : inbox;
-
-  // The callback URLs hold the port, which may be known only now.
-  const server = createServer();
-  async function close() {
-    server.close();
-    server.closeAllConnections();
-    await mock?.close();
-    await mailer?.close();
-    sessions.close();
-    database.close();
-  }
-  await once(server.listen(settings.port, host), 'listening').catch(async (error) => {
-    await close();
-    throw new Error(whyNotListening(error, settings));
+  const { host, hostname, isDevelopment, clients } = settings;
+  // It listens first, since every link holds the port, which may be known only then.
+  const server = createServer((_req, res) => res.writeHead(503, { 'Retry-After': 1 }).end());
+  await once(server.listen(settings.port, host), 'listening').catch(({ code }) => {
+    const why = code === 'EADDRINUSE' ? 'is taken' : `cannot be opened on ${host} (${code})`;
+    throw new Error(`Port ${settings.port} ${why}. Check HOST, or set PORT to another number.`);
   });
   const { port } = server.address() as AddressInfo;
-  if (!settings.baseURL) address.port = String(port);
-  const url = address.origin;
+  const url = settings.baseURL ?? new URL(`http://${hostname}:${port}`).origin;
 
-  const providers = providersFor(clients, mock);
-  const passkeys = allowsPasskeys(address, settings) ? database.passkeys : undefined;
-  const services = { ...database, settings, url, sessions, providers, mailer, passkeys };
-  server.on('request', createApp(services));
-  return { url, port, providers, mock, mailer, passkeys, close };
-}
+  const needsMock = isDevelopment && !Object.values(clients).every(Boolean);
+  const mock = needsMock ? await startMockProvider() : undefined;
+  const mail = await openMail(settings);
+  const db = connect(join(settings.dataDir, 'notes.db'));
+  const context = await openAccounts(settings, { url, db, mock, sendMail: mail.send });
+  await migrate(db, context, settings);
+  const sessions = await openSessions(settings);
+  server.removeAllListeners('request').on('request', createApp(context, sessions.store));
 
-/** Browsers want a host name, with HTTPS or on this machine. In production we must be told which. */
-function allowsPasskeys({ protocol, hostname }: URL, { production }: Settings): boolean {
-  if (protocol === 'http:') return hostname === 'localhost' && !production;
-  return !isIP(hostname.replace(/^\[|]$/g, ''));
-}
-
-/** What a browser on this machine calls the address that the server listens on. */
-function nameOf(host: string): string {
-  if (['127.0.0.1', '::1', '0.0.0.0', '::'].includes(host)) return 'localhost';
-  return isIPv6(host) ? `[${host}]` : host;
-}
-
-function whyNotListening({ code }: NodeJS.ErrnoException, { host, port }: Settings): string {
-  if (code === 'EADDRINUSE') {
-    return `Port ${port} is taken. Stop the program that uses it, or set PORT to another number.`;
+  async function close() {
+    for (const it of [server, mail.inbox]) it?.close().closeAllConnections();
+    for (const it of [mock, context.accounts, sessions, db]) await it?.close();
   }
-  if (code === 'EACCES') return `Port ${port} is not allowed. Set PORT to a number above 1023.`;
-  return `HOST must be an address of this machine, such as 127.0.0.1. ${host} gave ${code}.`;
+  return { ...context, port, mock, mail, close };
 }

@@ -33,8 +33,8 @@ export async function startMailServer() {
     unread,
     take,
     async codeFor(to) {
-      const { text } = await take(to, /enter this code/);
-      return { code: /^[A-Z]{8}$/m.exec(text)[0], link: /^http\S+$/m.exec(text)[0] };
+      const { text } = await take(to, /enter this code/i);
+      return /^[A-Z]{8}$/m.exec(text)[0];
     },
     close: () => new Promise((resolve) => server.close(resolve)),
   };

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
-import { openRedis } from '../../examples/notes/redis.js';
+import { openRedis } from '../../examples/notes/sessions.js';
 import { closingAfterEach } from '../support/http.js';
 import { startRedis } from '../support/redis.js';
-import { catchingErrorLog, openNotes, openNotesWithMail, PASSWORD } from './notes-support.js';
+import { catchingErrorLog, openNotes, PASSWORD } from './notes-support.js';
 
 describe('notes app: on Redis', function () {
   this.timeout(60_000);
@@ -50,15 +50,15 @@ describe('notes app: on Redis', function () {
     expect(await call('get')).to.equal(null);
   });
 
-  it('signs out everywhere through the stamp', async () => {
+  it('signs out everywhere, on every server', async () => {
     const [here, there] = [await signedIn(app), await signedIn(await secondServer())];
-    await here.submit('/profile/sign-out-everywhere');
+    await here.call('/sign-out', { everywhere: true });
     expect([await here.user(), await there.user()]).to.eql([undefined, undefined]);
   });
 
   it('ends only the other sessions when the password is set', async () => {
     const [here, there] = [await signedIn(app), await signedIn(app)];
-    await here.submit('/profile/password', { username: 'ada', password: PASSWORD });
+    await here.call('/account/password', { username: 'ada', password: PASSWORD });
     expect(await here.user()).to.include({ username: 'ada' });
     expect(await there.user()).to.equal(undefined);
   });
@@ -68,21 +68,6 @@ describe('notes app: on Redis', function () {
     const { status, headers } = await (await secondServer()).visitor().logIn('guessed');
     expect(status).to.equal(429);
     expect(Number(headers.get('retry-after'))).to.be.within(1, 900);
-  });
-
-  it('shares the count of mails, and the tries of a code', async () => {
-    const env = { REDIS_URL: redis.url, DATA_DIR: app.dataDir };
-    const servers = [closing(await openNotesWithMail(env)), closing(await openNotesWithMail(env))];
-    const [here, there] = servers.map((server) => server.visitor());
-    there.cookies = here.cookies;
-    const form = { email: 'ada@example.com' };
-    for (const visitor of [there, there, here]) await visitor.submit('/login/email', form);
-    expect((await there.submit('/login/email', form)).location).to.include('failure=throttled');
-
-    const { code } = await servers[0].mail.codeFor(form.email);
-    for (let tries = 0; tries < 5; tries++)
-      await there.submit('/login/email/code', { code: 'BBBBBBBB' });
-    expect((await here.submit('/login/email/code', { code })).location).to.include('code_rejected');
   });
 
   for (const [state, fail, mend] of [

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'chai';
@@ -7,9 +7,12 @@ import { readEnvFile } from '../../examples/notes/env-file.js';
 import { readSettings, SETTING_NAMES } from '../../examples/notes/settings.js';
 import { closingAfterEach, serve } from '../support/http.js';
 import {
+  appCode,
+  AS_BROWSER,
   catchingErrorLog,
   NotesVisitor,
   openNotes,
+  PASSWORD,
   runExample,
   scratchFolder,
   SECRET,
@@ -47,8 +50,9 @@ describe('notes app: settings', function () {
   it('names an inbox that shows the mail, under no name but its own', async () => {
     const { output, url } = await run({}, /shown at \S+\s/);
     const inbox = /shown at (\S+)/.exec(output)[1];
-    await new NotesVisitor(url).submit('/login/email', { email: 'ada@example.com' });
-    expect(await (await fetch(inbox)).text()).to.include('To ada@example.com');
+    await new NotesVisitor(url).call('/email', { email: 'ada@example.com' });
+    // The mail goes out just after the answer.
+    while (!(await (await fetch(inbox)).text()).includes('To ada@example.com'));
     const [reply] = await once(get(inbox, { headers: { host: 'elsewhere.example' } }), 'response');
     expect(reply.resume().statusCode).to.equal(403);
   });
@@ -56,7 +60,9 @@ describe('notes app: settings', function () {
   it('offers no passkeys where browsers would refuse them', async () => {
     const addresses = ['http://127.0.0.1:3000', 'http://notes.example', 'https://[::1]'];
     for (const env of [PRODUCTION, ...addresses.map((BASE_URL) => ({ BASE_URL }))]) {
-      expect(closing(await openNotes(env)).passkeys).to.equal(undefined);
+      const { port } = closing(await openNotes(env));
+      const { json } = await new NotesVisitor(`http://127.0.0.1:${port}`).get('/auth/session');
+      expect(json?.methods.passkey, JSON.stringify(env)).to.equal(false);
     }
   });
 
@@ -168,7 +174,7 @@ describe('notes app: settings', function () {
 
   it('starts no mock and no inbox for an address that others can reach', async () => {
     const app = closing(await openNotes({ BASE_URL: 'http://notes.example' }));
-    expect([app.mock, app.mailer, app.providers]).to.eql([undefined, undefined, []]);
+    expect([app.mock, app.mail.send, app.providers]).to.eql([undefined, undefined, []]);
   });
 
   it('in production offers only configured providers, with a secure cookie', async () => {
@@ -176,10 +182,12 @@ describe('notes app: settings', function () {
     const app = closing(await openNotes(env));
     const proxied = { 'x-forwarded-proto': 'https' };
     const visitor = new NotesVisitor(`http://127.0.0.1:${app.port}`, proxied);
-    const { text, headers } = await visitor.get('/login');
-    expect([app.mock, app.mailer]).to.eql([undefined, undefined]);
-    expect(text.match(/(?<=Continue with )[\w-]+( passkey)?/g)).to.eql(['a passkey', 'GitHub']);
-    expect((await visitor.get('/login/email')).status).to.equal(404);
+    const { json, headers } = await visitor.get('/auth/session');
+    expect([app.mock, app.mail.send]).to.eql([undefined, undefined]);
+    expect(json.methods).to.eql({
+      ...{ password: true, emailCode: false, passkey: true },
+      providers: [{ name: 'github', label: 'GitHub' }],
+    });
     expect(headers.get('content-security-policy')).to.include('upgrade-insecure-requests');
     expect((await visitor.get('/auth/google')).status).to.equal(404);
     const cookie = (await visitor.register('ada')).headers.get('set-cookie');
@@ -188,6 +196,37 @@ describe('notes app: settings', function () {
     // The proxy has changed the Host header, so only BASE_URL shows that this page is ours.
     const ours = { headers: { origin: 'https://localhost' } };
     expect((await visitor.post('/auth/login', ours)).status).to.equal(400);
+  });
+
+  it('in production without BASE_URL, leads no browser to localhost', async () => {
+    const app = closing(await openNotes({ ...PRODUCTION, TRUST_PROXY: '1' }));
+    const proxied = { 'x-forwarded-proto': 'https', 'x-forwarded-host': 'notes.example' };
+    const [owner, browser] = [app.visitor(proxied), app.visitor({ ...proxied, ...AS_BROWSER })];
+    await owner.register('ada');
+    const { key } = (await owner.call('/account/totp/key')).json;
+    await owner.call('/account/totp', { code: appCode(key, 0) });
+
+    const headers = { origin: 'https://notes.example', 'sec-fetch-site': 'same-origin' };
+    const post = (path, form) => browser.post(path, { form, headers });
+    const replies = [
+      await browser.get('/notes'),
+      await browser.get('/auth/account'),
+      await post('/auth/sign-in', { username: 'ada', password: PASSWORD }),
+      await post('/auth/second-factor', { code: appCode(key) }),
+    ];
+    expect(replies.map(({ location }) => location?.split('?')[0])).to.eql([
+      '/auth/sign-in',
+      '/auth/sign-in',
+      '/auth/second-factor',
+      '/notes',
+    ]);
+  });
+
+  it('keeps its files from other users of the machine', async () => {
+    const { dataDir } = closing(await openNotes());
+    for (const file of ['notes.db', 'sessions.db', 'session-secret']) {
+      expect(statSync(join(dataDir, file)).mode & 0o777, file).to.equal(0o600);
+    }
   });
 
   it('tells the operator when a secure cookie cannot be set', async () => {

@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { TOTP } from 'otpauth';
+import { connect } from '../../examples/notes/database.js';
 import { readSettings } from '../../examples/notes/settings.js';
-import { Sqlite } from '../../examples/notes/sqlite.js';
 import { startNotes } from '../../examples/notes/start.js';
 import { Visitor } from '../support/http.js';
 import { startMailServer } from './notes-mail-server.js';
@@ -24,38 +24,27 @@ export function scratchFolder() {
   return { path, close: () => rmSync(path, { recursive: true, force: true }) };
 }
 
+/** With the app's own driver: two copies of SQLite in one process do not see each other's locks. */
+export function query(file, sql, ...values) {
+  const db = connect(file);
+  try {
+    return db.prepare(sql).all(values);
+  } finally {
+    db.close();
+  }
+}
+
 /** The notes app in this process, on a free port. Its data is its own, unless DATA_DIR is given. */
 export async function openNotes(env = {}, changes = { passwordCost: 4 }) {
   const folder = scratchFolder();
   const settings = readSettings({ PORT: '0', DATA_DIR: folder.path, ...env });
   const app = await startNotes({ ...settings, ...changes });
 
-  // With the app's own driver: two copies of SQLite in one process do not see each other's locks.
-  function query(file, sql, ...values) {
-    const db = new Sqlite(join(settings.dataDir, file));
-    try {
-      return db.all(sql, ...values);
-    } finally {
-      db.close();
-    }
-  }
-
   return {
     ...app,
     dataDir: settings.dataDir,
     visitor: (headers) => new NotesVisitor(app.url, headers),
-    sql: (sql, ...values) => query('notes.db', sql, ...values),
-    sessionSQL: (sql) => query('sessions.db', sql),
-    /** The text of every stored session. */
-    storedSessions: () =>
-      query('sessions.db', 'SELECT data FROM sessions WHERE data IS NOT NULL').map((it) => it.data),
-    /** Makes every login an hour older. */
-    ageLogins: () =>
-      query(
-        'sessions.db',
-        `UPDATE sessions SET data = json_replace(data, '$.signinLogin.at', ?) WHERE data IS NOT NULL`,
-        Date.now() - 60 * 60 * 1000,
-      ),
+    sql: (sql, ...values) => query(join(settings.dataDir, 'notes.db'), sql, ...values),
     async close() {
       await app.close();
       folder.close();
@@ -108,34 +97,28 @@ export class NotesVisitor extends Visitor {
     return this.answerMock(await this.get(`/auth/${provider}`), username);
   }
 
-  async link(provider, username) {
-    return this.answerMock(await this.submit(`/profile/link/${provider}`), username);
+  /** Calls one of the accounts' routes as a script. */
+  call(path, json = {}) {
+    return this.post(`/auth${path}`, { json });
   }
 
-  /** Asks for a code on the form `path`, and enters it. Gives the page that follows. */
+  async notes() {
+    return (await this.get('/api/notes')).json.notes?.map(({ text }) => text);
+  }
+
+  /** Asks for a mailed code at `path`, and enters it. */
   async proveAddress(path, email) {
-    await this.submit(path, { email });
-    const { code } = await this.mail.codeFor(email);
-    return this.submitAndFollow('/login/email/code', { code });
+    await this.call(path, { email });
+    return this.call('/email-code', { code: await this.mail.codeFor(email) });
   }
 
-  async setUpAuthenticator() {
-    const { text } = await this.get('/profile/authenticator');
-    const [, key] = /secret=(\w+)/.exec(text);
-    const page = await this.submit('/profile/authenticator', { code: appCode(key, 0) });
-    return { key, recoveryCodes: recoveryCodesOn(page) };
+  async usePasskey(device) {
+    const { json } = await this.call('/passkey/options');
+    return this.call('/passkey', { credential: JSON.stringify(device.sign(json)) });
   }
 
-  async addPasskey(device, traits) {
-    const { json } = await this.post('/profile/passkeys/options');
-    const credential = JSON.stringify(device.register(json, traits));
-    return this.submitAndFollow('/profile/passkeys', { credential });
-  }
-
-  async usePasskey(device, traits) {
-    const { json } = await this.post('/login/passkey/options');
-    const credential = JSON.stringify(device.sign(json, traits));
-    return this.submitAndFollow('/login/passkey', { credential });
+  async newAPIKey(...scopes) {
+    return (await this.call('/account/api-keys', { name: 'For a test', scopes })).json.key;
   }
 
   answerMock({ location }, username) {
@@ -143,16 +126,16 @@ export class NotesVisitor extends Visitor {
   }
 }
 
-export const recoveryCodesOn = ({ text }) => text.match(/(?<=<li><code>)[^<]+/g);
+/** Starts one of the project's files in a process of its own. */
+export function spawnFile(file, args, { cwd, env }) {
+  const { TSX_TSCONFIG_PATH = join(ROOT, 'tsconfig.json') } = process.env;
+  const all = ['--import', TSX, join(ROOT, file), ...args];
+  return spawn(process.execPath, all, { cwd, env: { TSX_TSCONFIG_PATH, ...env } });
+}
 
 /** Runs an example's server.ts in the folder `cwd`, until it has printed `ready` or has ended. */
 export async function runExample(name, { cwd, env, ready = /http:\/\/\S+\s/ }) {
-  const { TSX_TSCONFIG_PATH = join(ROOT, 'tsconfig.json') } = process.env;
-  const args = ['--import', TSX, join(ROOT, 'examples', name, 'server.ts')];
-  const child = spawn(process.execPath, args, {
-    cwd,
-    env: { TSX_TSCONFIG_PATH, PORT: '0', ...env },
-  });
+  const child = spawnFile(`examples/${name}/server.ts`, [], { cwd, env: { PORT: '0', ...env } });
   const ended = once(child, 'close');
   let output = '';
   await new Promise((resolve) => {
@@ -169,6 +152,22 @@ export async function runExample(name, { cwd, env, ready = /http:\/\/\S+\s/ }) {
       await ended;
     },
   };
+}
+
+/** Starts the terminal client with its files under `folder`. */
+export function startClient(folder, ...args) {
+  const child = spawnFile('examples/notes-cli/main.ts', args, { env: { XDG_CONFIG_HOME: folder } });
+  let output = '';
+  const ended = once(child, 'close').then(([exitCode]) => ({ exitCode, output }));
+  const link = new Promise((resolve) => {
+    child.stderr.on('data', (chunk) => (output += chunk));
+    child.stdout.on('data', (chunk) => {
+      const [, url] = /^(http\S+)\n/m.exec((output += chunk)) ?? [];
+      if (url) resolve(new URL(url));
+    });
+    ended.then(() => resolve(undefined));
+  });
+  return { link, ended, close: () => (child.kill(), ended) };
 }
 
 /** Collects what the app logs as errors during each test of the calling suite. */

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { AXE } from '../support/browser.js';
 import { PASSWORD } from './notes-support.js';
 
-const PHONE = { width: 375, height: 667 };
+const PHONE = { width: 360, height: 667 };
 const SMALLEST_PHONE = { width: 320, height: 568 };
 
 /** A tab of Chromium with the notes app in it, the size of a phone. */
@@ -17,11 +17,6 @@ export class Tab {
   constructor(page, app) {
     this.page = page;
     this.app = app;
-  }
-
-  /** Another tab, with the same cookies. */
-  async another() {
-    return new Tab(await this.page.context().newPage(), this.app);
   }
 
   close() {
@@ -45,8 +40,8 @@ export class Tab {
   }
 
   control(name) {
-    const label = new RegExp(`^\\s*${name}(\\s+mock)?\\s*$`);
-    return this.page.getByRole('button', { name: label }).or(this.page.getByRole('link', { name }));
+    const named = { name, exact: typeof name === 'string' };
+    return this.page.getByRole('button', named).or(this.page.getByRole('link', named));
   }
 
   /** Presses a button or link, and waits for the page that it leads to. */
@@ -62,7 +57,7 @@ export class Tab {
   }
 
   async register(username) {
-    await this.go('/register');
+    await this.go('/auth/sign-up');
     await this.send('Create account', { username, password: PASSWORD });
   }
 
@@ -70,19 +65,8 @@ export class Tab {
     return this.send('Sign in', { username, password });
   }
 
-  async throughMock(button, username) {
-    await this.press(button);
-    await this.send('Sign in', { username });
-  }
-
-  /** For how many days the session cookie is kept. It is 0 if it ends with the browser. */
-  async daysKept() {
-    const { expires } = (await this.page.context().cookies()).find(({ name }) => name === 'notes');
-    return expires < 0 ? 0 : Math.round((expires - Date.now() / 1000) / 86_400);
-  }
-
   /**
-   * Expects the page to fit the smallest phone, with no serious axe-core finding, light or dark.
+   * Expects the page to fit the smallest phone, with buttons of 44 px and no axe-core finding.
    * If SCREENSHOTS names a folder, the page's picture is saved there.
    */
   async check(name) {
@@ -91,6 +75,12 @@ export class Tab {
     if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
     await page.setViewportSize(SMALLEST_PHONE);
     expect(await page.evaluate('document.documentElement.scrollWidth'), name).to.equal(320);
+    for (const control of await page
+      .locator(':is(button, summary, .button, header a):visible')
+      .all()) {
+      const { height } = await control.boundingBox();
+      expect(height, `${name}: ${await control.innerText()}`).to.be.at.least(44);
+    }
     await page.evaluate(AXE);
     for (const colorScheme of ['dark', 'light']) {
       await page.emulateMedia({ colorScheme });
@@ -98,9 +88,8 @@ export class Tab {
       const runOnly = colorScheme === 'dark' ? ['color-contrast', 'link-in-text-block'] : undefined;
       const options = JSON.stringify({ runOnly, resultTypes: ['violations'] });
       const violations = await page.evaluate(`axe.run(${options}).then((it) => it.violations)`);
-      const serious = violations.filter(({ impact }) => /serious|critical/.test(impact));
       expect(
-        serious.map(({ id }) => id),
+        violations.map(({ id }) => id),
         `${name}, ${colorScheme}`,
       ).to.eql([]);
     }

@@ -3,7 +3,6 @@ import { createPrivateKey } from 'node:crypto';
 import { copyFileSync, cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { openDatabase } from '../../examples/notes/database.js';
 import { Authenticator } from '../support/authenticator.js';
 import { later } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
@@ -12,7 +11,6 @@ import {
   openNotes,
   openNotesWithMail,
   PASSWORD,
-  recoveryCodesOn,
   scratchFolder,
   SECRET,
 } from './notes-support.js';
@@ -23,12 +21,19 @@ const COOKIE =
   's%3AN7X36_iT7Zf-ZDftQTv8JURTHc2gK_Zp.qyr%2Bi3Xypsxcxt6%2FsZZCc%2FKmyjFPUcVCI5A4yxo%2BeUw';
 const NEXT_DAY = Date.parse('2026-12-25');
 
+function deviceWith(passkey, { url }) {
+  const device = new Authenticator(url);
+  const privateKey = createPrivateKey({ key: passkey.privateKey, format: 'jwk' });
+  device.keys.push({ ...passkey, privateKey });
+  return device;
+}
+
 describe('notes app: a database of version 0.1.0', () => {
   const closing = closingAfterEach();
-  let app, file;
+  let app;
   beforeEach(async () => {
     const { path } = closing(scratchFolder());
-    copyFileSync(FIXTURE, (file = join(path, 'notes.db')));
+    copyFileSync(FIXTURE, join(path, 'notes.db'));
     app = closing(await openNotesWithMail({ DATA_DIR: path }));
   });
 
@@ -64,29 +69,23 @@ describe('notes app: a database of version 0.1.0', () => {
   it('keeps two users apart whose names would be one today', async () => {
     const grace = app.visitor();
     await grace.logIn('Grace  Hopper', 'two spaces here');
-    await grace.submit('/profile/password', { password: PASSWORD });
+    await grace.call('/account/password', { password: PASSWORD });
     expect(await idOf('Grace  Hopper', PASSWORD)).to.equal(3);
     expect(await idOf('Grace Hopper', 'one space here')).to.equal(4);
   });
 
-  it('lets an old user add an address, a passkey and an authenticator app', async () => {
-    const [ada, byMail, byPasskey] = [app.visitor(), app.visitor(), app.visitor()];
-    const device = new Authenticator(app.url);
+  it('lets an old user add an address and an authenticator app', async () => {
+    const [ada, byMail] = [app.visitor(), app.visitor()];
     await ada.logIn('ada');
-    await ada.proveAddress('/profile/email', 'ada@example.com');
-    await ada.addPasskey(device);
-    const { key } = await ada.setUpAuthenticator();
+    await ada.proveAddress('/account/email', 'ada@example.com');
+    const { key } = (await ada.call('/account/totp/key')).json;
+    await ada.call('/account/totp', { code: appCode(key, 0) });
 
-    await byMail.proveAddress('/login/email', 'ada@example.com');
-    const { text } = await byMail.submitAndFollow('/login/code', { code: appCode(key) });
-    expect(text).to.include('Buy milk');
-    expect((await byPasskey.usePasskey(device)).text).to.include('Buy milk');
-  });
-
-  it('opens again once it is migrated, but not once a newer version has changed it', () => {
-    expect(closing(openDatabase(file)).users.byId(1)).to.include({ username: 'Ada' });
-    app.sql('PRAGMA user_version = 99');
-    expect(() => openDatabase(file)).to.throw('needs a newer version');
+    await byMail.proveAddress('/email', 'ada@example.com');
+    await byMail.call('/second-factor', { code: appCode(key) });
+    expect(await byMail.notes())
+      .to.eql(await ada.notes())
+      .and.include('Buy milk\nand 語');
   });
 });
 
@@ -107,6 +106,7 @@ describe('notes app: the databases of release 0582e43', () => {
           await openNotesWithMail({ DATA_DIR: path, SESSION_SECRET: held.sessionSecret }),
         );
         await test();
+        await app.accounts.close(); // Its last mails must go out before the clock jumps back.
       }),
     );
 
@@ -116,35 +116,29 @@ describe('notes app: the databases of release 0582e43', () => {
     return visitor;
   }
 
-  function adasDevice() {
-    const device = new Authenticator(app.url);
-    const privateKey = createPrivateKey({ key: held.passkey.privateKey, format: 'jwk' });
-    device.keys.push({ ...held.passkey, privateKey });
-    return device;
-  }
+  const adasDevice = () => deviceWith(held.passkey, app);
 
   async function userAfter(firstStep, code) {
     const visitor = app.visitor();
     await firstStep(visitor);
     expect(await visitor.user(), 'before the second factor').to.equal(undefined);
-    await visitor.submit('/login/code', { code });
+    await visitor.call('/second-factor', { code });
     return visitor.user();
   }
   const byPassword = (visitor) => visitor.logIn('ada', held.password);
 
-  itThen('keeps a user signed in, with their notes and their profile', async () => {
+  itThen('keeps a user signed in, with their notes and their account', async () => {
     const ada = browserThat('signedIn');
     expect(await ada.user()).to.eql(ADA);
     expect((await ada.get('/notes')).text).to.include('Buy milk\nand 語');
-    const { text } = await ada.get('/profile');
-    for (const part of ['ada@example.com', '9 left', 'Firefox on Linux']) {
-      expect(text).to.include(part);
-    }
+    const { json } = await ada.get('/auth/account');
+    expect(json).to.include({ email: 'ada@example.com', totp: true, recoveryCodesLeft: 9 });
+    expect([json.passkeys.length, json.sessions.length]).to.eql([1, 1]);
   });
 
   itThen('lets that login, which had a second factor, make new recovery codes', async () => {
-    const page = await browserThat('signedIn').submit('/profile/recovery-codes');
-    expect(recoveryCodesOn(page)).to.have.length(10);
+    const { json } = await browserThat('signedIn').call('/account/recovery-codes');
+    expect(json.recoveryCodes).to.have.length(10);
   });
 
   itThen('keeps a user signed out, who can come back through their provider', async () => {
@@ -159,7 +153,7 @@ describe('notes app: the databases of release 0582e43', () => {
 
   itThen('takes the provider, the address and the recovery codes that are left', async () => {
     const { spent, unused } = held.recoveryCodes;
-    const byMail = (visitor) => visitor.proveAddress('/login/email', 'ada@example.com');
+    const byMail = (visitor) => visitor.proveAddress('/email', 'ada@example.com');
     expect(await userAfter((it) => it.signInWith('github', 'ada'), unused[0])).to.eql(ADA);
     expect(await userAfter(byMail, unused[1])).to.eql(ADA);
     expect(await userAfter(byPassword, spent)).to.equal(undefined);
@@ -174,26 +168,59 @@ describe('notes app: the databases of release 0582e43', () => {
   itThen('finishes a sign-in that owed its second factor', async () => {
     const ada = browserThat('owesCode');
     expect(await ada.user()).to.equal(undefined);
-    const { location } = await ada.submit('/login/code', { code: appCode(held.totpKey) });
+    const { location } = await ada.submit('/auth/second-factor', { code: appCode(held.totpKey) });
     expect([location, await ada.user()]).to.eql(['/profile', ADA]);
-  });
-
-  itThen('takes a code that was already mailed', async () => {
-    const alan = browserThat('awaitsMail');
-    await alan.submit('/login/email/code', { code: held.mailedCode });
-    expect((await alan.get('/profile')).text).to.include('alan@example.com');
   });
 
   itThen('takes the answer to a challenge that was already sent', async () => {
     const ada = browserThat('hasChallenge');
-    const credential = JSON.stringify(adasDevice().sign(held.passkeyOptions));
-    await ada.submit('/login/passkey', { credential });
+    await ada.call('/passkey', {
+      credential: JSON.stringify(adasDevice().sign(held.passkeyOptions)),
+    });
     expect(await ada.user()).to.eql(ADA);
   });
 
-  itThen('turns on an authenticator app whose key was already shown', async () => {
-    const code = appCode(held.newKey, 0);
-    const page = await browserThat('hasNewKey').submit('/profile/authenticator', { code });
-    expect(recoveryCodesOn(page)).to.have.length(10);
+  itThen('refuses a code that was already mailed, and sends a new one', async () => {
+    const alan = browserThat('awaitsMail');
+    expect((await alan.call('/email-code', { code: held.mailedCode })).json.code).to.equal(
+      'state_mismatch',
+    );
+    expect((await alan.proveAddress('/email', 'alan@example.com')).json.user.id).to.equal(4);
+  });
+});
+
+describe('notes app: the databases of version 4', () => {
+  const closing = closingAfterEach();
+  const folder = join(import.meta.dirname, '../fixtures/notes/version-4');
+
+  it('keeps a login, every way in, an API key and the notes', async () => {
+    const held = JSON.parse(readFileSync(join(folder, 'users.json'), 'utf8'));
+    await later(held.now + 60_000 - Date.now(), async () => {
+      const { path } = closing(scratchFolder());
+      cpSync(folder, path, { recursive: true });
+      const app = closing(
+        await openNotesWithMail({ DATA_DIR: path, SESSION_SECRET: held.sessionSecret }),
+      );
+      const visitors = [
+        app.visitor({ cookie: `notes=${held.cookie}` }),
+        app.visitor({ authorization: `Bearer ${held.apiKey}` }),
+      ];
+      for (const [firstStep, code] of [
+        [(it) => it.logIn('ada', held.password), appCode(held.totpKey)],
+        [(it) => it.signInWith('github', 'ada'), held.recoveryCodes[0]],
+        [(it) => it.proveAddress('/email', 'ada@example.com'), held.recoveryCodes[1]],
+      ]) {
+        visitors.push(app.visitor());
+        await firstStep(visitors.at(-1));
+        await visitors.at(-1).call('/second-factor', { code });
+      }
+      visitors.push(app.visitor());
+      await visitors.at(-1).usePasskey(deviceWith(held.passkey, app));
+      for (const [index, visitor] of visitors.entries()) {
+        expect(await visitor.notes(), `visitor ${index}`).to.eql(['Buy milk\nand 語']);
+      }
+      // User 2 has deleted their account.
+      expect((await app.visitor().register('new')).json.user.id).to.equal(3);
+    });
   });
 });

@@ -32,8 +32,10 @@ describe('the notes app', function () {
   async function expectItWorks({ url }, username) {
     const visitor = new Visitor(url);
     await visitor.post('/auth/register', { json: { username, password: 'correct horse' } });
-    expect((await visitor.get('/profile')).text).to.include(username);
-    expect((await visitor.post('/profile/passkeys/options')).json.user.name).to.equal(username);
+    expect((await visitor.get('/notes')).text).to.include(username);
+    expect((await visitor.post('/auth/account/passkeys/options')).json.user.name).to.equal(
+      username,
+    );
   }
 
   it('starts on a fresh clone, says what it is doing, and installs only once', async () => {

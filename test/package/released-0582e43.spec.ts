@@ -1,7 +1,8 @@
 // Runs the notes app of the second release, unchanged, on today's package.
 import { expect } from 'chai';
 import { startMailServer } from '../examples/notes-mail-server.js';
-import { appCode, AS_BROWSER, NotesVisitor, scratchFolder } from '../examples/notes-support.js';
+import { ReleasedVisitor } from '../examples/notes-released-visitor.js';
+import { appCode, AS_BROWSER, scratchFolder } from '../examples/notes-support.js';
 import { Authenticator } from '../support/authenticator.js';
 import { compiledCopy, LONG_MS, start } from './project.js';
 import { copyOf } from './releases.js';
@@ -24,7 +25,7 @@ describe("the notes app of 0582e43, on today's package", function () {
     data?.close();
   });
 
-  const newVisitor = () => Object.assign(new NotesVisitor(app.url, AS_BROWSER), { mail });
+  const newVisitor = () => Object.assign(new ReleasedVisitor(app.url, AS_BROWSER), { mail });
   const pathOf = ({ url }) => new URL(url).pathname;
 
   async function registered(username) {

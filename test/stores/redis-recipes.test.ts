@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { RedisStore } from 'connect-redis';
 import { safeStore } from 'passport-signin';
 import { createClient } from 'redis';
-import { openRedis } from '../../examples/notes/redis.js';
+import { openRedis } from '../../examples/notes/sessions.js';
 import { closingAfterEach } from '../support/http.js';
 import { nodesOf } from '../support/markdown.js';
 import { startRedis } from '../support/redis.js';
