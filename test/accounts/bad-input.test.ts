@@ -153,9 +153,8 @@ const WITHOUT_FIELDS =
   /account/totp/key /account/totp/remove /account/recovery-codes /account/passkeys/options
   /account/remove`.split(/\s+/);
 
-const OPTIONAL = 'remember returnTo trust user everywhere username days state code error iss'.split(
-  ' ',
-);
+const OPTIONAL =
+  'remember returnTo trust user everywhere username days _drawn state code error iss'.split(' ');
 
 function expectRefusal({ status, json }, label) {
   expect(status, label).to.be.within(400, 499);

@@ -29,6 +29,7 @@ const times = (count, ...request) => Array(count).fill(request);
 const withCode = (path, more) => (email) => [
   [path, { email, ...more }],
   ['/session'],
+  ['/email-code'],
   ...times(3, '/email-code/resend', {}),
   ...times(6, '/email-code', { code: 'BBBBBBBB' }),
   ['/email-code/resend', {}],
@@ -43,10 +44,10 @@ const JOURNEYS = {
   'a sign-in': (username) => times(11, '/sign-in', { username, password: NEW_PASSWORD }),
 };
 
-/** Random values and times keep only their length. */
+/** Puts a word in the place of each value that is random, or a time. */
 const masked = (text) =>
   text
-    .replace(/\w{3}, \d\d \w{3} \d{4} [\d:]{8} GMT/g, 'a date')
+    .replace(/\w{3}, \d\d \w{3} \d{4} [\d:]{8} GMT|\b\d{13}\b/g, 'a time')
     .replace(/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g, 'an ID')
     .replace(/(retryAfter\W+|retry-after,)(\d+)/g, (_, name, seconds) => name + inMinutes(seconds));
 
@@ -119,7 +120,8 @@ for (const [name, sessionOf] of Object.entries(SESSIONS)) {
             const client = app[visitor]({ 'x-forwarded-for': `192.0.2.${index}` });
             if (journey === 'a new address') await app.signIn(OWNER, PASSWORD, client);
             const seen = await seenBy(client, requestsFor(email), email);
-            expect(seen, kind).to.eql((first ??= seen));
+            first ??= seen;
+            for (const [at, reply] of seen.entries()) expect(reply, kind).to.eql(first[at]);
           }
           expect(first[0].statements).not.to.eql([]);
           expect(JSON.stringify(first.at(-1))).to.match(/throttled|"status":429/);
