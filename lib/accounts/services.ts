@@ -113,7 +113,7 @@ function setUpFor(instance: object, services: Services, secret: Buffer[]): SetUp
       trustedOrigins: [urls.origin, ...front, ...(settings.trustedOrigins ?? [])],
       returnOrigins: front,
       tokenStrategies: settings.tokenStrategies,
-      singleUse: store.limiter({ name: 'used', points: 1, duration: 20 * MINUTE }),
+      singleUse: store.used,
       onEvent: settings.onEvent,
     }),
     'createAccounts',

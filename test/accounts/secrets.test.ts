@@ -27,6 +27,17 @@ describe('accounts: a change of secret', () => {
     );
   });
 
+  it('gives a code no new tries', async () => {
+    const old = await open({}, inCookie());
+    const bob = old.client();
+    await bob.call('/sign-up', { email: BOB, password: PASSWORD });
+    const { code } = await old.lastMail();
+    for (let tries = 0; tries < 5; tries++) await bob.call('/email-code', { code: 'AAAAAAAA' });
+
+    const app = await restart(old, [NEXT, SECRET]);
+    expect(await outcome(bob.copy(app.url), '/email-code', { code })).to.equal('code_rejected');
+  });
+
   it('lets nobody past a second factor that it cannot open, until that is resealed', async () => {
     const old = await open({}, inCookie());
     const ada = await old.signUp();

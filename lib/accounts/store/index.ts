@@ -33,6 +33,8 @@ export interface Store {
   limiter(options: { name: string; points: number; duration: number }): Limiter;
   /** Marks that never expire. Their keys must be no secret, so that a new `hash` loses none. */
   marks: Limiter;
+  /** The same for what works only once, such as a code's tries. These last 20 minutes. */
+  used: Limiter;
   /** Stops removing expired rows. The database stays open. */
   close(): Promise<void>;
 }
@@ -53,6 +55,7 @@ export async function openStore(options: StoreOptions): Promise<Store> {
     limiter: ({ name, points, duration }) =>
       new StoredLimiter(db, hashIn(`count ${name}`), points, duration),
     marks: new StoredLimiter(db, (key) => sha256(`mark ${key}`), 1, 0),
+    used: new StoredLimiter(db, (key) => sha256(`used ${key}`), 1, 20 * 60),
     close: () => sweeper.close(),
   };
 }
