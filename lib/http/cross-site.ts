@@ -5,8 +5,8 @@ import { isURL } from '../core/urls.js';
 import type { Warn } from '../core/warnings.js';
 import { forwarded, isSecure, isUpgrade, type SignInRequest } from '../hosts/index.js';
 
-/** Throws `cross_site` unless the request may change something. */
-export function checkSameOrigin(req: SignInRequest, trusted: readonly string[], warn: Warn): void {
+/** Whether the request may change something, and comes from another site's page. */
+export function isCrossSite(req: SignInRequest, trusted: readonly string[]): boolean {
   const { origin, 'sec-fetch-site': site } = req.headers;
   // A WebSocket opens with a GET, and then lets the page that opened it act as the visitor.
   // A GET with a body is a form's POST that method-override has renamed.
@@ -14,11 +14,16 @@ export function checkSameOrigin(req: SignInRequest, trusted: readonly string[], 
     /^(GET|HEAD|OPTIONS)$/.test(req.method ?? '') &&
     !isUpgrade(req) &&
     !Number(req.headers['content-length']);
-  if (isHarmless || (origin !== undefined && trusted.includes(origin))) return;
-  if (site === 'same-origin' || site === 'none') return;
+  if (isHarmless || (origin !== undefined && trusted.includes(origin))) return false;
+  if (site === 'same-origin' || site === 'none') return false;
   // Browsers send Sec-Fetch-Site only to HTTPS and localhost. Other clients send no Origin either.
-  if (site === undefined && (origin === undefined || namesOwnHost(origin, req))) return;
+  return site !== undefined || (origin !== undefined && !namesOwnHost(origin, req));
+}
 
+/** Throws `cross_site` unless the request may change something. */
+export function checkSameOrigin(req: SignInRequest, trusted: readonly string[], warn: Warn): void {
+  if (!isCrossSite(req, trusted)) return;
+  const { origin, 'sec-fetch-site': site } = req.headers;
   warn(
     origin === 'null' && site === undefined
       ? 'A post was refused because it had "Origin: null". Your own forms send that on plain HTTP ' +

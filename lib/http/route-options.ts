@@ -50,7 +50,8 @@ export interface RouteOptions {
   returnTo?: string | undefined;
   /**
    * A JSON value of yours, of at most 2,048 bytes. It is never sent to the provider, and comes back
-   * as `req.authInfo.state`. Default: none.
+   * as `req.authInfo.state`. For passport-saml, `true` admits only the response that this browser asked
+   * for. Default: none.
    */
   state?: unknown;
   /**

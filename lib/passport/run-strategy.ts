@@ -27,6 +27,7 @@ import { isSessionOwner } from '../session/owner.js';
 import { CHECKS_LINKS, OWN_STRATEGY, type Proof } from './context.js';
 import { challengeFor } from './outcome.js';
 import { runningContexts, SetUpContext, type Report } from './route-context.js';
+import { checkAsked, repostOf, samlRequestIn } from './saml.js';
 import {
   keepRedirect,
   linkStarterOf,
@@ -74,6 +75,8 @@ export class StrategyRun {
   private readonly options: RouteOptions;
   /** The route links an account, and the strategy leaves the checks of that to us. */
   private readonly checksLink: boolean;
+  /** Another package's strategy may take only the SAML response that this browser asked for. */
+  private readonly checksState: boolean;
 
   constructor(
     private readonly setUp: SetUp,
@@ -85,11 +88,15 @@ export class StrategyRun {
     this.options = call.options;
     this.checksLink =
       isAuthorizeRoute(call.options) && !Reflect.get(resolved.strategy, CHECKS_LINKS);
+    this.checksState =
+      !(OWN_STRATEGY in resolved.strategy) && (resolved.checksState ?? call.options.state === true);
   }
 
   /** Rejects for an error. A failure is returned, as a verdict. */
   async verdict(): Promise<Verdict> {
     try {
+      const repost = this.checkState();
+      if (repost) return { kind: 'answer', answer: repost };
       await this.checkLink();
       const [action, report] = await this.act();
       if (action.kind === 'success') return await this.succeeded(action, report);
@@ -100,6 +107,15 @@ export class StrategyRun {
       if (!isFailure(thrown)) throw thrown;
       return this.refused(thrown);
     }
+  }
+
+  /** Gives a page if the browser must first send its cookie. */
+  private checkState(): Answer | undefined {
+    const { req, name } = this;
+    if (!this.checksState) return undefined;
+    const repost = repostOf(req, this.setUp.settings.trustedOrigins ?? []);
+    if (!repost) checkAsked(req, redirectOf(req, name));
+    return repost;
   }
 
   /** Runs before the strategy, since its verify function may do the linking. */
@@ -265,6 +281,7 @@ export class StrategyRun {
     if (checksLink) checkMayLink(setUp, req, options);
     await keepRedirect(req, name, {
       linkFor: checksLink ? loginDigestOf(req) : undefined,
+      samlRequest: samlRequestIn(url),
       ...(!(OWN_STRATEGY in this.resolved.strategy) && {
         remember: setUp.wantsRemembering(req) || undefined,
         returnTo: setUp.returnPathOf(req, options),

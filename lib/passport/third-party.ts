@@ -39,6 +39,8 @@ export interface ResolvedStrategy {
   isExcepted: boolean;
   /** It only recognises a token or an old cookie. */
   takesTokens: boolean;
+  /** Accounts set this, to do what the route option `state: true` does for SAML. */
+  checksState?: boolean;
 }
 
 export function resolveStrategy(
@@ -98,6 +100,8 @@ export interface ThirdPartyRedirect extends Pending {
    * When an account is being linked: a hash of the login that started it, which was recent then.
    */
   linkFor?: string | undefined;
+  /** The ID of the SAML request that the answer must name. */
+  samlRequest?: string | undefined;
 }
 
 export function redirectOf(req: SignInRequest, strategy: string): ThirdPartyRedirect | undefined {

@@ -3,7 +3,7 @@ import { misconfigured, toError } from '../../core/errors.js';
 import { Refused } from '../../core/refusals.js';
 import { isSameId } from '../../core/users.js';
 import { isTicked } from '../../core/values.js';
-import { instanceOf, queryOf, setUser, type SignInRequest } from '../../hosts/index.js';
+import { instanceOf, queryOf, send, setUser, type SignInRequest } from '../../hosts/index.js';
 import type { RouteOptions } from '../../http/route-options.js';
 import type { Evidence } from '../../login/evidence.js';
 import { approve } from '../../login/gate.js';
@@ -41,11 +41,19 @@ export async function runStrategy(
     const strategy = unwatched(passport.strategyNamed(name));
     if (!strategy) throw misconfigured(`createAccounts: no strategy is registered as "${name}".`);
     const call = { strategies: [name], options: { ...options }, hasCallback: false, end() {} };
-    const resolved = resolveStrategy(setUp.settings, strategy, name, true);
+    const resolved = {
+      ...resolveStrategy(setUp.settings, strategy, name, true),
+      checksState: true,
+    };
     const verdict = await new StrategyRun(setUp, req, call, resolved).verdict();
     if (verdict.kind === 'failed') throw verdict.refusal;
     if (verdict.kind === 'pass') throw new Refused('access_denied');
-    if (verdict.kind === 'answer') return { redirect: String(verdict.answer.headers.Location) };
+    if (verdict.kind === 'answer') {
+      const { Location } = verdict.answer.headers;
+      if (Location) return { redirect: String(Location) };
+      send(req, verdict.answer);
+      return { isAnswered: true };
+    }
     if (verdict.isLogin) await storeLogin(services, req, verdict.user);
     return { returnTo: verdict.returnTo, info: verdict.info };
   } catch (thrown) {

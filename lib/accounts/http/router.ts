@@ -6,8 +6,10 @@ import { isSameId } from '../../core/users.js';
 import {
   addressOf,
   isExpressRequest,
+  isNewSession,
   offerResponse,
   requireSession,
+  sendNoSessionCookie,
   type SignInRequest,
 } from '../../hosts/index.js';
 import { recordFailure } from '../../http/failures.js';
@@ -72,6 +74,8 @@ async function serve(visit: Visit, route: Route, raw: IncomingMessage): Promise<
     if (!isFailure(thrown)) throw thrown;
     // That is no refusal. It says that the browser has another step to do.
     if ((thrown.code as string) === 'second_factor_required') return answer(visit, route, {});
+    // Another site's POST comes without the session's cookie, which a new one would replace.
+    if (route.method === 'POST' && route.provider && isNewSession(req)) sendNoSessionCookie(req);
     recordFailure(req, { refusal: thrown });
     services.setUp.report(req, thrown);
     await answerRefusal(visit, route, thrown);

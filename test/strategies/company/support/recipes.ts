@@ -17,7 +17,8 @@ const [opening, ...recipes] = blocks;
 
 export const HEADINGS = nodes
   .filter(({ type, depth }) => type === 'heading' && depth === 2)
-  .map(({ children }) => children[0].value);
+  .map(({ children }) => children[0].value)
+  .filter((heading) => heading !== 'Servers that the tests run');
 
 /** The page's opening code, with the recipe under `heading` in its place, if there is a heading. */
 function programFor(heading) {
