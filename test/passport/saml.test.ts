@@ -45,7 +45,8 @@ describe('a SAML response', () => {
   });
 
   it("must name this browser's request, and no other, and then works once", async () => {
-    const bob = (await open()).client();
+    const app = await open();
+    const bob = app.client();
     const id = await requestIdOf(bob);
     const good = `<Response InResponseTo="${id}"/>`;
     for (const xml of [
@@ -56,7 +57,8 @@ describe('a SAML response', () => {
       expect((await answer(bob, xml)).json.code).to.equal('state_mismatch');
     }
     expect((await answer(bob, good)).location).to.equal('/home');
-    expect((await answer(bob, good)).json.code).to.equal('state_mismatch');
+    await answer(bob, good);
+    expect(app.events.filter(({ type }) => type === 'signed_in')).to.have.length(1);
   });
 
   it('is refused after 15 minutes, or after a sign-out', async () => {

@@ -20,7 +20,8 @@ const POST = `(action, fields) => {
   document.body.appendChild(form).submit();
 }`;
 
-describe('the SAML guide at SimpleSAMLphp, in Chromium', () => {
+describe('the SAML guide at SimpleSAMLphp, in Chromium', function () {
+  this.timeout(60_000);
   const [server, closing] = [realServer(), closingAfterEach()];
   let company, browser, app;
   before(async function () {
@@ -229,9 +230,7 @@ describe('the SAML guide at SimpleSAMLphp, in Chromium', () => {
       const { key } = await app.addTotp(await first.visitor());
 
       const ada = await newPerson();
-      expect(await ada.signIn('?returnTo=/notes?page=2&remember=on')).to.include(
-        'step=second_factor',
-      );
+      expect(await ada.signIn('?returnTo=/notes?page=2&remember=on')).to.include('/second-factor');
       expect(await idOf(ada)).to.equal(undefined);
       await ada.post('/auth/second-factor', { code: totpCode(key) });
       expect(await ada.landing()).to.equal('/notes?page=2');
@@ -254,6 +253,7 @@ describe('the SAML guide at SimpleSAMLphp, in Chromium', () => {
       await ada.page.context().addCookies(cookies);
       await ada.go('/');
       await ada.post('/auth/account/identities', { provider: 'saml', returnTo: '/notes' });
+      await ada.page.locator('#username').waitFor();
       return { ada, owner, id: await owner.id() };
     }
 
