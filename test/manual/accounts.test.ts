@@ -165,7 +165,7 @@ describe('the guides to accounts', function () {
       run(adminPage.compiled('stopImpersonating'), { ...names, admins });
       const block = (client) => client.post(`/admin/users/${ids.bob}/block`);
       const impersonate = (id) => admin.post(`/admin/users/${id}/impersonate`);
-      return { app, admin, bob, ids, block, impersonate };
+      return { app, admin, bob, ids, admins, block, impersonate };
     }
 
     it('lets only an administrator with a second factor find and block a user', async () => {
@@ -180,9 +180,11 @@ describe('the guides to accounts', function () {
     });
 
     it('impersonates a user without the power to change their account, and comes back', async () => {
-      const { app, admin, ids, impersonate } = await withAdmin();
+      const { app, admin, ids, admins, impersonate } = await withAdmin();
       await app.addTotp(admin);
-      expect((await impersonate(ids.admin)).status).to.equal(403);
+      const { id: colleague } = await app.accounts.add({ email: 'grace@example.com' });
+      admins.add(colleague);
+      expect((await impersonate(colleague)).status).to.equal(403);
       await impersonate(ids.bob);
       expect(await admin.id()).to.equal(ids.bob);
       expect(resultOf(await admin.call('/account/remove'))).to.equal('not_allowed');
