@@ -1,19 +1,24 @@
 // What `state: true` does before passport-saml runs. test/real has the same with a real server.
-import { inflateRawSync } from 'node:zlib';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { Strategy } from '@node-saml/passport-saml';
 import { expect } from 'chai';
+import session from 'express-session';
+import { SECRET, startAccountsApp } from '../accounts/app.js';
 import { later } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
 import { LAND, logIn, startSetUpApp, whoIs } from '../support/set-up-app.js';
 
 const FOREIGN = { 'sec-fetch-site': 'cross-site' };
 
+/** These give a cookie to every request that has none, unless that is prevented. */
+const eagerSessions = () => session({ secret: SECRET, resave: false, saveUninitialized: true });
+
 describe('a SAML response', () => {
   const closing = closingAfterEach();
 
   /** The strategy is passport-saml, except that it takes any response for Bob's. */
   async function open(route = { state: true }) {
-    const app = closing(await startSetUpApp());
+    const app = closing(await startSetUpApp({ sessionMiddleware: eagerSessions() }));
     const options = {
       issuer: 'app',
       callbackUrl: app.url,
@@ -73,6 +78,25 @@ describe('a SAML response', () => {
     await gone.post('/logout');
     await answer(gone, ended);
     expect([await whoIs(slow), await whoIs(gone)]).to.eql([null, null]);
+  });
+
+  it('is the only message taken: a logout request in the URL signs nobody out', async () => {
+    const ada = (await open()).client();
+    await logIn(ada);
+    const SAMLRequest = deflateRawSync(
+      '<LogoutRequest ID="a"><Issuer>x</Issuer><NameID>x</NameID></LogoutRequest>',
+    ).toString('base64');
+    await ada.get(`/saml?${new URLSearchParams({ SAMLRequest })}`);
+    expect(await whoIs(ada)).to.equal('ada');
+  });
+
+  it('gets no new cookie from accounts if its body cannot be read', async () => {
+    const sessionMiddleware = eagerSessions();
+    const app = closing(await startAccountsApp({ providers: ['saml'] }, { sessionMiddleware }));
+    const { status, headers } = await app
+      .client(FOREIGN)
+      .post('/auth/saml/callback', { body: 'text' });
+    expect([status, headers.get('set-cookie')]).to.eql([415, null]);
   });
 
   it('is left to the strategy on a route without the option, as for a sign-in from a portal', async () => {
