@@ -3,7 +3,7 @@ import { misconfigured, toError } from '../../core/errors.js';
 import { Refused } from '../../core/refusals.js';
 import { isSameId } from '../../core/users.js';
 import { isTicked } from '../../core/values.js';
-import { instanceOf, queryOf, send, setUser, type SignInRequest } from '../../hosts/index.js';
+import { instanceOf, queryOf, setUser, type SignInRequest } from '../../hosts/index.js';
 import type { RouteOptions } from '../../http/route-options.js';
 import type { Evidence } from '../../login/evidence.js';
 import { approve } from '../../login/gate.js';
@@ -50,9 +50,7 @@ export async function runStrategy(
     if (verdict.kind === 'pass') throw new Refused('access_denied');
     if (verdict.kind === 'answer') {
       const { Location } = verdict.answer.headers;
-      if (Location) return { redirect: String(Location) };
-      send(req, verdict.answer);
-      return { isAnswered: true };
+      return Location ? { redirect: String(Location) } : { answer: verdict.answer };
     }
     if (verdict.isLogin) await storeLogin(services, req, verdict.user);
     return { returnTo: verdict.returnTo, info: verdict.info };
