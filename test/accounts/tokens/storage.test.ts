@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { later } from '../../support/clock.js';
 import { ADA } from '../app.js';
@@ -11,7 +12,6 @@ import {
   tokenApps,
   VERIFIER,
 } from './support.js';
-import { inspect } from 'node:util';
 
 describe('accounts: what tokens leave behind', () => {
   const start = tokenApps();
@@ -48,6 +48,22 @@ describe('accounts: what tokens leave behind', () => {
       for (const part of [secret.slice(10, 30), secret.slice(-30, -10)])
         expect(all).not.to.contain(part);
     }
+  });
+
+  // Users keep these for months, so never change the values in this test.
+  it('accepts a key and a refresh token in the first stored format', async () => {
+    const app = await start();
+    const { id } = await app.accounts.add({ email: ADA });
+    app.database.exec(`
+      INSERT INTO signin_api_keys (account_id, id, hash, name, preview, scopes, created_at)
+      VALUES ('${id}', 'k', 'bd00gUYI11yBsTZ1YlmsCE5Ouz8ARGI-2Tmu9q-ts9Y', 'CI', 'notes_aaaaaa', '["notes:read"]', 1);
+      INSERT INTO signin_logins
+        (account_id, id, started_at, last_seen_at, expires_at, client_id, scopes, family_hash, refresh_hash)
+      VALUES ('${id}', 'l', 1, 1, ${Date.now() + DAY}, 'cli', '["notes:read"]',
+        'Eo9yIzM8g5TRLyiOeVQKlXF_3W8KRKVuLprf-DmK2dc', 'uXCw4ChGWvTbluTEdM0Ko4IFCLjSNf6vzplV-zAafuE')`);
+    expect(await app.use(`notes_${'a'.repeat(48)}54a3283b`)).to.equal(200);
+    const { json } = await app.refresh(`signin_rt_${'b'.repeat(32)}${'c'.repeat(48)}85fdb4e3`);
+    expect(await app.use(json.access_token)).to.equal(200);
   });
 
   it('stores nothing for a visitor who is not signed in', async () => {
