@@ -96,7 +96,8 @@ async function turnAway(page: Page, visit: Visit, refusal: SignInError): Promise
     : (localPath(addressOf(visit.req)) ?? pathOf(view, page.path));
   if (code !== 'not_signed_in' && code !== 'reauthentication_required') {
     const account = page.path.startsWith('/account') && pathOf(view, '/account');
-    const onward = account || (isPost ? here : destinationOf(view));
+    // The return path may be the very page that sent the visitor here.
+    const onward = account || (isPost ? here : view.services.urls.destination());
     return answerWith(view, problemScreen(view, onward), status);
   }
   if (detailsOf(refusal).lacksSecondFactor) {

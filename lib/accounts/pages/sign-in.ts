@@ -93,7 +93,7 @@ async function drawSignIn(given: View): Promise<Screen | Elsewhere> {
       otherWays(view, Boolean(main), others),
       // Only the script can add this to a provider's link.
       !main && html`<div data-signin-scripted hidden>${rememberBox(view)}</div>`,
-      !main && linked.length === 0 && withoutPasskeys(view),
+      !main && linked.length === 0 && hasPasskey && withoutPasskeys(view),
       account
         ? footer(
             link(services.urls.destination(), t('cancel')),

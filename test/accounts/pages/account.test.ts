@@ -166,6 +166,8 @@ describe("the account's pages", () => {
       const page = await ada.get(`/auth${path}`);
       expect([page.status, formsOf(page)], path).to.eql([403, []]);
     }
+    const stepUp = await ada.get('/auth/second-factor?returnTo=/vault');
+    expect(elementsOf(stepUp, 'a').at(-1).href).to.equal('/notes');
   });
 
   it('show the same key again after a wrong code', async () => {

@@ -287,22 +287,24 @@ describe('the pages for signing in', () => {
       expect(await app.accounts.list()).to.have.length(1);
     });
 
-    for (const endpoint of ['discovery', 'token']) {
-      it(`offer the other ways while its ${endpoint} endpoint is down, and tell onEvent`, async () => {
-        const app = await open({ providers: [WORK] });
-        app.standIns.work.on[endpoint] = (_req, res) => res.sendStatus(503);
-        const ada = app.browser();
-        const path = '/auth/work?returnTo=/notes/7';
-        const page = await (endpoint === 'token'
-          ? back(app, ada, { start: ada.get(path) })
-          : ada.follow(path));
-        expect([titleOf(page), alertOf(page)]).to.satisfy(
-          ([title, alert]) => title === 'Sign in' && /not working/.test(alert),
-        );
-        if (endpoint === 'discovery') expect(formsOf(page)[0].fields.returnTo).to.equal('/notes/7');
-        expect(app.events.filter(({ type }) => type === 'error')).to.have.length(1);
-      });
+    async function whileDown(endpoint, visit) {
+      const app = await open({ providers: [WORK] });
+      app.standIns.work.on[endpoint] = (_req, res) => res.sendStatus(503);
+      const page = await visit(app, app.browser());
+      expect(titleOf(page)).to.equal('Sign in');
+      expect(alertOf(page)).to.include('not working right now');
+      expect(app.events.filter(({ type }) => type === 'error')).to.have.length(1);
+      return page;
     }
+
+    it('offer the other ways if it is down at the start, and keep the return path', async () => {
+      const page = await whileDown('discovery', (_app, ada) =>
+        ada.follow('/auth/work?returnTo=/notes/7'),
+      );
+      expect(formsOf(page)[0].fields.returnTo).to.equal('/notes/7');
+    });
+
+    it('offer the other ways if it is down on the way back', () => whileDown('token', back));
 
     it("show the app's own reason for refusing a newcomer", async () => {
       const app = await open({ providers: [WORK], maySignUp: () => 'Ask for an invitation.' });
