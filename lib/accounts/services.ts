@@ -111,7 +111,7 @@ function setUpFor(instance: object, services: Services, secret: Buffer[]): SetUp
       },
       loginURL: settings.pages || settings.loginURL ? urls.signIn : undefined,
       trustedOrigins: [urls.origin, ...front, ...(settings.trustedOrigins ?? [])],
-      returnOrigins: front,
+      returnOrigins: frontEnd && [frontEnd, urls.origin],
       tokenStrategies: settings.tokenStrategies,
       singleUse: store.used,
       onEvent: settings.onEvent,
@@ -120,7 +120,10 @@ function setUpFor(instance: object, services: Services, secret: Buffer[]): SetUp
   );
   return new SetUp(instance, signIn, {
     logins: new AccountLogins(services, signIn),
-    stepUpURL: settings.pages ? urls.ofStep('second_factor') : undefined,
+    site: {
+      stepUpURL: settings.pages ? urls.ofStep('second_factor') : undefined,
+      ownOrigin: frontEnd && urls.origin,
+    },
     checkTokenUser: (id) => checkTokenUser(services, id),
     beforeGate: (req, id, request) => beforeGate(services, req, id, request),
     afterGate: (req, login, request) => afterGate(services, req, login, request),

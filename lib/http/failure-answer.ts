@@ -23,6 +23,8 @@ export interface Site {
   returnOrigins: readonly string[] | undefined;
   /** Where a signed-in user can add a second factor to their login. Only accounts have one. */
   stepUpURL: string | undefined;
+  /** This server's origin, if a bare return path would lead to a separate front end instead. */
+  ownOrigin: string | undefined;
   warn: Warn;
 }
 
@@ -57,7 +59,7 @@ function answerTo(req: SignInRequest, failure: RouteFailure, site: Site): Answer
   }
   const { code, retryAfter } = publicPartOf(refusal);
   const isPlain = isGuard && code === 'not_signed_in';
-  const returnTo = wayBackOf(req, failure, site.returnOrigins);
+  const returnTo = wayBackOf(req, failure, site);
   const params = { failure: isPlain ? undefined : code, hint, retryAfter, returnTo };
   return redirect(withParams(page, params));
 }
@@ -96,15 +98,20 @@ export function answerInPlace(req: SignInRequest, failure: RouteFailure): Answer
 function wayBackOf(
   req: SignInRequest,
   { refusal, options = {} }: RouteFailure,
-  origins?: readonly string[],
+  { returnOrigins: origins, ownOrigin = '' }: Partial<Site> = {},
 ): string | undefined {
   const { returnTo, isGuard } = detailsOf(refusal);
   if (returnTo !== undefined || !isGuard) return returnTo ?? returnPathIn(req, options, origins);
   // On a route that links an account, the option names the page after the link.
   const chosen = isAuthorizeRoute(options) ? undefined : safeReturnPath(options.returnTo, origins);
   // A form's address may have no page, so the way back is the page that the form was on.
-  if (req.method !== 'GET') return chosen ?? referrerOf(req) ?? returnPathIn(req, options, origins);
-  return chosen ?? pageAddressOf(req);
+  const isGet = req.method === 'GET';
+  const page = isGet ? pageAddressOf(req) : referrerOf(req);
+  return (
+    chosen ??
+    (page && ownOrigin + page) ??
+    (isGet ? undefined : returnPathIn(req, options, origins))
+  );
 }
 
 function retryPathOf(req: SignInRequest, failure: RouteFailure): string {

@@ -45,7 +45,7 @@ export interface Factor {
 export interface Layer {
   /** Gives each login a row. */
   logins: Logins;
-  stepUpURL: string | undefined;
+  site: Pick<Site, 'stepUpURL' | 'ownOrigin'>;
   /** Throws for a user whose `BearerStrategy` token must not count. Such a token skips the gate. */
   checkTokenUser(id: UserId): Promise<void>;
   /** Runs first in the gate. It may refuse the user, or change what is asked of them. */
@@ -98,7 +98,8 @@ export class SetUp {
 
   get site(): Site {
     const { loginURL, returnOrigins } = this.settings;
-    return { loginURL, returnOrigins, stepUpURL: this.layer?.stepUpURL, warn: this.warn };
+    const { stepUpURL, ownOrigin } = this.layer?.site ?? {};
+    return { loginURL, returnOrigins, stepUpURL, ownOrigin, warn: this.warn };
   }
 
   /** The app's request as this instance sees it. */

@@ -193,7 +193,8 @@ export interface AccountsOptions<User = AccountUser, Id extends UserId = UserId>
   home?: string | undefined;
   /**
    * The origin of a separate front end on the same site, such as `https://app.notes.example`. It may
-   * call the routes with cookies, and `home` and return paths lie on it. Default: none.
+   * call the routes with cookies, and `home` and return paths lie on it. The guard still brings a
+   * browser back to this server's own page. Default: none.
    */
   frontEnd?: string | undefined;
   /** How the ready-made pages look. With `false` your app draws its own. By default they are on. */

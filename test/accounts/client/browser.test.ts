@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
-import Database from 'better-sqlite3';
+import Database from 'libsql';
 import express from 'express';
 import { Passport } from 'passport';
 import { OidcStrategy } from 'passport-signin';
@@ -56,7 +56,7 @@ describe('the client in a browser', function () {
     };
     const modules = {
       passport,
-      'better-sqlite3': Database.bind(null, ':memory:', {}),
+      libsql: Database.bind(null, ':memory:', {}),
       'passport-signin/accounts': {
         createAccounts: async (instance, options) =>
           (accounts = await createAccounts(instance, { ...options, ...more })),

@@ -278,6 +278,18 @@ describe('the pages in Chromium', function () {
       expect(tab.complaints).to.eql([]);
     });
 
+    it("comes back to the server's own guarded page, although there is a front end", async () => {
+      const { app, tab } = await open({ frontEnd: (await otherSite()).url });
+      app.router.get('/report', app.passport.authenticate('signed-in'), (_req, res) =>
+        res.send('<h1>The report</h1>'),
+      );
+      await app.signUp();
+      await tab.go('/report');
+      await tab.type({ [EMAIL]: ADA, Password: PASSWORD });
+      await tab.use('Sign in');
+      await tab.sees('The report');
+    });
+
     it("follows the app's own redirect at the end of the chain", async () => {
       const { url } = await otherSite();
       const { app, tab } = await open();
