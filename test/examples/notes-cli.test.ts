@@ -30,13 +30,13 @@ describe('notes for the terminal', function () {
   async function consent(decision = 'allow') {
     const { link, ended } = start('login', app.url);
     const { location, text } = await ada.submit(await link, { decision });
-    const onward = location ?? /url=([^"]+)/.exec(text)[1].replaceAll('&amp;', '&');
+    const onward = location ?? /url=([^"]+)/.exec(text)[1].replace(/&(amp|#38);/g, '&');
     return { back: new URL(onward), ended };
   }
 
   async function logIn() {
     const { back, ended } = await consent();
-    await fetch(back);
+    expect((await fetch(back)).status).to.equal(200);
     return ended;
   }
 
@@ -108,21 +108,21 @@ describe('notes for the terminal', function () {
     for (const url of [other, new URL('/favicon.ico', back)]) {
       expect((await fetch(url)).status).to.equal(400);
     }
-    await fetch(back);
+    expect((await fetch(back)).status).to.equal(200);
     expect((await ended).exitCode).to.equal(0);
   });
 
   it('refuses an answer that names another issuer', async () => {
     const { back, ended } = await consent();
     back.searchParams.set('iss', 'https://elsewhere.example/auth');
-    await fetch(back);
+    expect((await fetch(back)).status).to.equal(200);
     expect((await ended).output).to.include(`did not come from ${app.url}/auth`);
     expect([existsSync(file), await devices()]).to.eql([false, [null]]);
   });
 
   it('says so when the user declines', async () => {
     const { back, ended } = await consent('deny');
-    await fetch(back);
+    expect((await fetch(back)).status).to.equal(200);
     const { exitCode, output } = await ended;
     expect([exitCode, existsSync(file)]).to.eql([1, false]);
     expect(output).to.include('access_denied');
