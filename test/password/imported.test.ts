@@ -2,14 +2,13 @@ import { setImmediate } from 'node:timers/promises';
 import bcrypt from 'bcrypt';
 import { expect } from 'chai';
 import { hashPassword, verifyPassword } from '../../lib/password/hash.js';
+import { controlledTimers } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
 import {
   attempt,
   bcryptWork,
   CHEAP_HASH,
   holdSlots,
-  hurrying,
-  never,
   PASSWORD,
   repeat,
   SLOTS,
@@ -18,6 +17,7 @@ import {
 } from './support.js';
 
 describe('compareImported', () => {
+  const timers = controlledTimers();
   const closing = closingAfterEach();
   let ada, asked, oldHashes;
   beforeEach(() => ([ada, asked, oldHashes] = [{ id: 1, passwordHash: 'old' }, [], []]));
@@ -111,7 +111,7 @@ describe('compareImported', () => {
   });
 
   it('gives its slot back if it never answers', async () => {
-    const hanging = () => hurrying(30_000, () => signIn({ compareImported: never }));
+    const hanging = () => signIn({ compareImported: () => timers.hang(30_000) });
     for (let count = 0; count < SLOTS; count++) {
       expect((await hanging()).error.message).to.include('compareImported gave no answer');
     }

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
-import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { expect } from 'chai';
 import { FairQueue } from '../../lib/password/fair-queue.js';
 import { hashPassword } from '../../lib/password/hash.js';
 import { inHashingSlot } from '../../lib/password/slots.js';
+import { controlledTimers } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
 import { logIn, startSetUpApp } from '../support/set-up-app.js';
 import {
@@ -12,7 +13,6 @@ import {
   CHEAP_HASH,
   fillQueue,
   holdSlots,
-  hurrying,
   outcomeOf,
   PASSWORD,
   SLOTS,
@@ -22,11 +22,12 @@ import {
 
 const FLOODER = '198.51.100.1';
 
-/** Starts attempts, and waits until those that lose their place have been refused. */
-const unpaused = (start) => hurrying(500, () => (start(), setImmediate().then(() => sleep(2))));
-
 describe('the hashing queue', () => {
+  const timers = controlledTimers();
   const closing = closingAfterEach();
+
+  /** Starts attempts, and waits until those that lose their place have been refused. */
+  const unpaused = (start) => (start(), setImmediate().then(() => timers.advance(500)));
 
   /** 300 logins, each with a new name. They all give up when the test closes their socket. */
   async function flood(strategy, ipOf = () => FLOODER) {

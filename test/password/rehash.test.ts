@@ -2,19 +2,12 @@ import bcrypt from 'bcrypt';
 import { expect } from 'chai';
 import { Accounts } from '../../lib/password/accounts.js';
 import { hashPassword, verifyPassword } from '../../lib/password/hash.js';
+import { controlledTimers } from '../support/clock.js';
 import { closingAfterEach } from '../support/http.js';
-import {
-  attempt,
-  bcryptWork,
-  CHEAP_HASH,
-  fillQueue,
-  hurrying,
-  never,
-  PASSWORD,
-  strategyOver,
-} from './support.js';
+import { attempt, bcryptWork, CHEAP_HASH, fillQueue, PASSWORD, strategyOver } from './support.js';
 
 describe('rehashing', () => {
+  const timers = controlledTimers();
   const closing = closingAfterEach();
   const { emitWarning } = process;
   let ada, calls, warnings;
@@ -126,14 +119,14 @@ describe('rehashing', () => {
   for (const [how, failing] of Object.entries({
     throws: () => JSON.parse(''),
     rejects: () => Promise.reject(new Error('read-only')),
-    hangs: never,
+    hangs: () => timers.hang(3000),
     'changes the user but fails to save': (user, newHash) => {
       user.passwordHash = newHash;
       throw new Error('read-only');
     },
   })) {
     it(`logs in with the old hash, and warns, when onRehash ${how}`, async () => {
-      const { user } = await hurrying(3000, () => signIn({ onRehash: failing }));
+      const { user } = await signIn({ onRehash: failing });
       expect(user).to.eql({ id: 1, passwordHash: CHEAP_HASH });
       expect(warnings).to.have.length(1);
       expect(warnings[0].message).to.include('onRehash failed');
@@ -146,9 +139,9 @@ describe('rehashing', () => {
   });
 
   it('logs in when the second look-up fails or hangs', async () => {
-    for (const second of [() => Promise.reject(new Error('down')), never]) {
+    for (const second of [() => Promise.reject(new Error('down')), () => timers.hang(3000)]) {
       const answers = [() => ({ id: 1, passwordHash: CHEAP_HASH }), second];
-      const { code } = await hurrying(3000, () => signIn({ findUser: () => answers.shift()() }));
+      const { code } = await signIn({ findUser: () => answers.shift()() });
       expect({ code, answers }).to.eql({ code: 'success', answers: [] });
     }
   });

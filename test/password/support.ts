@@ -86,20 +86,6 @@ export async function fillQueue(count = 2000) {
 /** Takes every hashing slot, and leaves the queue empty. */
 export const holdSlots = () => fillQueue(SLOTS);
 
-/** Runs `work` with the deadlines of the given length cut short. */
-export async function hurrying(ms, work) {
-  const { setTimeout } = globalThis;
-  globalThis.setTimeout = (run, delay, ...rest) =>
-    setTimeout(run, delay === ms ? 1 : delay, ...rest);
-  try {
-    return await work();
-  } finally {
-    globalThis.setTimeout = setTimeout;
-  }
-}
-
-export const never = () => new Promise(() => {});
-
 export const rejectionOf = (promise) =>
   promise.then(
     () => Promise.reject(new Error('It did not reject.')),

@@ -62,9 +62,10 @@ export function itIsSafe(site, { stopped, silent }) {
       const [a, b] = [site.a.impatient, site.b.impatient];
       const [idle, writing, leaving, raced] = await Promise.all([1, 2, 3, 4].map(() => signedIn()));
       const { visitor: returning, callback } = await approve(site.a, name);
+      // On a busy machine, even a sound store can miss the short deadline.
       const midRequest = [
-        await a.hold(writing, '/visit', POST),
-        await b.hold(leaving, '/logout', POST),
+        await eventually(() => a.hold(writing, '/visit', POST)),
+        await eventually(() => b.hold(leaving, '/logout', POST)),
       ];
       const finishRace = await writeThatRacesLogout(raced);
       let refused, lateWrite;

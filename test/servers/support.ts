@@ -44,8 +44,9 @@ export function twoServers(settings = () => ({})) {
         const held = ask(`heard ${name}`);
         const headers = { 'x-hold': [name, ...at].join() };
         const reply = visitor.copy(url).request(path, { ...options, headers });
-        reply.catch(() => {}); // Its server may be killed.
-        await held;
+        // One that fails never gets there. The race also hears of a server that is killed later.
+        const fail = ({ text }) => Promise.reject(new Error(`The request was not held: ${text}`));
+        await Promise.race([held, reply.then((it) => (it.status === 500 ? fail(it) : held))]);
         const next = () => (child.send({ name }), ask(`heard ${name}`));
         return Object.assign(() => (child.send({ name }), reply), { next });
       },

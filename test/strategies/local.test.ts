@@ -9,19 +9,19 @@ import {
   attempt,
   bcryptWork,
   CHEAP_HASH,
-  hurrying,
-  never,
   outcomeOf,
   PASSWORD,
   rejectionOf,
   repeat,
   strategyOver,
 } from '../password/support.js';
+import { controlledTimers } from '../support/clock.js';
 import { closingAfterEach, serve, Visitor } from '../support/http.js';
 
 const RIGHT = { username: 'ada', password: PASSWORD };
 
 describe('LocalStrategy', () => {
+  const timers = controlledTimers();
   const closing = closingAfterEach();
   let ada;
   beforeEach(() => (ada = { id: 1, passwordHash: CHEAP_HASH }));
@@ -208,7 +208,7 @@ describe('LocalStrategy', () => {
     it("passes findUser's error on, and reports its silence", async () => {
       const down = new Error('down');
       expect((await signIn({ findUser: () => Promise.reject(down) })).error).to.equal(down);
-      const { error } = await hurrying(30_000, () => signIn({ findUser: never }));
+      const { error } = await signIn({ findUser: () => timers.hang(30_000) });
       expect(error.message).to.include('no answer in 30 seconds');
     });
 

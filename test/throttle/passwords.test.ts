@@ -3,14 +3,12 @@ import { RateLimiterMemory } from 'rate-limiter-flexible';
 import { networkOf } from '../../lib/throttle/address.js';
 import { BoundedLimiter } from '../../lib/throttle/bounded-limiter.js';
 import { closingAfterEach } from '../support/http.js';
-import { later } from '../support/clock.js';
+import { controlledTimers, later } from '../support/clock.js';
 import {
   attempt,
   bcryptWork,
   CHEAP_HASH,
   fillQueue,
-  hurrying,
-  never,
   outcomeOf,
   PASSWORD,
   rejectionOf,
@@ -35,6 +33,7 @@ async function guessesLeft(strategy, ipOf = () => undefined) {
 const everywhere = (index) => `2001:db8:${index}::1`;
 
 describe('the password throttle', () => {
+  const timers = controlledTimers();
   const closing = closingAfterEach();
 
   for (const [kind, throttleOf] of Object.entries({
@@ -268,14 +267,14 @@ describe('the password throttle', () => {
     for (const [how, broken] of Object.entries({
       fails: () => Promise.reject(new Error('down')),
       throws: () => JSON.parse(''),
-      hangs: never,
+      hangs: () => timers.hang(2000),
     })) {
       it(`gives an error, never a login, while a limiter ${how}, and recovers`, async () => {
         for (const method of ['get', 'consume', 'penalty', 'reward']) {
           const perNameAndAddress = limiter(10);
           const strategy = throttledBy({ perNameAndAddress });
           perNameAndAddress[method] = broken;
-          const { error } = await hurrying(2000, () => signIn(strategy));
+          const { error } = await signIn(strategy);
           expect(error, method).to.include({ code: 'misconfigured', provider: 'local' });
           expect(error.cause).to.be.an.instanceOf(Error);
           delete perNameAndAddress[method];
@@ -285,7 +284,7 @@ describe('the password throttle', () => {
 
       it(`rejects a reset while a limiter ${how}`, async () => {
         const strategy = throttledBy({ perName: Object.assign(limiter(1), { set: broken }) });
-        const error = await hurrying(2000, () => rejectionOf(strategy.resetThrottle('ada')));
+        const error = await rejectionOf(strategy.resetThrottle('ada'));
         expect(error.message).to.include('limiter failed');
       });
     }
@@ -295,8 +294,11 @@ describe('the password throttle', () => {
       const strategy = throttledBy({ perName });
       let reconnect;
       const reconnected = new Promise((resolve) => (reconnect = resolve));
-      perName.consume = (...args) => reconnected.then(() => perName.consume(...args));
-      expect((await hurrying(2000, () => signIn(strategy))).code).to.equal('error');
+      perName.consume = (...args) => {
+        void timers.advance(2000);
+        return reconnected.then(() => perName.consume(...args));
+      };
+      expect((await signIn(strategy)).code).to.equal('error');
       delete perName.consume;
       reconnect();
       await new Promise(setImmediate);

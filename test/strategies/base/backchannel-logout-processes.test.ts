@@ -5,10 +5,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
 import { exportJWK, generateKeyPair } from 'jose';
 import Provider from 'oidc-provider';
+import { later } from '../../support/clock.js';
 import { closingAfterEach, serve, Visitor } from '../../support/http.js';
 import { startRedis } from '../../support/redis.js';
 import { exampleIn } from '../../support/run-module.js';
@@ -103,10 +103,9 @@ describe('a sign-out at oidc-provider', function () {
       const { signIn, posts } = await open(storeNow(), { namesSession: false });
       const [desk, phone, bob] = [await signIn('ada'), await signIn('ada'), await signIn('bob')];
       await desk.signOutThere();
-      const nextSecond = setTimeout(1005 - (Date.now() % 1000));
       expect([await desk.who(), await phone.who(), await bob.who()]).to.eql([null, null, 'bob']);
-      await nextSecond;
-      const again = await signIn('ada');
+      // The provider runs in this process, and dates its tokens in whole seconds.
+      const again = await later(1000, () => signIn('ada'));
       expect((await posts[0].repeat()).status).to.equal(200);
       expect(await again.who()).to.equal('ada');
     });

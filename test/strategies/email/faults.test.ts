@@ -1,13 +1,14 @@
 import { setTimeout } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { expect } from 'chai';
-import { hurrying, never } from '../../password/support.js';
+import { controlledTimers } from '../../support/clock.js';
 import { closingAfterEach } from '../../support/http.js';
 import { whoIs } from '../../support/set-up-app.js';
 import { watchingWarnings } from '../../support/warnings.js';
 import { ADA, ask, enter, outcomeOf, startEmailApp, tally, times } from './support.js';
 
 describe('EmailStrategy, when something goes wrong', () => {
+  const timers = controlledTimers();
   const closing = closingAfterEach();
   const warnings = watchingWarnings();
   const start = async (options) => closing(await startEmailApp(options));
@@ -72,7 +73,7 @@ describe('EmailStrategy, when something goes wrong', () => {
     });
 
     it('reports silence', async () => {
-      const error = await hurrying(30_000, () => errorOf(never));
+      const error = await errorOf(() => timers.hang(30_000));
       expect(error.message).to.equal('send gave no answer in 30 seconds.');
     });
 
@@ -112,14 +113,14 @@ describe('EmailStrategy, when something goes wrong', () => {
       ['rejects', () => Promise.reject(new Error('down')), 500],
       ['gives true', () => true, 'misconfigured'],
       ['gives text', () => 'ada', 'misconfigured'],
-      ['hangs', never, 'misconfigured'],
+      ['hangs', () => timers.hang(30_000), 'misconfigured'],
     ]) {
       it(`admits nobody if it ${what}, and the code is spent`, async () => {
         const app = await start({ verify });
         const client = app.client();
         const code = await app.codeFor(client);
         const enterCode = () => enter(client, code);
-        const reply = await (verify === never ? hurrying(30_000, enterCode) : enterCode());
+        const reply = await enterCode();
         expect([outcomeOf(reply), await whoIs(client)]).to.deep.equal([outcome, null]);
         expect(outcomeOf(await enterCode())).to.equal('session_lost');
       });

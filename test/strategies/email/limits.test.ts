@@ -1,8 +1,8 @@
+import { mock } from 'node:test';
 import { expect } from 'chai';
 import { RateLimiterMemory, RateLimiterRedis } from 'rate-limiter-flexible';
 import { createClient } from 'redis';
-import { hurrying, never } from '../../password/support.js';
-import { later } from '../../support/clock.js';
+import { controlledTimers, later } from '../../support/clock.js';
 import { closingAfterEach } from '../../support/http.js';
 import { startRedis } from '../../support/redis.js';
 import { LAND, SECRET } from '../../support/set-up-app.js';
@@ -61,6 +61,7 @@ function itLimitsMails(appsOf) {
 }
 
 describe('the limits of EmailStrategy', () => {
+  const timers = controlledTimers();
   const closing = closingAfterEach();
   const start = async (options) => closing(await startEmailApp(options));
 
@@ -109,8 +110,8 @@ describe('the limits of EmailStrategy', () => {
     });
 
     it('mails nothing if addressOf gives no answer', async () => {
-      app = await start({ email: { throttle: { addressOf: never } } });
-      const reply = await hurrying(30_000, () => ask(app.client()));
+      app = await start({ email: { throttle: { addressOf: () => timers.hang(30_000) } } });
+      const reply = await ask(app.client());
       expect([outcomeOf(reply), app.mails]).to.deep.equal(['misconfigured', []]);
     });
   });
@@ -129,6 +130,21 @@ describe('the limits of EmailStrategy', () => {
 
     const limiter = (points, duration) =>
       new RateLimiterRedis({ storeClient: redis, useRedisPackage: true, points, duration });
+
+    /** Each call of a limiter reaches Redis, and its deadline then passes at once. */
+    async function whileSilent(work) {
+      const { prototype } = RateLimiterRedis;
+      for (const name of ['get', 'consume', 'penalty', 'reward']) {
+        const real = prototype[name];
+        mock.method(prototype, name, function (...args) {
+          void timers.advance(2000);
+          return real.apply(this, args);
+        });
+      }
+      server.hang();
+      return work().finally(() => (mock.restoreAll(), server.resume()));
+    }
+
     const SHARING = {
       throttle: () => ({
         email: {
@@ -166,11 +182,10 @@ describe('the limits of EmailStrategy', () => {
         const [app] = apps;
         const client = app.client();
         const code = await app.codeFor(client);
-        server.hang();
-        const replies = await hurrying(2000, async () => [
+        const replies = await whileSilent(async () => [
           await ask(client),
           await enter(client, code),
-        ]).finally(server.resume);
+        ]);
         expect(tally(replies)).to.deep.equal({ misconfigured: 2 });
         expect([app.mails.length, app.identities]).to.deep.equal([1, []]);
         expect(outcomeOf(await enter(client, code))).to.equal('/home');

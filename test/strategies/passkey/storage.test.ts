@@ -2,6 +2,7 @@ import { createPrivateKey } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { Authenticator } from '../../support/authenticator.js';
+import { controlledTimers } from '../../support/clock.js';
 import { closingAfterEach } from '../../support/http.js';
 import { whoIs } from '../../support/set-up-app.js';
 import {
@@ -17,6 +18,7 @@ import {
 const fixture = JSON.parse(readFileSync(new URL('../../fixtures/passkeys.json', import.meta.url)));
 
 describe("the app's storage for passkeys", () => {
+  const timers = controlledTimers();
   const closing = closingAfterEach();
   let app, device, good;
   beforeEach(async () => {
@@ -87,17 +89,10 @@ describe("the app's storage for passkeys", () => {
     }
   });
 
-  /** Makes the 30 seconds that an app's function gets pass at once, if it is called now. */
-  function hang() {
-    const { setTimeout } = globalThis;
-    globalThis.setTimeout = (fire, ms) => setTimeout(fire, ms === 30_000 ? 1 : ms);
-    queueMicrotask(() => (globalThis.setTimeout = setTimeout));
-    return new Promise(() => {});
-  }
   const BREAKDOWNS = {
     throws: () => JSON.parse('{'),
     'rejects with nothing': () => Promise.reject(),
-    hangs: hang,
+    hangs: () => timers.hang(30_000),
   };
   for (const [how, broken] of Object.entries(BREAKDOWNS)) {
     it(`admits nobody if find or update ${how}, and keeps a first factor`, async () => {

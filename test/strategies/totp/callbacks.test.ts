@@ -1,26 +1,22 @@
 import { mock } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
 import { expect } from 'chai';
+import { controlledTimers } from '../../support/clock.js';
 import { whoIs } from '../../support/set-up-app.js';
 import { watchingWarnings } from '../../support/warnings.js';
 import { codeFor, KEY, postCode, resultOf, stoppedClock, totpApps, wrongCode } from './support.js';
 
 const fail = () => Promise.reject(new Error('The database is down.'));
 
-const hang = () => new Promise(() => {});
+/** The deadline of a call, and then that of its undoing. */
+const DEADLINES_MS = 30_000 + 2000;
 
 describe("TotpStrategy, when one of the app's functions goes wrong", () => {
+  const timers = controlledTimers();
   const start = totpApps();
   const warnings = watchingWarnings();
   stoppedClock();
-
-  // Shortens the deadlines of a call and of its undoing. A sound call here ends before any timer.
-  const { setTimeout } = globalThis;
-  beforeEach(() => {
-    globalThis.setTimeout = (work, ms, ...rest) =>
-      setTimeout(work, [30_000, 2000].includes(ms) ? 10 : ms, ...rest);
-  });
-  afterEach(() => (globalThis.setTimeout = setTimeout));
+  const hang = () => timers.hang(DEADLINES_MS);
 
   async function open(settings = {}) {
     const app = await start(settings);
@@ -78,6 +74,7 @@ describe("TotpStrategy, when one of the app's functions goes wrong", () => {
     const { ada, codes, records, totp } = await open();
     let storeLate;
     breakCall(records, 'replace', 2, (store) => {
+      void timers.advance(DEADLINES_MS);
       return new Promise((resolve) => (storeLate = () => resolve(store())));
     });
     expect((await postCode(ada, codes[0])).json.error.message).to.include('30 seconds');
