@@ -1,9 +1,11 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { brokenLinksIn, pagesIn } from './support/markdown.js';
+import { brokenLinksIn, nodesOf, pagesIn } from './support/markdown.js';
 import { compileErrorsIn, snippetsIn } from './support/snippets.js';
+
+const OWN_PATH = /^(test|examples|lib|strategies)\/[\w./-]*$/;
 
 const fromPages = async (root, read) =>
   (await Promise.all(pagesIn(root).map((page) => read(root, page)))).flat();
@@ -22,6 +24,14 @@ describe('the manual', function () {
 
   it('has relative links and anchors that resolve', async () => {
     expectNone(await fromPages(root, brokenLinksIn));
+  });
+
+  it('names only tests, examples and sources that exist', async () => {
+    const paths = (await fromPages(root, (_root, page) => nodesOf(join(root, page))))
+      .filter(({ type, value }) => type === 'inlineCode' && OWN_PATH.test(value))
+      .map(({ value }) => value);
+    expect(paths).to.have.length.above(0);
+    expectNone(paths.filter((path) => !existsSync(join(root, path))));
   });
 
   describe('with faults put in', () => {

@@ -104,9 +104,11 @@ function pack() {
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   for (const path of ['.env', 'docs/.env', 'key.pem']) writeFileSync(join(folder, path), 'secret');
 
+  const packedAt = Date.now();
   const [{ filename, files }] = JSON.parse(run(folder, 'npm', 'pack', '--json'));
   return {
     folder,
+    packedAt,
     gitURL: `git+${pathToFileURL(folder)}`,
     tarball: join(folder, filename),
     files: files.map(({ path }) => path),

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { brokenLinksIn, pagesIn } from '../support/markdown.js';
@@ -41,8 +41,16 @@ describe('the tarball', function () {
     }
   });
 
-  it("leaves the checkout's own manual as it was", () => {
-    expect(run(packed().folder, 'git', 'diff', '--stat')).to.equal('');
+  it("is made without rewriting the checkout's files, even for a moment", () => {
+    const { folder, packedAt } = packed();
+    const tracked = run(folder, 'git', 'ls-files', '-z').split('\0').filter(Boolean);
+    expect(tracked.filter((path) => statSync(join(folder, path)).mtimeMs > packedAt)).to.eql([]);
+  });
+
+  it('depends on exactly the version of jose that it contains, so that audits see it', () => {
+    const { folder } = packed();
+    const [, bundled] = /\/\*! jose (\S+),/.exec(read(folder, 'dist/jose.js'));
+    expect(JSON.parse(read(folder, 'package.json')).dependencies.jose).to.equal(bundled);
   });
 
   it("carries jose's licence with its code", () => {
@@ -50,14 +58,14 @@ describe('the tarball', function () {
     expect(read(packed().folder, 'dist/jose.js')).to.include(licence);
   });
 
-  it('loads every dependency, and no package that it does not declare', () => {
+  it('loads every dependency but jose, and no package that it does not declare', () => {
     const { folder, files } = packed();
     const { dependencies, peerDependencies } = JSON.parse(read(folder, 'package.json'));
     const loaded = files
       .filter((path) => /^dist\/.*\.js$/.test(path))
       .flatMap((path) => [...read(folder, path).matchAll(REQUIRED)].map(([, name]) => name))
       .filter((name) => !(name in peerDependencies));
-    expect([...new Set(loaded)]).to.have.members(Object.keys(dependencies));
+    expect([...new Set(loaded), 'jose']).to.have.members(Object.keys(dependencies));
   });
 
   it('passes publint', () => {
