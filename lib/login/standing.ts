@@ -1,6 +1,5 @@
 // A request may take seconds, and its login may end meanwhile. So whatever gives that login more
 // life or more ways in asks again, just before it writes.
-import type { StoredLogin } from '../session/login-record.js';
 import { toError } from '../core/errors.js';
 import { Refused } from '../core/refusals.js';
 import {
@@ -15,7 +14,7 @@ import {
   write,
   type SignInRequest,
 } from '../hosts/index.js';
-import { loginRecordOf } from '../session/login-record.js';
+import { loginRecordOf, type StoredLogin } from '../session/login-record.js';
 import { isSessionOwner } from '../session/owner.js';
 import { regenerateKeeping } from '../session/regenerate.js';
 import { hasSessionEnded } from '../session/session-ended.js';
@@ -90,7 +89,11 @@ function sendNoLoginBack(req: SignInRequest): void {
 }
 
 /** A login that has a row ends with that row, so its session need not be asked. */
-async function isSignedOut(setUp: SetUp, req: SignInRequest, login?: StoredLogin): Promise<boolean> {
+async function isSignedOut(
+  setUp: SetUp,
+  req: SignInRequest,
+  login?: StoredLogin,
+): Promise<boolean> {
   const hasRow = setUp.requestLogin(req).session?.record.row !== undefined;
   return !hasRow && hasSessionEnded(req, setUp.notes, login);
 }

@@ -2,7 +2,6 @@
 import { randomUUID } from 'node:crypto';
 import { askApp } from '../../core/deadline.js';
 import { misconfigured } from '../../core/errors.js';
-import { Refused } from '../../core/refusals.js';
 import { isUserId, type UserId } from '../../core/users.js';
 import { compact } from '../../core/values.js';
 import { Clash, type AccountRow, type Identity } from '../store/index.js';
@@ -29,7 +28,8 @@ export async function checkMaySignUp({ settings }: Core, attempt: SignUpAttempt)
   if (!maySignUp) return;
   const reason: unknown = await askApp('maySignUp', () => maySignUp(compact(attempt)));
   if (reason === true) return;
-  if (typeof reason !== 'string' || reason === '') throw new Refused('not_allowed');
+  if (typeof reason !== 'string' || reason === '')
+    throw refusal('not_allowed', 'failureMayNotSignUp');
   throw refusal('not_allowed', 'failureReason', { values: { reason } });
 }
 

@@ -8,7 +8,7 @@ export const FAILURE_TEXTS = {
   failureIssuerMismatch: 'The answer did not come from the right provider. Please start again.',
   failureCodeRejected: 'That code is wrong or was used already.',
   failureTokenInvalid: 'That sign-in could not be confirmed. Please try again.',
-  failureNotAllowed: 'This account may not do that here.',
+  failureNotAllowed: 'This account may not sign in here.',
   failureMissingCredentials: 'A field is empty or not filled in correctly.',
   failureBadCredentials: 'Wrong username or password.',
   failureThrottled: 'Too many attempts. Try again later.',
@@ -28,6 +28,7 @@ export const FAILURE_TEXTS = {
 
   failureWait: 'Too many attempts. Try again {when}.',
   failureNewCode: 'That code has expired, or was tried too often. Please start again.',
+  failureMayNotSignUp: 'You cannot sign up here.',
   failureReason: '{reason}',
   failureImpersonating: 'You cannot change an account while you are acting as its user.',
   failureBody: 'The request could not be read. Send a form, or an object as JSON.',
