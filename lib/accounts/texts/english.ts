@@ -14,6 +14,7 @@ export const ENGLISH = {
   ...TOKEN_TEXTS,
 };
 
+/** The name of a text that the option `texts` can replace. */
 export type TextKey = keyof typeof ENGLISH;
 
 /** Other wording for some or all of the texts. `fields.team` is the label of your field `team`. */
