@@ -45,6 +45,9 @@ for (const [name, host] of Object.entries(HOSTS)) {
   describe(`accounts on ${name}`, function () {
     this.timeout(60_000);
     const closing = closingAfterEach();
+    // Next.js sets NODE_ENV to production, where the mock provider of later tests does not run.
+    const { NODE_ENV = 'test' } = process.env;
+    after(() => (process.env.NODE_ENV = NODE_ENV));
 
     it("sign a user up, into the host's own page, and out", async () => {
       const [passport, mails] = [host.newPassport(), []];
