@@ -13,7 +13,7 @@ const BATCH = 500;
 /** Version 0 had neither. */
 const ADD_FACTORS = `
   ALTER TABLE users ADD COLUMN totp TEXT;
-  CREATE TABLE passkeys (userId INTEGER, json TEXT);`;
+  CREATE TABLE passkeys (userId INTEGER, label TEXT, json TEXT);`;
 
 // The counters are copied too, so that the ID of a user who was deleted stays unused.
 const SET_OLD_TABLES_ASIDE = `
@@ -32,7 +32,8 @@ const SET_OLD_TABLES_ASIDE = `
 const NEXT_OLD_USERS = `
   SELECT id, username, passwordHash, stamp, totp,
     (SELECT json_group_array(key) FROM identities WHERE userId = oldUsers.id) AS keys,
-    (SELECT json_group_array(json(json)) FROM passkeys WHERE userId = oldUsers.id) AS passkeys
+    (SELECT json_group_array(json_set(json, '$.device', label))
+      FROM passkeys WHERE userId = oldUsers.id) AS passkeys
   FROM oldUsers WHERE id > ? ORDER BY id LIMIT ${BATCH}`;
 
 interface OldUser {

@@ -160,10 +160,11 @@ for (const [name, how] of Object.entries(SET_UPS)) {
 
     it('adds a passkey, signs in with it, and removes it', async () => {
       const app = await open({ passkeys: { origins: [ORIGIN] } });
-      const ada = await app.signUp();
+      const ada = await app.signUp(ADA, {}, app.client({ 'user-agent': 'Firefox/140 Android' }));
       const device = new Authenticator(ORIGIN);
       const credential = device.register((await ada.call('/account/passkeys/options')).json);
       expect(resultOf(await ada.call('/account/passkeys', { credential }))).to.equal(ADA);
+      expect((await ada.account()).passkeys[0].device).to.equal('Firefox (Android)');
       const signIn = async (client = app.client()) =>
         client.call('/passkey', {
           credential: device.sign((await client.call('/passkey/options')).json),

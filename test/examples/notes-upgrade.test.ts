@@ -133,7 +133,8 @@ describe('notes app: the databases of release 0582e43', () => {
     expect((await ada.get('/notes')).text).to.include('Buy milk\nand 語');
     const { json } = await ada.get('/auth/account');
     expect(json).to.include({ email: 'ada@example.com', totp: true, recoveryCodesLeft: 9 });
-    expect([json.passkeys.length, json.sessions.length]).to.eql([1, 1]);
+    expect(json.passkeys.map(({ device }) => device)).to.eql(['Firefox on Linux']);
+    expect(json.sessions).to.have.length(1);
   });
 
   itThen('lets that login, which had a second factor, make new recovery codes', async () => {

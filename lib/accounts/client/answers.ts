@@ -51,6 +51,8 @@ export interface AccountData {
     userVerified: boolean;
     backedUp: boolean;
     aaguid: string;
+    /** The browser that added it, such as "Firefox (Linux)". */
+    device: string | null;
     createdAt: string;
     lastUsedAt: string | null;
   }[];

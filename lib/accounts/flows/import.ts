@@ -38,8 +38,8 @@ export interface ExistingUser<Id extends UserId = UserId> {
   totpRecord?: string | null | undefined;
   /** The `secret` that `TotpStrategy` had. */
   totpSecret?: string | Uint8Array | readonly (string | Uint8Array)[] | null | undefined;
-  /** What `PasskeyStrategy` stored. */
-  passkeys?: readonly Omit<Passkey, 'userId'>[] | null | undefined;
+  /** What `PasskeyStrategy` stored. The account page shows a passkey's `device` beside it. */
+  passkeys?: readonly (Omit<Passkey, 'userId'> & { device?: string | null })[] | null | undefined;
   /** The answers to the option `fields`. */
   fields?: FieldValues | null | undefined;
   /**
@@ -133,7 +133,7 @@ export function accountFrom(
     isStampImported: stamp !== undefined,
     totp: totpOf(core, owner, id, checked),
     fields: checked.fields ?? {},
-    passkeys: passkeys.map((passkey) => ({ ...passkey, userId: id })),
+    passkeys: passkeys.map((passkey) => ({ device: null, ...passkey, userId: id })),
     identities: [...new Map(named)].map(([key, provider]) => {
       if (provider) return { id: newId(), key, provider, hint: null, profile: null, createdAt };
       throw misconfigured(

@@ -20,10 +20,10 @@ export interface AccountView<Id extends UserId = UserId> extends UserDetails {
     profile: AccountProfile | null;
     createdAt: string;
   }[];
-  passkeys: Pick<
+  passkeys: (Pick<
     Passkey,
     'id' | 'userHandle' | 'userVerified' | 'backedUp' | 'aaguid' | 'createdAt' | 'lastUsedAt'
-  >[];
+  > & { device: string | null })[];
   /** Whether an authenticator app is set up. */
   totp: boolean;
   recoveryCodesLeft: number;
@@ -64,8 +64,9 @@ export function viewOf(core: Core, account: Account, currentLoginId?: string): A
       ...{ profile: profile as AccountProfile | null, createdAt: timeOf(createdAt) },
     })),
     passkeys: account.passkeys.map((passkey) => {
-      const { id, userHandle, userVerified, backedUp, aaguid, createdAt, lastUsedAt } = passkey;
-      return { id, userHandle, userVerified, backedUp, aaguid, createdAt, lastUsedAt };
+      const { id, userHandle, userVerified, backedUp, aaguid } = passkey;
+      const { device, createdAt, lastUsedAt } = passkey;
+      return { id, userHandle, userVerified, backedUp, aaguid, device, createdAt, lastUsedAt };
     }),
     totp: totp !== null,
     recoveryCodesLeft: (totp && core.totpFormat.open(id, totp)?.recovery.length) || 0,

@@ -1,7 +1,6 @@
 // The account's ways to sign in: its password, its providers and its passkeys.
 import type { AccountView } from '../flows/view.js';
 import type { Services } from '../gate/services.js';
-import { nextStop } from './serve.js';
 import {
   backLink,
   backToAccount,
@@ -16,12 +15,12 @@ import {
   dateOf,
   form,
   hidden,
+  linkButton,
   paragraph,
   rowLink,
   rows,
   section,
   timeSince,
-  linkButton,
   type Row,
 } from './elements.js';
 import { nameIn, nameOf, newPasswordField, usernameField, usernameForManagers } from './fields.js';
@@ -30,6 +29,7 @@ import { html } from './html.js';
 import { MARKS, providerMark } from './marks.js';
 import { paramOf, pathOf, type Elsewhere, type Page, type Screen, type View } from './page.js';
 import { forgetPasskey, passkeyForm, signal, withoutPasskeys } from './passkey-form.js';
+import { nextStop } from './serve.js';
 
 const REMOVED_PASSKEY = 'removed passkey';
 
@@ -92,12 +92,12 @@ export const waysInSection: Section = (view, { hasPassword, identities }) => {
 export const passkeysSection: Section = async (view, account) => {
   const { t, services } = view;
   if (!services.settings.passkeys) return undefined;
-  const list = account.passkeys.map(({ id, backedUp, createdAt, lastUsedAt }): Row => {
+  const list = account.passkeys.map(({ id, backedUp, device, createdAt, lastUsedAt }): Row => {
     const added = t('addedOn', { date: dateOf(view, createdAt) });
     return {
       mark: MARKS.passkey,
       title: t(backedUp ? 'passkeySynced' : 'passkeyOnDevice'),
-      details: [added, lastUsedAt && t('lastUsed', { when: timeSince(view, lastUsedAt) })],
+      details: [device, added, lastUsedAt && t('lastUsed', { when: timeSince(view, lastUsedAt) })],
       action: rowLink(view, pathOf(view, '/account/passkeys/remove', { id }), t('remove'), added),
     };
   });

@@ -46,7 +46,7 @@ async function add(visit: Visit): Promise<void> {
       // A device chooses its own ID, so it must not replace a passkey that has that ID.
       if (passkeys.some(({ id }) => id === passkey.id))
         throw refusal('token_invalid', 'failureTokenInvalid');
-      return { ...account, passkeys: [...passkeys, passkey] };
+      return { ...account, passkeys: [...passkeys, { ...passkey, device: visit.caller.device }] };
     },
   }));
 }

@@ -136,6 +136,7 @@ function version1(dialect: Dialect): string[] {
         `backup_eligible ${flag} NOT NULL`,
         `backed_up ${flag} NOT NULL`,
         `aaguid ${text(255)} NOT NULL`,
+        `device ${text(1024)}`,
         `created_at ${integer} NOT NULL`,
         `last_used_at ${integer}`,
         ofAccount,

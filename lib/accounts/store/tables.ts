@@ -90,6 +90,7 @@ export const PASSKEYS = new Table(
     ['backup_eligible', flag],
     ['backed_up', flag],
     ['aaguid', short],
+    ['device', nullable(medium)],
     ['created_at', isoTime],
     ['last_used_at', nullable(isoTime)],
   ],

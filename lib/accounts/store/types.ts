@@ -27,7 +27,8 @@ export interface AccountRow {
 /** Each list is read oldest first. It includes expired entries until those are swept away. */
 export interface AccountLists {
   identities: Identity[];
-  passkeys: Passkey[];
+  /** `device` names the browser that added it, so that its owner can tell it from the others. */
+  passkeys: (Passkey & { device: string | null })[];
   logins: Login[];
   accessTokens: AccessToken[];
   authorizationCodes: AuthorizationCode[];

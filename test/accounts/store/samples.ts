@@ -44,6 +44,7 @@ export const passkey = (id, userId, more = {}) => ({
   backupEligible: true,
   backedUp: false,
   aaguid: '00000000-0000-0000-0000-000000000000',
+  device: 'Firefox on Linux',
   createdAt: '2023-11-14T22:13:20.123Z',
   lastUsedAt: null,
   ...more,
