@@ -33,6 +33,10 @@ describe('a private field that a package has renamed', () => {
       const code = readFileSync(join(copy, file), 'utf8');
       writeFileSync(join(copy, file), code.replaceAll(new RegExp(`\\b${from}\\b`, 'g'), to));
     }
+    // koa-passport puts its class on Passport's own export, where later tests would find the copy's.
+    if (name === 'koa-passport') {
+      cpSync(join(installed, 'passport'), join(copy, 'node_modules/passport'), { recursive: true });
+    }
     return createRequire(import.meta.url)(copy);
   }
 
