@@ -1,11 +1,16 @@
 // Prevents server-side request forgery when someone else chooses the provider's URL.
-import dns from 'node:dns';
+import type Dns from 'node:dns';
 import type { IncomingMessage, RequestOptions } from 'node:http';
+import { createRequire } from 'node:module';
 import { isIP, type BlockList, type LookupFunction } from 'node:net';
 import { misconfigured, type SignInError } from '../core/errors.js';
 import { checkOptions, optional } from '../core/options.js';
 import { addressRule, subnets } from './public-addresses.js';
 import type { Fetch } from './settings.js';
+
+const require = createRequire(import.meta.url);
+/** Loaded at first use, which keeps the package quick to import. */
+const dns = (): typeof Dns => require('node:dns') as typeof Dns;
 
 const WITHOUT_BODY = [204, 205, 304];
 
@@ -50,7 +55,7 @@ export function publicFetch(options: PublicFetchOptions = {}): Fetch {
 /** The connection uses the very addresses that were checked, which defeats DNS rebinding. */
 function guardedLookup(isAllowed: (address: string) => boolean): LookupFunction {
   return (hostname, options, done) =>
-    dns.lookup(hostname, { ...options, all: true }, (error, found) => {
+    dns().lookup(hostname, { ...options, all: true }, (error, found) => {
       if (error) return done(error, []);
       const [first] = found;
       if (!first || !found.every(({ address }) => isAllowed(address))) return done(notPublic(), []);

@@ -1,7 +1,8 @@
 // Ties the answer of a SAML server to the browser that asked for it, as `state` does in OAuth. The
 // other package's strategy still checks the signature, and all else.
 import { createHash } from 'node:crypto';
-import { inflateRawSync } from 'node:zlib';
+import { createRequire } from 'node:module';
+import type Zlib from 'node:zlib';
 import { escapeHTML } from '../core/html.js';
 import { Refused } from '../core/refusals.js';
 import { textOf, type Fields } from '../core/values.js';
@@ -17,15 +18,19 @@ import { isCrossSite } from '../http/cross-site.js';
 import { isPageRequest } from '../http/pages.js';
 import type { ThirdPartyRedirect } from './third-party.js';
 
+const require = createRequire(import.meta.url);
+/** Loaded at first use, which keeps the package quick to import. */
+const zlib = (): typeof Zlib => require('node:zlib') as typeof Zlib;
+
 const REPOSTED = 'signin_reposted';
 const SCRIPT = 'document.forms[0].submit()';
-const SCRIPT_HASH = createHash('sha256').update(SCRIPT).digest('base64');
+const scriptHash = (): string => createHash('sha256').update(SCRIPT).digest('base64');
 
 /** The ID of the sign-in request in a redirect to a SAML server, if it has one. */
 export function samlRequestIn(url: string): string | undefined {
   try {
     const packed = new URL(url).searchParams.get('SAMLRequest');
-    const xml = packed ? inflateRawSync(Buffer.from(packed, 'base64')).toString() : '';
+    const xml = packed ? zlib().inflateRawSync(Buffer.from(packed, 'base64')).toString() : '';
     return /<(?:\w+:)?AuthnRequest\s(?:[^>]*\s)?ID="([^"]+)"/.exec(xml)?.[1];
   } catch {
     return undefined; // Its answer will be refused.
@@ -50,7 +55,7 @@ export function repostOf(req: SignInRequest, trusted: readonly string[]): Answer
     headers: {
       'Content-Type': 'text/html; charset=utf-8',
       'Cache-Control': 'no-store',
-      'Content-Security-Policy': `default-src 'none'; script-src 'sha256-${SCRIPT_HASH}'; frame-ancestors 'none'`,
+      'Content-Security-Policy': `default-src 'none'; script-src 'sha256-${scriptHash()}'; frame-ancestors 'none'`,
     },
     body: pageFor(form),
   };

@@ -1,6 +1,7 @@
 // A Passport that keeps its user apart from the app's own. It works on a "view": a proxy for the
 // request, with its own copy of Passport's fields.
-import { IncomingMessage } from 'node:http';
+import type Http from 'node:http';
+import { createRequire } from 'node:module';
 import { Socket } from 'node:net';
 import { misconfigured } from '../../core/errors.js';
 import { sessionKeysFor } from '../../core/session-keys.js';
@@ -18,6 +19,8 @@ import {
   type MiddlewareMaker,
   type Passport,
 } from './passport.js';
+
+const require = createRequire(import.meta.url);
 
 /**
  * The fields that every Passport writes to a request. An isolated one must not overwrite the app's.
@@ -116,6 +119,8 @@ export function isolatePassport(instance: object, isolation: Isolation): void {
 }
 
 export function isRequestField(name: string): boolean {
+  // Loaded only now, which keeps the package quick to import.
+  const { IncomingMessage } = require('node:http') as typeof Http;
   return (
     [...PASSPORT_FIELDS, ...REQUEST_FIELDS].includes(name) ||
     name in new IncomingMessage(new Socket())
