@@ -48,7 +48,7 @@ async function measure(newDatabase) {
   for (const [label, prepare] of Object.entries(CONTENDERS)) {
     contenders[label] = await prepare(await newDatabase());
   }
-  return inRounds(contenders, { warmUp: 5, rounds: 13 }, ({ server, visitors }) =>
+  return inRounds(contenders, { warmUp: 10, rounds: 51 }, ({ server, visitors }) =>
     rateOfRequests(server, Array(VISITS).fill(visitors).flat()),
   );
 }
